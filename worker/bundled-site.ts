@@ -1,0 +1,43 @@
+// What the site bundler hands to the Worker, as the virtual module `vitrine:site`.
+
+/** A module's exports. */
+export type Exports = Record<string, unknown>;
+
+/**
+ * Marks an entry of a manifest that is not loaded yet. The key is enumerable, so it survives the
+ * `{...manifest.sections[key], default: wrapper}` that apps write.
+ */
+export const LOAD = Symbol.for("vitrine.load");
+
+/**
+ * An entry of a manifest. `[LOAD]` imports the module, copies its exports onto the entry that the
+ * bundler made, and returns them. It rejects, every time, if the module is broken.
+ */
+export type ManifestEntry = Exports & { [LOAD]?: () => Promise<Exports> };
+
+/** A `manifest.gen.ts`: `name`, `baseUrl`, and for each kind of block a table of entries by key. */
+export type Manifest = Record<string, string | Record<string, ManifestEntry> | undefined>;
+
+/** Files are in the `ASSETS` binding, each named by the hash of its content. */
+export interface BuildInfo {
+  /** The site's name, for `window.LIVE` and the `sub` claim of signed tokens. */
+  name: string;
+  /** Changes whenever the code or a static file does. */
+  id: string;
+  /** Unix milliseconds. Of two deploys with different decofiles, the later one wins. */
+  builtAt: number;
+  /** Asset name of the bundled decofile, as JSON. */
+  decofile: string;
+  /** Asset name of the modules' schemas (see cli/schema). */
+  schema: string;
+  /** Public files by their decoded URL path, such as `/robots.txt`. */
+  files: Record<string, { asset: string; type: string }>;
+}
+
+export interface BundledSite {
+  /** The site's own blocks. Those of other apps arrive when a saved block installs the app. */
+  manifest: Manifest;
+  /** Loads `routes/_app.tsx`, if the site has one. */
+  layout?: () => Promise<Exports>;
+  build: BuildInfo;
+}
