@@ -1,0 +1,16 @@
+// The files of a build folder, and what the Worker in it needs from its platform.
+
+export { WASM_FILE } from "../site.ts";
+
+export const WORKER_FILE = "worker.js";
+export const INFO_FILE = "build.txt";
+export const WRANGLER_FILE = "wrangler.json";
+export const ASSETS_FOLDER = "assets";
+
+export const COMPATIBILITY_DATE = "2026-04-01";
+export const COMPATIBILITY_FLAGS = ["nodejs_compat"];
+
+export const ASSETS_BINDING = "ASSETS";
+export const KV_BINDING = "DECO_KV";
+export const STORE = { binding: "STORE", className: "Store" };
+export const CHANNEL = { binding: "CHANNEL", className: "Channel" };
