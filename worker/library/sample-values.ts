@@ -1,0 +1,109 @@
+// Sample texts and numbers, chosen by a prop's format and name.
+
+interface Slot {
+  name: string;
+  /** The position in the nearest list. */
+  index: number;
+  required: boolean;
+  /** The prop's default, if it has one. */
+  given?: unknown;
+}
+
+type Node = Record<string, unknown>;
+
+const HEADINGS = ["Made to last", "New this season", "Chosen for you"];
+const SENTENCES = [
+  "Everyday pieces, cut from honest materials and finished by hand.",
+  "Free delivery on every order, and thirty days to change your mind.",
+  "Small batches from workshops that we have known for years.",
+];
+const COLORS = ["#4f46e5", "#0d9488", "#d97706"];
+const DAY_MS = 86_400_000;
+
+const BY_NAME: [RegExp, string[]][] = [
+  [/(href|link|url|path)s?$/i, ["#"]],
+  [/e-?mail$/i, ["hello@example.com"]],
+  [/phone$/i, ["+1 555 0100"]],
+  [/colou?r$/i, COLORS],
+  [/^alt|Alt(Text)?$/, ["A sample picture"]],
+  [/question$/i, ["How long does delivery take?", "Can I return an order?", "Do you ship abroad?"]],
+  [/author$/i, ["Ana Ribeiro", "Sam Okafor", "Mei Tanaka"]],
+  [/cta|button/i, ["Shop now", "Learn more", "Get in touch"]],
+  [/subtitle|description|text|content|answer|body|message|quote|caption/i, SENTENCES],
+  [/title|head(ing|line)/i, HEADINGS],
+  [/(label|name|tag)s?$/i, ["New in", "Best sellers", "Gifts"]],
+  [/price/i, ["$49", "$79", "$129"]],
+];
+
+/** Optional text that changes how a section works, not what it says. */
+const TECHNICAL_NAME = /^(id|class(Name)?|style|key|token|slug)$|(Id|Class|Key|Token)$/;
+const IMAGE_NAME = /(image|img|logo|photo|picture|avatar|thumbnail|poster|^src)s?(url|src)?$/i;
+const IMAGE_URL = /^(https?:)?\/\/.*\.(png|jpe?g|gif|webp|avif|svg)(\?|$)/i;
+
+export function sampleText(node: Node, slot: Slot): string | undefined {
+  const { name, index, required } = slot;
+  const pick = (texts: string[]): string => texts[index % texts.length] ?? "";
+  const known = slot.given ?? [node.examples].flat()[0] ?? node.example;
+  const text = known === undefined || known === null ? undefined : String(known);
+  const isImage = node.format ? node.format === "image-uri" : IMAGE_NAME.test(name);
+  if (isImage || IMAGE_URL.test(text ?? "")) return sampleImage(pick(COLORS));
+  if (["video-uri", "file-uri", "secret"].includes(String(node.format))) {
+    return required ? "" : undefined;
+  }
+  if (text) return text;
+
+  const nextWeek = new Date(Date.now() + 7 * DAY_MS).toISOString().slice(0, 10);
+  switch (node.format) {
+    case "html":
+    case "rich-text":
+      return `<p>${pick(/title|head/i.test(name) ? HEADINGS : SENTENCES)}</p>`;
+    case "textarea":
+      return pick(SENTENCES);
+    case "color":
+    case "color-input":
+      return pick(COLORS);
+    case "date":
+      return nextWeek;
+    case "datetime":
+    case "date-time":
+      return `${nextWeek}T12:00:00Z`;
+    case "email":
+      return "hello@example.com";
+    case "code":
+      return required ? "" : undefined;
+  }
+  if (!required && (node.pattern || TECHNICAL_NAME.test(name))) return undefined;
+  const texts = BY_NAME.find(([pattern]) => pattern.test(name))?.[1];
+  const title = typeof node.title === "string" ? node.title : name;
+  const sample = texts ? pick(texts) : `${title}${index > 0 ? ` ${index + 1}` : ""}`;
+  return sample
+    .padEnd(Math.min(Number(node.minLength ?? 0), 1000), ".")
+    .slice(0, Number(node.maxLength ?? Infinity));
+}
+
+const NUMBERS: [RegExp, number][] = [
+  [/width/i, 640],
+  [/height/i, 400],
+  [/price|amount/i, 49],
+  [/interval|delay/i, 5],
+  [/^[xy]$|percent/i, 50],
+];
+
+export function sampleNumber(node: Node, { name, index }: Slot): number {
+  const example = Number([node.examples].flat()[0] ?? node.example);
+  if (Number.isFinite(example)) return example;
+  const usual = NUMBERS.find(([pattern]) => pattern.test(name))?.[1] ?? 3 + index;
+  const least = Number(node.minimum ?? Number(node.exclusiveMinimum ?? -Infinity) + 1);
+  const most = Number(node.maximum ?? Number(node.exclusiveMaximum ?? Infinity) - 1);
+  return Math.min(Math.max(usual, least), most);
+}
+
+/** A landscape, inline so that a preview makes no request. It is safe inside `url()` and `srcset`. */
+function sampleImage(color: string): string {
+  const svg =
+    `<svg xmlns="http://www.w3.org/2000/svg" width="1200" height="800" viewBox="0 0 12 8" preserveAspectRatio="xMidYMid slice" fill="${color}">` +
+    '<path d="M0 0h12v8H0z" fill="#fff"/><path d="M0 0h12v8H0z" opacity=".15"/>' +
+    '<circle cx="9" cy="2.2" r=".9" opacity=".4"/><path d="M0 8V6.5L4 3l5 5z" opacity=".5"/>' +
+    '<path d="m4 8 4.5-3.5L12 7v1z" opacity=".35"/></svg>';
+  return `data:image/svg+xml,${encodeURIComponent(svg)}`;
+}
