@@ -4,6 +4,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import pLimit from "p-limit";
 import { messageOf } from "../user-error.ts";
 
 export interface Download {
@@ -23,8 +24,7 @@ class Refusal extends Error {}
 
 export class Downloads {
   private readonly requests = new Map<string, Promise<Download>>();
-  private readonly waiting: (() => void)[] = [];
-  private running = 0;
+  private readonly limit = pLimit(MAX_PARALLEL);
   private announcedAt = 0;
 
   constructor(
@@ -49,20 +49,14 @@ export class Downloads {
     if (this.offline && !url.startsWith("data:")) {
       throw new Error(`${url} is not in the download cache, and --offline forbids fetching it`);
     }
-    if (this.running < MAX_PARALLEL) this.running++;
-    else await new Promise<void>((start) => this.waiting.push(start));
+    const attempt = (): Promise<Download> => this.limit(() => this.save(url));
     try {
-      this.announce(url);
-      return await this.save(url).catch((error: unknown) => {
-        if (error instanceof Refusal || (error as Error).name === "TimeoutError") throw error;
-        return this.save(url);
+      return await attempt().catch((error: Error) => {
+        if (error instanceof Refusal || error.name === "TimeoutError") throw error;
+        return attempt();
       });
     } catch (error) {
       throw new Error(`cannot download ${url}: ${messageOf((error as Error).cause ?? error)}`);
-    } finally {
-      const next = this.waiting.shift();
-      if (next) next();
-      else this.running--;
     }
   }
 
@@ -83,6 +77,7 @@ export class Downloads {
   }
 
   private async save(url: string): Promise<Download> {
+    this.announce(url);
     const response = await fetch(url, {
       // Registries answer browsers with a web page.
       headers: { accept: "application/typescript, text/javascript, */*", "user-agent": "Deno/2" },

@@ -1,9 +1,21 @@
+// The site bundler. A site's modules are compiled one by one into a graph (site-entry.ts), their
+// imports are checked (link.ts), and esbuild joins them with the Worker's entry (worker-build.ts).
+
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { packageFileName } from "./graph-plugin.ts";
+import { cannotImport } from "./link.ts";
+import type { SiteModule } from "./module-graph.ts";
+import { loadSiteGraph } from "./site-entry.ts";
 import type { SiteSource } from "./site-source.ts";
+import { buildWorker } from "./worker-build.ts";
 
 export interface BundleOptions {
   /** Holds `vitrine.js`, the engine's glue. */
   engineDir: string;
   dev: boolean;
+  /** The module to build. Default: worker/entry.ts. */
+  entry?: string;
 }
 
 export interface BlockModule {
@@ -36,4 +48,46 @@ export interface SiteBundle {
   notices: Problem[];
 }
 
-export declare function bundleSite(source: SiteSource, options: BundleOptions): Promise<SiteBundle>;
+/** No fault in a module of the site or of a dependency makes this reject. */
+export async function bundleSite(source: SiteSource, options: BundleOptions): Promise<SiteBundle> {
+  await source.refresh();
+  const graph = await loadSiteGraph(source);
+  const { code, sourceMap, modules, brokenFiles } = await buildWorker(source, graph, options);
+
+  const problems: Problem[] = [];
+  const notices: Problem[] = [];
+  for (const { module, linked } of modules.values()) {
+    const file = module.origin.name;
+    if ("failure" in linked) problems.push({ file, message: linked.failure });
+    else notices.push(...linked.notices.map((message) => ({ file, message })));
+    problems.push(...unreachableBlocks(module));
+  }
+  for (const [path, message] of brokenFiles)
+    problems.push({ file: packageFileName(path), message });
+  for (const data of graph.dataFiles) {
+    if ("fault" in data) notices.push({ file: data.file, message: data.fault });
+  }
+
+  const inputs = [
+    ...source.config.files,
+    ...graph.modules.filter(({ origin }) => origin.kind !== "downloaded").map(({ path }) => path),
+    ...graph.dataFiles.map(({ file }) => join(source.dir, file)),
+  ].filter(existsSync);
+  const blocks = new Map(graph.modules.flatMap(blocksOf).map((block) => [block.key, block]));
+  return { code, sourceMap, modules: [...blocks.values()], inputs, problems, notices };
+}
+
+function blocksOf({ blocks = [], targets }: SiteModule): BlockModule[] {
+  return blocks.flatMap(({ key, kind, specifier }) => {
+    const target = targets.get(specifier);
+    return target?.kind === "module" ? [{ key, kind, file: target.module.path }] : [];
+  });
+}
+
+function unreachableBlocks({ blocks = [], targets, origin }: SiteModule): Problem[] {
+  return blocks.flatMap(({ specifier }) => {
+    const target = targets.get(specifier);
+    if (target?.kind !== "missing") return [];
+    return [{ file: origin.name, message: cannotImport(origin.name, specifier, target.cause) }];
+  });
+}

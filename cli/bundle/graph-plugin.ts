@@ -1,0 +1,161 @@
+// Serves the linked graph to esbuild, with a module that throws in place of all that is broken.
+
+import { isBuiltin } from "node:module";
+import { join } from "node:path";
+import type { OnLoadResult, OnResolveResult, Plugin, PluginBuild } from "esbuild";
+import { isInside, packageRoot } from "../paths.ts";
+import { placeIn } from "./compile.ts";
+import { cannotImport, type Linked } from "./link.ts";
+import type { SiteModule, Target } from "./module-graph.ts";
+import { BUILD_INFO } from "./site-entry.ts";
+import { PREACT_PACKAGES, preactName } from "./supplied.ts";
+
+/** esbuild's name for modules of the graph. Their paths are their URLs. */
+export const GRAPH_NAMESPACE = "module";
+
+export interface PluginInput {
+  entry: SiteModule;
+  /** By URL. */
+  modules: Map<string, { module: SiteModule; linked: Linked }>;
+  engineDir: string;
+  packagesDir: string;
+  /** Files of npm packages that esbuild refused, with its message. */
+  brokenFiles: Map<string, string>;
+  dev: boolean;
+}
+
+/** Importing any other would stop the Worker from starting. */
+const CLOUDFLARE_MODULES = /^cloudflare:(workers|sockets|email|workflows|node)$/;
+const NESTED = Symbol("a resolution that the plugin asked for");
+
+export function graphPlugin(input: PluginInput): Plugin {
+  const { entry, modules, engineDir, packagesDir, brokenFiles, dev } = input;
+  return {
+    name: "vitrine",
+    setup(bundler): void {
+      const preact = preactResolver(bundler);
+
+      bundler.onResolve({ filter: /^/, namespace: GRAPH_NAMESPACE }, ({ path, importer }) => {
+        const { module } = modules.get(importer) ?? {};
+        const target = module?.targets.get(path);
+        if (target && target.kind !== "missing") return resultFor(target, preact);
+        const offset = module?.compiled?.dynamicImports.find(
+          (one) => one.specifier === path,
+        )?.offset;
+        const place = module?.compiled ? placeIn(module.compiled, offset ?? 0) : importer;
+        return throwing(cannotImport(place, path, target?.cause ?? "ES modules have no require"));
+      });
+
+      bundler.onResolve({ filter: /^vitrine:site$/ }, () => inGraph(entry));
+      bundler.onResolve({ filter: /^vitrine:engine$/ }, () => ({
+        path: join(engineDir, "vitrine.js"),
+      }));
+      bundler.onResolve({ filter: /^\.\/vitrine_bg\.wasm$/ }, ({ path }) => external(path));
+
+      bundler.onResolve({ filter: /^[^.]/, namespace: "file" }, async (request) => {
+        const { path, importer, kind, resolveDir, pluginData } = request;
+        if (pluginData === NESTED || kind === "entry-point") return undefined;
+        const name = PREACT_PACKAGES.test(path) && preactName(path);
+        if (name) return preact(name);
+        const isPlatform = /^(node|cloudflare):/.test(path);
+        if (!isInside(packagesDir, importer)) return isPlatform ? external(path) : undefined;
+        if (isPlatform) return platformModule(path);
+
+        const found = await bundler.resolve(path, {
+          kind,
+          importer,
+          resolveDir,
+          pluginData: NESTED,
+        });
+        // esbuild's own answer also covers what a package's `browser` field turns off.
+        if (found.errors.length === 0) return undefined;
+        if (isBuiltin(path)) return platformModule(`node:${path}`);
+        return throwing(cannotImport(packageFileName(importer), path, "it is not installed"));
+      });
+
+      bundler.onLoad({ filter: /^/, namespace: GRAPH_NAMESPACE }, ({ path }) => {
+        const found = modules.get(path);
+        if (!found) return undefined;
+        const { module, linked } = found;
+        if ("failure" in linked) return throwingCode(linked.failure);
+        return { contents: dev ? linked.code + inlineMap(module) : linked.code };
+      });
+      bundler.onLoad({ filter: /^/, namespace: "broken" }, ({ path }) => throwingCode(path));
+      bundler.onLoad({ filter: /^/, namespace: "builtin" }, ({ path }) => builtinCode(path));
+      bundler.onLoad({ filter: /node_modules/, namespace: "file" }, ({ path }) => {
+        const message = brokenFiles.get(path);
+        return message ? throwingCode(message) : undefined;
+      });
+    },
+  };
+}
+
+type PreactResolver = (name: string) => Promise<OnResolveResult>;
+
+/** `require` and `import` get the same file, or there would be two copies. */
+function preactResolver(bundler: PluginBuild): PreactResolver {
+  const results = new Map<string, Promise<OnResolveResult>>();
+  const from = { kind: "import-statement", resolveDir: packageRoot, pluginData: NESTED } as const;
+  return (name) => {
+    const result =
+      results.get(name) ??
+      bundler.resolve(name, from).then(({ path, errors }) => ({ path, errors }));
+    results.set(name, result);
+    return result;
+  };
+}
+
+function resultFor(
+  target: Exclude<Target, { kind: "missing" }>,
+  preact: PreactResolver,
+): OnResolveResult | Promise<OnResolveResult> {
+  if (target.kind === "module") return inGraph(target.module);
+  if (target.kind === "file") return { path: target.path, sideEffects: target.npm?.sideEffects };
+  if (target.path) return { path: target.path };
+  if (target.name === BUILD_INFO) return external(BUILD_INFO);
+  return PREACT_PACKAGES.test(target.name) ? preact(target.name) : platformModule(target.name);
+}
+
+function platformModule(name: string): OnResolveResult {
+  if (name.startsWith("node:")) return { path: name, namespace: "builtin" };
+  return CLOUDFLARE_MODULES.test(name) ? external(name) : throwing(`Workers have no ${name}`);
+}
+
+function inGraph({ origin }: SiteModule): OnResolveResult {
+  return { path: origin.url, namespace: GRAPH_NAMESPACE };
+}
+
+function external(path: string): OnResolveResult {
+  return { path, external: true };
+}
+
+function throwing(message: string): OnResolveResult {
+  return { path: message, namespace: "broken" };
+}
+
+/** CommonJS, because esbuild lets any name be imported from that. */
+function throwingCode(message: string): OnLoadResult {
+  return { contents: `module.exports = {}; throw new Error(${JSON.stringify(message)});` };
+}
+
+/** Which of Node's modules exist depends on the compatibility date, so the Worker is asked. */
+function builtinCode(name: string): OnLoadResult {
+  const missing = JSON.stringify(`Workers have no ${name}`);
+  return {
+    contents: `module.exports = process.getBuiltinModule(${JSON.stringify(name)});
+      if (!module.exports) throw new Error(${missing});`,
+  };
+}
+
+function inlineMap({ compiled, origin }: SiteModule): string {
+  if (!compiled?.map) return "";
+  const map = JSON.parse(compiled.map);
+  const shifted = { ...map, sources: [origin.url], mappings: `;${map.mappings}` };
+  const encoded = Buffer.from(JSON.stringify(shifted)).toString("base64");
+  return `\n//# sourceMappingURL=data:application/json;base64,${encoded}\n`;
+}
+
+/** Such as `npm:lodash/fp.js`. */
+export function packageFileName(path: string): string {
+  return `npm:${path.replaceAll("\\", "/").split("node_modules/").at(-1)}`;
+}

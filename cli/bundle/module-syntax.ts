@@ -1,0 +1,144 @@
+// What a JavaScript module imports and exports, and where it says so.
+
+import type * as ast from "acorn";
+import { simple } from "acorn-walk";
+
+export interface Binding {
+  /** The other module's export, or `*` for its namespace. */
+  imported: string;
+  /** The local name or, in a re-export, the exported one. */
+  as: string;
+  offset: number;
+}
+
+/** An `import`, or an `export` with `from`. */
+export interface ImportStatement {
+  form: "import" | "export" | "export-all";
+  specifier: string;
+  specifierOffset: number;
+  bindings: Binding[];
+  start: number;
+  end: number;
+}
+
+/** An `import()`. Its `specifier` is known if it is a constant. */
+export interface DynamicImport {
+  offset: number;
+  specifier?: string;
+  /** The constant ends of a template, such as `./locales/` and `.json`. */
+  pattern?: { head: string; tail: string };
+}
+
+export interface ModuleSyntax {
+  statements: ImportStatement[];
+  /** Without those that `export *` adds. */
+  exports: Set<string>;
+  dynamicImports: DynamicImport[];
+  metaRanges: { start: number; end: number }[];
+  /** The constants that it gives to `import.meta.resolve`. */
+  metaResolved: string[];
+}
+
+export function scanModule(program: ast.Program, code: string): ModuleSyntax {
+  const syntax: ModuleSyntax = {
+    statements: program.body.flatMap(importStatementOf),
+    exports: new Set(program.body.flatMap(exportedNames)),
+    dynamicImports: [],
+    metaRanges: [],
+    metaResolved: [],
+  };
+  if (!/\bimport[(.]/.test(code)) return syntax;
+  simple(program, {
+    ImportExpression: (node) => syntax.dynamicImports.push(dynamicImportOf(node)),
+    MetaProperty({ meta, start, end }) {
+      if (meta.name === "import") syntax.metaRanges.push({ start, end });
+    },
+    CallExpression({ callee, arguments: [argument] }) {
+      if (callee.type !== "MemberExpression" || callee.object.type !== "MetaProperty") return;
+      const specifier = argument && constantOf(argument);
+      if (specifier && nameOf(callee.property) === "resolve") syntax.metaResolved.push(specifier);
+    },
+  });
+  return syntax;
+}
+
+function importStatementOf(node: ast.Program["body"][number]): ImportStatement[] {
+  if (!("source" in node) || !node.source) return [];
+  const { start, end, source } = node;
+  const place = { specifier: String(source.value), specifierOffset: source.start, start, end };
+  if (node.type === "ImportDeclaration") {
+    return [{ ...place, form: "import", bindings: node.specifiers.map(importBinding) }];
+  }
+  if (node.type === "ExportNamedDeclaration") {
+    const bindings = node.specifiers.map((item) =>
+      binding(nameOf(item.local), item.exported, item),
+    );
+    return [{ ...place, form: "export", bindings }];
+  }
+  return node.exported
+    ? [{ ...place, form: "export", bindings: [binding("*", node.exported, node)] }]
+    : [{ ...place, form: "export-all", bindings: [] }];
+}
+
+function importBinding(node: ast.ImportDeclaration["specifiers"][number]): Binding {
+  if (node.type === "ImportSpecifier") return binding(nameOf(node.imported), node.local, node);
+  return binding(node.type === "ImportDefaultSpecifier" ? "default" : "*", node.local, node);
+}
+
+function binding(imported: string, as: ast.AnyNode, place: ast.Node): Binding {
+  return { imported, as: nameOf(as), offset: place.start };
+}
+
+function exportedNames(node: ast.Program["body"][number]): string[] {
+  if (node.type === "ExportDefaultDeclaration") return ["default"];
+  if (node.type === "ExportAllDeclaration") return node.exported ? [nameOf(node.exported)] : [];
+  if (node.type !== "ExportNamedDeclaration") return [];
+  const { declaration, specifiers } = node;
+  if (!declaration) return specifiers.map(({ exported }) => nameOf(exported));
+  if (declaration.type !== "VariableDeclaration") return [declaration.id.name];
+  return declaration.declarations.flatMap(({ id }) => declaredNames(id));
+}
+
+function declaredNames(node: ast.AnyNode | null): string[] {
+  switch (node?.type) {
+    case "Identifier":
+      return [node.name];
+    case "ObjectPattern":
+      return node.properties.flatMap(declaredNames);
+    case "ArrayPattern":
+      return node.elements.flatMap(declaredNames);
+    case "Property":
+      return declaredNames(node.value);
+    case "RestElement":
+      return declaredNames(node.argument);
+    case "AssignmentPattern":
+      return declaredNames(node.left);
+    default:
+      return [];
+  }
+}
+
+function dynamicImportOf({ start: offset, source }: ast.ImportExpression): DynamicImport {
+  const specifier = constantOf(source);
+  if (specifier !== undefined) return { offset, specifier };
+  const ends = source.type === "TemplateLiteral" ? source.quasis : concatenated(source);
+  const textOf = (node?: ast.AnyNode): string =>
+    (node?.type === "TemplateElement" ? node.value.cooked : node && constantOf(node)) ?? "";
+  return { offset, pattern: { head: textOf(ends[0]), tail: textOf(ends.at(-1)) } };
+}
+
+function concatenated(node: ast.AnyNode): ast.AnyNode[] {
+  const isSum = node.type === "BinaryExpression" && node.operator === "+";
+  return isSum ? [...concatenated(node.left), node.right] : [node];
+}
+
+export function constantOf(node: ast.AnyNode): string | undefined {
+  if (node.type === "Literal" && typeof node.value === "string") return node.value;
+  if (node.type !== "TemplateLiteral" || node.expressions.length > 0) return undefined;
+  return node.quasis[0]?.value.cooked ?? undefined;
+}
+
+/** The text of an identifier or a string. */
+export function nameOf(node: ast.AnyNode): string {
+  return node.type === "Identifier" ? node.name : (constantOf(node) ?? "");
+}

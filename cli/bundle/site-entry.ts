@@ -1,0 +1,177 @@
+// Builds a site's graph from its roots, and the module `vitrine:site` that holds them.
+
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { isInside } from "../paths.ts";
+import { isModuleFile } from "./compile.ts";
+import { collectDataFiles, type DataFile } from "./data-files.ts";
+import {
+  MANIFEST_FILES,
+  type ManifestBlock,
+  type ManifestData,
+  MODULE_RUNTIME,
+  readManifest,
+} from "./manifest.ts";
+import { ModuleGraph, ourModule, type SiteModule, type Target } from "./module-graph.ts";
+import { blockCandidates, isComponent, listFiles } from "./site-files.ts";
+import { SITE_URL, type SiteSource } from "./site-source.ts";
+
+export const BUILD_INFO = "./build.txt";
+const LAYOUTS = ["routes/_app.tsx", "routes/_app.jsx"];
+
+export interface SiteGraph {
+  entry: SiteModule;
+  /** Sorted, so that the same site gives the same report. */
+  modules: SiteModule[];
+  dataFiles: DataFile[];
+}
+
+export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
+  const graph = new ModuleGraph(source);
+  const files = await listFiles(source.dir);
+  const manifestFile = MANIFEST_FILES.find((file) => files.includes(file)) ?? "manifest.gen.ts";
+  const manifestPath = join(source.dir, manifestFile);
+  const manifest = graph.addManifest(
+    manifestPath,
+    await siteManifest(source, graph, manifestPath, files),
+  );
+  const layoutFile = LAYOUTS.find((file) => files.includes(file));
+  const layout = layoutFile && graph.add(join(source.dir, layoutFile));
+  const computed = await addComputedImports(source, graph, files);
+  await graph.settle();
+  const dataFiles = await collectDataFiles(source.dir, files, [...graph.modules.values()]);
+
+  const targets: Record<string, Target> = {
+    manifest: { kind: "module", module: manifest },
+    files: ourModule("data-files.ts"),
+    [BUILD_INFO]: { kind: "supplied", name: BUILD_INFO },
+    ...(layout && { layout: { kind: "module", module: layout } }),
+    ...Object.fromEntries(computed),
+  };
+  const code = [
+    `import { registerModules } from "${MODULE_RUNTIME}";`,
+    `import { registerFiles } from "files";`,
+    `import manifest from "manifest";`,
+    `import build from "${BUILD_INFO}";`,
+    `registerModules({${[...computed.keys()].sort().map(lazyImport).join(",\n")}},`,
+    `${JSON.stringify(aliasesOf(source))});`,
+    `registerFiles({${dataFiles.map(lazyText).join(",\n")}});`,
+    `export default { manifest, build: JSON.parse(build),`,
+    layout ? `layout: () => import("layout") };` : "};",
+  ].join("\n");
+  const entry = graph.addGenerated(join(source.dir, "vitrine-site.gen.js"), code, targets);
+  const modules = [...graph.modules.values()].sort((a, b) =>
+    a.origin.url < b.origin.url ? -1 : 1,
+  );
+  return { entry, modules, dataFiles };
+}
+
+function lazyImport(url: string): string {
+  return `${JSON.stringify(url)}: () => import(${JSON.stringify(url)})`;
+}
+
+function lazyText(data: DataFile): string {
+  const body =
+    "text" in data
+      ? JSON.stringify(data.text)
+      : `{ throw new Error(${JSON.stringify(data.fault)}) }`;
+  return `${JSON.stringify(data.file)}: () => ${body}`;
+}
+
+/** The folders decide which blocks exist, since the committed manifest may be stale or absent. */
+async function siteManifest(
+  source: SiteSource,
+  graph: ModuleGraph,
+  path: string,
+  files: string[],
+): Promise<ManifestData> {
+  const written = await graph.compileFile(path).then(readManifest, () => undefined);
+  source.name = written?.name ?? nameFromImportMap(source);
+
+  const blocks = new Map<string, ManifestBlock>();
+  for (const block of written?.blocks ?? []) {
+    const isOwn = block.specifier.startsWith("./");
+    const isGone = isOwn && (await source.resolve(block.specifier, path)).kind === "missing";
+    if (!isGone) blocks.set(block.key, block);
+  }
+  for (const block of blockCandidates(files, source.name)) {
+    if (blocks.has(block.key)) continue;
+    const file = join(source.dir, decodeURIComponent(block.specifier));
+    // A file that does not compile is listed, so that asking for it gives the cause.
+    const isBlock = await graph.compileFile(file).then(
+      ({ exports }) => exports.has("default"),
+      () => true,
+    );
+    if (isBlock) blocks.set(block.key, block);
+  }
+  return { name: source.name, blocks: [...blocks.values()] };
+}
+
+function nameFromImportMap(source: SiteSource): string {
+  const roots = Object.entries(aliasesOf(source)).filter(([, url]) => url === SITE_URL);
+  const own = roots.find(([prefix]) => prefix.startsWith("deco-sites/"));
+  return own && !source.config.importMap.imports["site/"] ? own[0].slice(0, -1) : "site";
+}
+
+/** The import map's prefixes that lead to files, for `import.meta.resolve` in the Worker. */
+function aliasesOf(source: SiteSource): Record<string, string> {
+  const importer = join(source.dir, "mod.ts");
+  const keys = [...Object.keys(source.config.importMap.imports), "site/", "$store/"];
+  const aliases = keys.flatMap((key) => {
+    const url = source.locate(key, importer);
+    if (!url?.startsWith("file:")) return url ? [[key, url]] : [];
+    const virtual = source.originOf(fileURLToPath(url)).url;
+    return [[key, url.endsWith("/") ? virtual.replace(/\/?$/, "/") : virtual]];
+  });
+  return Object.fromEntries(aliases.filter(([key]) => !key?.startsWith("file:")));
+}
+
+/** Adds what a computed `import()` may ask for, and returns it by URL. */
+async function addComputedImports(
+  source: SiteSource,
+  graph: ModuleGraph,
+  files: string[],
+): Promise<Map<string, Target>> {
+  const table = new Map<string, Target>();
+  const offer = (path: string): void => {
+    const module = graph.add(path);
+    table.set(module.origin.url, { kind: "module", module });
+  };
+  const paths = files.filter(isModuleFile).map((file) => join(source.dir, file));
+
+  // What is added may compute imports of its own.
+  for (let size = -1; size !== table.size; ) {
+    size = table.size;
+    await graph.settleFiles();
+    const modules = [...graph.modules.values()];
+    const siteComputes = modules.some(
+      (one) => one.origin.kind === "site" && patternsOf(one).length,
+    );
+    if (siteComputes) for (const file of files.filter(isComponent)) offer(join(source.dir, file));
+
+    for (const module of modules) {
+      const patterns = patternsOf(module);
+      for (const { head, tail } of patterns) {
+        const start = head.includes("/") ? source.locate(head, module.path) : undefined;
+        if (!start?.startsWith("file:")) continue;
+        const prefix = fileURLToPath(start);
+        // A pattern that is open to the whole site would take its scripts and tools too.
+        if (isInside(prefix, source.dir)) continue;
+        for (const path of paths) if (path.startsWith(prefix) && path.endsWith(tail)) offer(path);
+      }
+      if (module.origin.kind === "site" ? !siteComputes : patterns.length === 0) continue;
+      for (const specifier of module.compiled?.metaResolved.filter(isModuleFile) ?? []) {
+        const found = await source.resolve(specifier, module.path);
+        if (found.kind === "file" && !found.npm) offer(found.path);
+        else if (found.kind === "supplied") {
+          table.set(new URL(specifier, module.origin.url).href, found);
+        }
+      }
+    }
+  }
+  return table;
+}
+
+function patternsOf({ compiled }: SiteModule): { head: string; tail: string }[] {
+  return compiled?.dynamicImports.flatMap(({ pattern }) => pattern ?? []) ?? [];
+}

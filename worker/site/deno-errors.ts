@@ -1,0 +1,32 @@
+const NAMES = [
+  "AlreadyExists",
+  "BadResource",
+  "BrokenPipe",
+  "Busy",
+  "ConnectionAborted",
+  "ConnectionRefused",
+  "ConnectionReset",
+  "Http",
+  "Interrupted",
+  "InvalidData",
+  "NotCapable",
+  "NotFound",
+  "NotSupported",
+  "PermissionDenied",
+  "TimedOut",
+  "UnexpectedEof",
+] as const;
+
+type ErrorClass = new (message?: string) => Error;
+
+function errorClass(name: string): ErrorClass {
+  return class extends Error {
+    override name = name;
+  };
+}
+
+/** `Deno.errors`. */
+export const errors = Object.fromEntries(NAMES.map((name) => [name, errorClass(name)])) as Record<
+  (typeof NAMES)[number],
+  ErrorClass
+>;

@@ -1,0 +1,86 @@
+// What the code that the bundler generates calls: lazy manifests, `import.meta` and `import()`.
+
+import { activeCall } from "../bridge/site-api.ts";
+import { type Exports, LOAD, type ManifestEntry } from "../bundled-site.ts";
+
+type Importers = Record<string, () => Promise<Exports>>;
+
+let modulesByUrl: Importers = {};
+let aliases: Record<string, string> = {};
+
+/** Takes the modules that a computed `import()` may ask for, and the site's import map. */
+export function registerModules(modules: Importers, importMap: Record<string, string>): void {
+  modulesByUrl = modules;
+  aliases = importMap;
+}
+
+/** A module outlives the request that loads it, so that request's deadline must not abort it. */
+function outsideRequest(load: () => Promise<Exports>): Promise<Exports> {
+  return activeCall.exit(load);
+}
+
+export function lazyEntry(load: () => Promise<Exports>): ManifestEntry {
+  const entry: ManifestEntry = {
+    async [LOAD](): Promise<Exports> {
+      const exports = await outsideRequest(load);
+      Object.assign(entry, exports);
+      return exports;
+    },
+  };
+  return entry;
+}
+
+export function metaOf(url: string): Record<string, unknown> {
+  const filename = url.startsWith("file:") ? decodeURIComponent(new URL(url).pathname) : undefined;
+  return {
+    url,
+    main: false,
+    filename,
+    dirname: filename?.slice(0, filename.lastIndexOf("/")),
+    resolve: (specifier: string): string => resolve(specifier, url),
+  };
+}
+
+function resolve(specifier: string, base: string): string {
+  if (/^\.{0,2}\//.test(specifier)) return new URL(specifier, base).href;
+  const [alias] = Object.keys(aliases)
+    .filter((key) => key === specifier || (key.endsWith("/") && specifier.startsWith(key)))
+    .sort((a, b) => b.length - a.length);
+  const url = alias ? `${aliases[alias]}${specifier.slice(alias.length)}` : specifier;
+  if (URL.canParse(url)) return new URL(url).href;
+  throw new TypeError(`"${specifier}" is neither a relative path nor in the import map`);
+}
+
+/** `constants` holds the imports that the module at `base` spells out. */
+export async function importFrom(
+  base: string,
+  wanted: unknown,
+  constants: Importers,
+): Promise<Exports> {
+  const specifier = String(wanted);
+  const load = Object.hasOwn(constants, specifier)
+    ? constants[specifier]
+    : modulesByUrl[resolve(specifier, base).replace(/[?#].*/, "")];
+  if (load) return outsideRequest(load);
+  throw new TypeError(
+    `cannot import "${specifier}": a computed import finds only modules that were bundled with the site`,
+  );
+}
+
+/** Stands for an import that could not be had. It can be passed around, and throws when used. */
+export function unbound(message: string): unknown {
+  const fail = (): never => {
+    throw new Error(message);
+  };
+  class Unbound {}
+  return new Proxy(Unbound, {
+    // `await` looks for `then`, and a subclass's declaration reads `prototype`.
+    get: (_, key) =>
+      key === "then" ? undefined : key === "prototype" ? Unbound.prototype : fail(),
+    apply: fail,
+    construct: fail,
+    has: fail,
+    ownKeys: fail,
+    set: fail,
+  });
+}

@@ -1,0 +1,50 @@
+// `fetch` as code written for Deno expects it, bound to the request being served.
+
+import { activeCall, runtime } from "../bridge/site-api.ts";
+import { readTextFileSync } from "./data-files.ts";
+
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+/** workerd throws on the other modes. */
+const CACHE_MODES = new Set(["no-store"]);
+
+export function wrapFetch(platformFetch: typeof fetch): typeof fetch {
+  return async (input, init) => {
+    const request = input instanceof Request ? input : undefined;
+    const url = new URL(request?.url ?? String(input));
+    if (url.protocol === "file:") return new Response(readTextFileSync(url));
+
+    const scope = activeCall.getStore()?.scope;
+    if (url.host && !LOOPBACK.test(url.hostname) && runtime.env.VITRINE_OFFLINE === "true") {
+      scope?.noteOffline();
+      throw new TypeError(`fetch to ${url.host} was refused, because Vitrine runs with --offline`);
+    }
+
+    const options = supportedOptions(init);
+    const signals = [options.signal ?? request?.signal, scope?.signal].filter((one) => one != null);
+    if (signals.length > 0) options.signal = AbortSignal.any(signals);
+    // Deno always sends one, and some APIs refuse a request without it.
+    options.headers = new Headers(options.headers ?? request?.headers);
+    if (!options.headers.has("user-agent")) options.headers.set("user-agent", "Vitrine");
+
+    const response = await platformFetch(input, options);
+    if (init?.redirect === "error" && [301, 302, 303, 307, 308].includes(response.status)) {
+      throw new TypeError(`fetch to ${url.host} was redirected, and its redirect mode is "error"`);
+    }
+    return response;
+  };
+}
+
+function supportedOptions(init: RequestInit | undefined): RequestInit {
+  // A Request can stand for the options, and spreading one gives nothing.
+  if (init instanceof Request) {
+    const { method, headers, body, redirect, signal } = init;
+    return { method, headers, body, redirect, signal };
+  }
+  const { cache, credentials, integrity, keepalive, mode, referrer, referrerPolicy, ...options } =
+    init ?? {};
+  return {
+    ...options,
+    ...(cache && CACHE_MODES.has(cache) && { cache }),
+    ...(options.redirect === "error" && { redirect: "manual" }),
+  };
+}
