@@ -31,6 +31,18 @@ const COMMANDS: Record<string, Command> = {
     summary: "Send a site's changed blocks to a running server",
     load: async () => (await import("./commands/push.ts")).runPush,
   },
+  check: {
+    summary: "Render everything in a site and report what is broken",
+    load: async () => (await import("./commands/check.ts")).runCheck,
+  },
+  export: {
+    summary: "Write a static copy of a site",
+    load: async () => (await import("./commands/export.ts")).runExport,
+  },
+  new: {
+    summary: "Start a site, a section or an app",
+    load: async () => (await import("./commands/new.ts")).runNew,
+  },
 };
 
 const HELP = `Vitrine runs deco CMS sites on Cloudflare Workers.

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import mime from "mime";
 import { isFile, isFolder, packageRoot } from "../paths.ts";
 
-const HTMX_PATH = "/_vitrine/npm/htmx.org@1.9.12";
+export const HTMX_PATH = "/_vitrine/npm/htmx.org@1.9.12";
 const TAILWIND_CONFIGS = ["ts", "js", "mjs", "cjs"].map((ending) => `tailwind.config.${ending}`);
 
 /** Hidden files, the thumbnails and settings of Windows, and editors' backups. */

@@ -9,6 +9,14 @@ import {
   WORKER_FILE,
 } from "./layout.ts";
 
+/** Keeps wrangler from calling Cloudflare for anything but the deploy itself. */
+export const QUIET_WRANGLER = {
+  CLOUDFLARE_CF_FETCH_ENABLED: "false",
+  WRANGLER_SEND_METRICS: "false",
+  WRANGLER_SEND_ERROR_REPORTS: "false",
+  WRANGLER_HIDE_BANNER: "true",
+};
+
 /** The config of a build folder. `kvId` is the namespace that deco's operator writes, if any. */
 export function wranglerConfig(siteName: string, kvId?: string): Record<string, unknown> {
   const objects = [STORE, CHANNEL];

@@ -6,7 +6,7 @@ import { columns, parseArguments, tokenize } from "../arguments.ts";
 import { chosenOutDir, defaultBuildDir } from "../build/destination.ts";
 import { buildSite } from "../build/index.ts";
 import { WRANGLER_FILE } from "../build/layout.ts";
-import { workerName } from "../build/wrangler-config.ts";
+import { QUIET_WRANGLER, workerName } from "../build/wrangler-config.ts";
 import { openProject, type Project } from "../project.ts";
 import { readDotEnv } from "../settings.ts";
 import { SITE_FLAGS } from "../site.ts";
@@ -28,14 +28,6 @@ Nothing from the site's .env is uploaded: the command lists the secrets to set.`
 /** wrangler's flags that take no value, so that a word after one can be the site. */
 const WRANGLER_SWITCH =
   /^--(no-.+|dry-run|keep-vars|latest|logpush|minify|strict|upload-source-maps)$/;
-
-/** Keeps wrangler from calling Cloudflare for anything but the deploy itself. */
-export const QUIET_WRANGLER = {
-  CLOUDFLARE_CF_FETCH_ENABLED: "false",
-  WRANGLER_SEND_METRICS: "false",
-  WRANGLER_SEND_ERROR_REPORTS: "false",
-  WRANGLER_HIDE_BANNER: "true",
-};
 
 export async function runDeploy(args: string[]): Promise<void> {
   const { own, passed } = splitArguments(args);

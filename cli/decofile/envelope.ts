@@ -11,8 +11,9 @@ export function decodeDecofile(bytes: Uint8Array, name: string): Decofile {
   const base64 = asBase64(bytes);
   const json = decompress(base64 ?? bytes, name);
   if (!json && name.endsWith(".bin") && !/^\s*\{/.test(asAscii(bytes.subarray(0, 64)))) {
+    if (bytes.length === 0) throw new UserError(`${name}: the file is empty`);
     const form = base64 ? "is base64, but not of valid Brotli" : "is not JSON, Brotli or base64";
-    throw new UserError(`${name}: the file ${bytes.length ? form : "is empty"}. Is it cut short?`);
+    throw new UserError(`${name}: the file ${form}. Is it cut short?`);
   }
   return parseDecofile(decodeText(json ?? bytes, name), name);
 }

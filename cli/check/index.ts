@@ -1,0 +1,97 @@
+import { join } from "node:path";
+import { sampleProps } from "../../worker/library/sample-props.ts";
+import type { Build } from "../build/index.ts";
+import type { Catalog } from "../catalog.ts";
+import { type Decofile, isUnreadable } from "../decofile/blocks.ts";
+import { isFile, isInside, portablePath } from "../paths.ts";
+import type { Project } from "../project.ts";
+import type { PrivateServer } from "../runtime/private-server.ts";
+import type { SiteSchema } from "../schema/index.ts";
+import { type Finding, isOfflineMessage } from "./finding.ts";
+import { schemaBreaks } from "./props-schema.ts";
+import { cycles, danglingReferences, failedApps, unusedBlocks } from "./references.ts";
+import { blockRenders, moduleRenders } from "./render-plan.ts";
+import { renderFailures } from "./renders.ts";
+
+export interface CheckResult {
+  modules: number;
+  blocks: number;
+  renders: number;
+  findings: Finding[];
+}
+
+export async function checkSite(project: Project, server: PrivateServer): Promise<CheckResult> {
+  const { site, decofile } = project;
+  const catalog = await server.getJson<Catalog>("/live/catalog");
+  const { schema } = await server.getJson<Pick<SiteSchema, "schema">>("/live/_meta");
+  const ownModules = server.build.modules.filter(({ file }) => isInside(site.dir, file));
+  const sections = ownModules.filter(({ kind }) => kind === "sections");
+  const renders = [
+    ...sections.flatMap(({ key }) => moduleRenders(key, sampleProps(schema, key))),
+    ...blockRenders(catalog),
+  ];
+
+  const known = [
+    ...fileProblems(decofile),
+    ...buildProblems(server.build, site.dir),
+    ...failedApps(catalog),
+    ...danglingReferences(catalog),
+    ...cycles(catalog),
+  ];
+  const rendered = await renderFailures(server, renders);
+  const findings = [
+    ...known,
+    ...rendered.filter((failure) => !known.some((finding) => explains(finding, failure))),
+    ...schemaBreaks(decofile.blocks, schema.definitions),
+    ...unusedBlocks(catalog),
+  ];
+
+  const moduleFiles = ownModules.map(
+    ({ key, file }) => [key, portablePath(site.dir, file)] as const,
+  );
+  const files = new Map([...moduleFiles, ...decofile.files]);
+  return {
+    modules: sections.length,
+    blocks: decofile.blocks.size,
+    renders: renders.length,
+    findings: findings.map((it) => ({ ...it, file: it.file ?? files.get(it.block ?? "") })),
+  };
+}
+
+function fileProblems({ blocks, warnings }: Decofile): Finding[] {
+  const unreadable = [...blocks]
+    .filter(([, json]) => isUnreadable(json))
+    .map(
+      ([block, json]): Finding => ({
+        severity: "error",
+        code: "unreadable",
+        message: String(JSON.parse(json).message),
+        block,
+      }),
+    );
+  const duplicates = warnings
+    .filter((warning) => !unreadable.some(({ message }) => message === warning))
+    .map((message): Finding => ({ severity: "warning", code: "duplicate", message }));
+  return [...unreadable, ...duplicates];
+}
+
+/** A dependency's broken module matters only if the site uses it, and then a render fails too. */
+function buildProblems({ problems }: Build, siteDir: string): Finding[] {
+  return problems.map(({ file, message }) => {
+    const severity = isFile(join(siteDir, file)) ? "error" : "warning";
+    return {
+      severity: isOfflineMessage(message) ? "offline" : severity,
+      code: "module_failed",
+      message,
+      file,
+    };
+  });
+}
+
+/** Whether a failed render only repeats what is known without rendering. */
+function explains(known: Finding, failure: Finding): boolean {
+  if (known.severity === "warning") return false;
+  if (failure.code === "module_failed") return failure.message.includes(known.message);
+  if (failure.code !== known.code) return false;
+  return known.code === "cycle" || known.block === failure.block;
+}

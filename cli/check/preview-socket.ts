@@ -1,0 +1,71 @@
+import { once } from "node:events";
+import { WebSocket } from "ws";
+import type { PrivateServer } from "../runtime/private-server.ts";
+import { UserError } from "../user-error.ts";
+
+export interface RenderFailure {
+  code: string;
+  message: string;
+  block?: string | null;
+  path?: string | null;
+  offline?: boolean;
+}
+
+interface Reply {
+  key: number;
+  error?: RenderFailure;
+  errors?: RenderFailure[];
+}
+
+interface Waiter {
+  url: string;
+  resolve(failures: RenderFailure[]): void;
+  reject(error: Error): void;
+}
+
+/** Renders previews over one socket, for their failures alone. */
+export class PreviewSocket {
+  private readonly waiting = new Map<number, Waiter>();
+  private nextKey = 0;
+
+  private constructor(
+    private readonly socket: WebSocket,
+    private readonly patienceMs: number,
+  ) {
+    socket.on("message", (data) => {
+      const { key, error, errors }: Reply = JSON.parse(String(data));
+      this.waiting.get(key)?.resolve(errors ?? (error ? [error] : []));
+      this.waiting.delete(key);
+    });
+    socket.on("error", (error) => this.abandon(`failed (${error.message})`));
+    socket.on("close", () => this.abandon("closed the socket"));
+  }
+
+  static async open({ url, access, patienceMs }: PrivateServer): Promise<PreviewSocket> {
+    const socket = new WebSocket(`${url.replace("http", "ws")}/live/previews`, { headers: access });
+    await once(socket, "open");
+    return new PreviewSocket(socket, patienceMs);
+  }
+
+  render(url: string, props?: unknown): Promise<RenderFailure[]> {
+    const key = this.nextKey++;
+    const hint = "stopped answering. Does site code loop without end? That was";
+    const deadline = setTimeout(() => this.abandon(hint), this.patienceMs).unref();
+    return new Promise<RenderFailure[]>((resolve, reject) => {
+      this.waiting.set(key, { url, resolve, reject });
+      this.socket.send(JSON.stringify({ key, url, props }));
+    }).finally(() => clearTimeout(deadline));
+  }
+
+  close(): void {
+    this.socket.terminate();
+  }
+
+  private abandon(cause: string): void {
+    const waiters = [...this.waiting.values()];
+    const paths = new Set(waiters.map(({ url }) => decodeURIComponent(url.replace(/\?.*/, ""))));
+    const error = new UserError(`The server ${cause} while rendering ${[...paths].join(", ")}`);
+    for (const { reject } of waiters) reject(error);
+    this.waiting.clear();
+  }
+}
