@@ -35,17 +35,25 @@ export class Downloads {
 
   /** Rejects with the cause. */
   get(url: string): Promise<Download> {
-    let request = this.requests.get(url);
+    return this.once(url, async () => (await this.cached(url)) ?? this.download(url));
+  }
+
+  /** Fetches `url` even if the cache has it. */
+  getFresh(url: string): Promise<Download> {
+    return this.once(`fresh ${url}`, () => this.download(url));
+  }
+
+  private once(key: string, start: () => Promise<Download>): Promise<Download> {
+    let request = this.requests.get(key);
     if (!request) {
-      request = this.cached(url).then((found) => found ?? this.download(url));
-      request.catch(() => setTimeout(() => this.requests.delete(url), RETRY_AFTER_MS).unref());
-      this.requests.set(url, request);
+      request = start();
+      request.catch(() => setTimeout(() => this.requests.delete(key), RETRY_AFTER_MS).unref());
+      this.requests.set(key, request);
     }
     return request;
   }
 
-  /** Fetches `url` even if the cache has it. */
-  async download(url: string): Promise<Download> {
+  private async download(url: string): Promise<Download> {
     if (this.offline && !url.startsWith("data:")) {
       throw new Error(`${url} is not in the download cache, and --offline forbids fetching it`);
     }

@@ -13,6 +13,9 @@ import { PREACT_PACKAGES, preactName } from "./supplied.ts";
 /** esbuild's name for modules of the graph. Their paths are their URLs. */
 export const GRAPH_NAMESPACE = "module";
 
+/** Marks the sources of the graph's modules in the source map. */
+export const SOURCE_SCHEME = "source:";
+
 export interface PluginInput {
   entry: SiteModule;
   /** By URL. */
@@ -150,7 +153,9 @@ function builtinCode(name: string): OnLoadResult {
 function inlineMap({ compiled, origin }: SiteModule): string {
   if (!compiled?.map) return "";
   const map = JSON.parse(compiled.map);
-  const shifted = { ...map, sources: [origin.url], mappings: `;${map.mappings}` };
+  // esbuild would take a path or a file: URL for a place on this machine.
+  const source = `${SOURCE_SCHEME}${encodeURIComponent(origin.kind === "site" ? origin.name : origin.url)}`;
+  const shifted = { ...map, sources: [source], mappings: `;${map.mappings}` };
   const encoded = Buffer.from(JSON.stringify(shifted)).toString("base64");
   return `\n//# sourceMappingURL=data:application/json;base64,${encoded}\n`;
 }

@@ -29,7 +29,7 @@ async function pickVersion(ref: PackageRef, base: string, downloads: Downloads):
   };
   // The cached list may be older than the version that is asked for.
   const url = `${base}/meta.json`;
-  const version = (await bestOf(downloads.get(url))) ?? (await bestOf(downloads.download(url)));
+  const version = (await bestOf(downloads.get(url))) ?? (await bestOf(downloads.getFresh(url)));
   if (!version) throw new Error(`no version of jsr:${ref.name} matches ${ref.range}`);
   return version;
 }

@@ -109,7 +109,8 @@ function missingModule(
 }
 
 export function cannotImport(place: string, specifier: string, cause: string): string {
-  return `${place}: cannot import ${quote(specifier)}: ${cause}`;
+  const short = cause.replace(/\S+:\S*[^\s:]/, (url) => (url === specifier ? "it" : url));
+  return `${place}: cannot import ${quote(specifier)}: ${short}`;
 }
 
 function missingName(

@@ -1,8 +1,8 @@
 // A site's code, wherever its imports lead: its folder, `--map` folders, URLs and packages.
 
-import { statSync } from "node:fs";
+import { existsSync, realpathSync, statSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { join, resolve as resolvePath } from "node:path";
+import { basename, dirname, join, resolve as resolvePath } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { cacheDir, isInside, portablePath } from "../paths.ts";
 import { messageOf, UserError } from "../user-error.ts";
@@ -56,7 +56,7 @@ export async function openSite(options: SiteOptions): Promise<SiteSource> {
 export class SiteSource {
   readonly dir: string;
   readonly offline: boolean;
-  readonly packagesDir: string = join(cacheDir(), "npm");
+  readonly packagesDir: string = withoutLinks(join(cacheDir(), "npm"));
   config!: DenoConfig;
   /** The prefix of the site's block keys, which also stands for its root in imports. */
   name = "site";
@@ -93,6 +93,9 @@ export class SiteSource {
 
   /** `importerPath` is a file of the site, or one that an earlier call returned. Never rejects. */
   async resolve(specifier: string, importerPath: string): Promise<Resolution> {
+    if (this.downloadedUrls.has(importerPath) && /^file:/i.test(specifier)) {
+      return { kind: "missing", cause: "downloaded code cannot import local files" };
+    }
     const url = this.locate(specifier, importerPath);
     const supplied = this.suppliedAs(specifier, url);
     if (supplied) return supplied;
@@ -106,12 +109,8 @@ export class SiteSource {
 
   /** The absolute URL that the import maps give for a specifier. Nothing is read or fetched. */
   locate(specifier: string, importerPath: string): string | undefined {
-    const remote = this.downloadedUrls.get(importerPath);
-    const importer = remote ?? pathToFileURL(importerPath).href;
+    const importer = this.downloadedUrls.get(importerPath) ?? pathToFileURL(importerPath).href;
     const literal = asUrl(specifier, importer);
-    // Downloaded code has no business with this machine's files.
-    if (remote && literal?.startsWith("file:")) return undefined;
-
     const ownMap = this.folderOf(importerPath)?.config?.importMap;
     const root = folderUrl(this.dir);
     const url =
@@ -163,7 +162,7 @@ export class SiteSource {
     if (ref) return this.obtain(await jsrFileUrl(ref, this.downloads));
     if (url.startsWith("file:")) {
       const path = fileURLToPath(url);
-      if (statSync(path, { throwIfNoEntry: false })?.isFile()) return { kind: "file", path };
+      if (existsSync(path) && statSync(path).isFile()) return { kind: "file", path };
       return { kind: "missing", cause: `there is no file ${this.originOf(path).name}`, path };
     }
     if (!/^(https?|data):/.test(url)) throw new Error(`${url} is not a module's URL`);
@@ -182,6 +181,12 @@ function existingFolder(dir: string, role: string): string {
   const path = resolvePath(dir);
   if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
   throw new UserError(`${role}: ${path} is not a folder`);
+}
+
+/** esbuild reports real paths. The folder may not exist yet. */
+function withoutLinks(path: string): string {
+  if (existsSync(path)) return realpathSync(path);
+  return dirname(path) === path ? path : join(withoutLinks(dirname(path)), basename(path));
 }
 
 function folderUrl(dir: string): string {

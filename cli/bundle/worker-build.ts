@@ -6,12 +6,18 @@ import { type BuildFailure, build, type Message, type Plugin } from "esbuild";
 import { isInside, packageRoot, portablePath } from "../paths.ts";
 import { placeAt } from "./compile.ts";
 import { readSuppliedExports } from "./exports.ts";
-import { GRAPH_NAMESPACE, graphPlugin, type PluginInput, packageFileName } from "./graph-plugin.ts";
+import {
+  GRAPH_NAMESPACE,
+  graphPlugin,
+  type PluginInput,
+  packageFileName,
+  SOURCE_SCHEME,
+} from "./graph-plugin.ts";
 import type { BundleOptions } from "./index.ts";
 import { type LinkContext, link } from "./link.ts";
 import { PACKAGE_RESOLUTION } from "./npm-packages.ts";
 import type { SiteGraph } from "./site-entry.ts";
-import { SITE_URL, type SiteSource } from "./site-source.ts";
+import type { SiteSource } from "./site-source.ts";
 
 export interface WorkerBuild extends Pick<PluginInput, "modules" | "brokenFiles"> {
   code: string;
@@ -112,10 +118,9 @@ function withoutCachePaths(code: string, packagesDir: string): string {
 function withPlainSources(sourceMap: string): string {
   const map = JSON.parse(sourceMap) as { sources: string[] };
   map.sources = map.sources.map((source) => {
-    const url = source.replace(new RegExp(`^${GRAPH_NAMESPACE}:`), "");
-    if (url.startsWith(SITE_URL)) return decodeURIComponent(url.slice(SITE_URL.length));
-    if (url.includes("node_modules/")) return packageFileName(url);
-    return /^\w+:/.test(url) ? url : `vitrine:${url}`;
+    if (source.startsWith(SOURCE_SCHEME))
+      return decodeURIComponent(source.slice(SOURCE_SCHEME.length));
+    return source.includes("node_modules/") ? packageFileName(source) : `vitrine:${source}`;
   });
   return JSON.stringify(map);
 }

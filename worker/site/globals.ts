@@ -3,4 +3,20 @@
 import { Deno } from "./deno.ts";
 import { wrapFetch } from "./site-fetch.ts";
 
-Object.assign(globalThis, { Deno, fetch: wrapFetch(globalThis.fetch.bind(globalThis)) });
+const listen = globalThis.addEventListener.bind(globalThis);
+
+/** workerd throws on `capture` and `passive`, which mean nothing on a server. */
+function addEventListener(
+  type: string,
+  listener: EventListenerOrEventListenerObject,
+  options?: boolean | AddEventListenerOptions,
+): void {
+  const { once, signal } = typeof options === "object" ? options : ({} as AddEventListenerOptions);
+  listen(type, listener, { once, signal });
+}
+
+Object.assign(globalThis, {
+  Deno,
+  addEventListener,
+  fetch: wrapFetch(globalThis.fetch.bind(globalThis)),
+});
