@@ -12,6 +12,7 @@ type Node = Record<string, unknown>;
 /** Where a value goes. */
 interface Place {
   name: string;
+  parent: string;
   /** The position in the nearest list, so that items differ. */
   index: number;
   required: boolean;
@@ -29,7 +30,7 @@ const MAX_DEPTH = 10;
 const BUDGET = 500;
 
 export function sampleProps(schema: Schemas, key: string): Record<string, unknown> {
-  const place = { name: "", index: 0, required: true, trail: [], depth: 0 };
+  const place = { name: "", parent: "", index: 0, required: true, trail: [], depth: 0 };
   const { __resolveType, ...props } = asNode(new Sampler(schema).sample(refTo(key), place));
   return props;
 }
@@ -158,7 +159,7 @@ class Sampler {
       const isWanted = place.depth < MAX_OPTIONAL_DEPTH && this.made < BUDGET;
       if (!required.includes(name) && !isWanted && given === undefined) continue;
       const inner = { name, required: required.includes(name), depth: place.depth + 1, given };
-      const sample = this.sample(schema, { ...place, ...inner });
+      const sample = this.sample(schema, { ...place, ...inner, parent: place.name });
       if (sample !== undefined) value[name] = sample;
     }
     const isComplete = required.every((name) => name in value);

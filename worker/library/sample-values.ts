@@ -2,6 +2,8 @@
 
 interface Slot {
   name: string;
+  /** The name of the enclosing prop. */
+  parent: string;
   /** The position in the nearest list. */
   index: number;
   required: boolean;
@@ -17,18 +19,17 @@ const SENTENCES = [
   "Free delivery on every order, and thirty days to change your mind.",
   "Small batches from workshops that we have known for years.",
 ];
+const CALLS = ["Shop now", "Learn more", "Get in touch"];
 const COLORS = ["#4f46e5", "#0d9488", "#d97706"];
 const DAY_MS = 86_400_000;
 
 const BY_NAME: [RegExp, string[]][] = [
-  [/(href|link|url|path)s?$/i, ["#"]],
   [/e-?mail$/i, ["hello@example.com"]],
   [/phone$/i, ["+1 555 0100"]],
-  [/colou?r$/i, COLORS],
   [/^alt|Alt(Text)?$/, ["A sample picture"]],
   [/question$/i, ["How long does delivery take?", "Can I return an order?", "Do you ship abroad?"]],
   [/author$/i, ["Ana Ribeiro", "Sam Okafor", "Mei Tanaka"]],
-  [/cta|button/i, ["Shop now", "Learn more", "Get in touch"]],
+  [/cta|button/i, CALLS],
   [/subtitle|description|text|content|answer|body|message|quote|caption/i, SENTENCES],
   [/title|head(ing|line)/i, HEADINGS],
   [/(label|name|tag)s?$/i, ["New in", "Best sellers", "Gifts"]],
@@ -37,6 +38,7 @@ const BY_NAME: [RegExp, string[]][] = [
 
 /** Optional text that changes how a section works, not what it says. */
 const TECHNICAL_NAME = /^(id|class(Name)?|style|key|token|slug)$|(Id|Class|Key|Token)$/;
+const LINK_NAME = /(href|link|url|path)s?$/i;
 const IMAGE_NAME = /(image|img|logo|photo|picture|avatar|thumbnail|poster|^src)s?(url|src)?$/i;
 const IMAGE_URL = /^(https?:)?\/\/.*\.(png|jpe?g|gif|webp|avif|svg)(\?|$)/i;
 
@@ -51,17 +53,21 @@ export function sampleText(node: Node, slot: Slot): string | undefined {
     return required ? "" : undefined;
   }
   if (text) return text;
+  if (LINK_NAME.test(name)) return "#";
+  if (/color/.test(String(node.format)) || /colou?r$/i.test(name)) {
+    // A component's own colours go together; ours would not go with them.
+    return required ? pick(COLORS) : undefined;
+  }
+  if (/cta|button|link/i.test(slot.parent) && /^(text|label)$/.test(name)) return pick(CALLS);
 
+  const prose = /^(title|head)/i.test(name) ? HEADINGS : SENTENCES;
   const nextWeek = new Date(Date.now() + 7 * DAY_MS).toISOString().slice(0, 10);
   switch (node.format) {
     case "html":
     case "rich-text":
-      return `<p>${pick(/title|head/i.test(name) ? HEADINGS : SENTENCES)}</p>`;
+      return `<p>${pick(prose)}</p>`;
     case "textarea":
-      return pick(SENTENCES);
-    case "color":
-    case "color-input":
-      return pick(COLORS);
+      return pick(prose);
     case "date":
       return nextWeek;
     case "datetime":

@@ -86,7 +86,8 @@ async function call(
     for (const pair of pairsOf(name, value, options.styles?.[name])) url.searchParams.append(...pair);
   }
 
-  const headers = new Headers(present(options.headers).map(([name, value]) => [name, joined(value)]));
+  const headers = new Headers();
+  for (const [name, value] of present(options.headers)) headers.set(name, joined(value));
   const cookies = present(options.cookies).map(([name, value]) =>
     name + "=" + encodeURIComponent(joined(value))
   );
