@@ -22,8 +22,10 @@ const RETRY_AFTER_MS = 60_000;
 /** The server answered, so asking again would not help. */
 class Refusal extends Error {}
 
+/** They outlast one build. */
+const requests = new Map<string, Promise<Download>>();
+
 export class Downloads {
-  private readonly requests = new Map<string, Promise<Download>>();
   private readonly limit = pLimit(MAX_PARALLEL);
   private announcedAt = 0;
 
@@ -43,12 +45,14 @@ export class Downloads {
     return this.once(`fresh ${url}`, () => this.download(url));
   }
 
-  private once(key: string, start: () => Promise<Download>): Promise<Download> {
-    let request = this.requests.get(key);
+  private once(what: string, start: () => Promise<Download>): Promise<Download> {
+    const key = `${this.dir} ${this.offline} ${what}`;
+    let request = requests.get(key);
     if (!request) {
       request = start();
-      request.catch(() => setTimeout(() => this.requests.delete(key), RETRY_AFTER_MS).unref());
-      this.requests.set(key, request);
+      const wait = this.offline ? 0 : RETRY_AFTER_MS;
+      request.catch(() => setTimeout(() => requests.delete(key), wait).unref());
+      requests.set(key, request);
     }
     return request;
   }

@@ -34,8 +34,8 @@ export interface SiteModule {
 const APPS_WITH_BLOCKS = new Set(["apps/website/mod.ts", "apps/htmx/mod.ts"]);
 const APP_FACTORY = "vitrine:app";
 
-/** Rebuilds compile only what changed. */
-const compileCaches = new WeakMap<SiteSource, Map<string, { key: string; compiled: Compiled }>>();
+/** By path, so that rebuilds compile only what changed. */
+const compileCache = new Map<string, { key: string; compiled: Compiled }>();
 
 export class ModuleGraph {
   /** By path. */
@@ -95,16 +95,12 @@ export class ModuleGraph {
     const { name } = this.source.originOf(path);
     const text = decodeText(await readBytes(path, name), name);
     const { experimentalDecorators } = this.source.config;
-    const cache = compileCaches.get(this.source) ?? new Map();
-    compileCaches.set(this.source, cache);
-    const key = `${experimentalDecorators}${text}`;
-    if (cache.get(path)?.key !== key) {
-      cache.set(path, {
-        key,
-        compiled: await compile(text, { path, name, experimentalDecorators }),
-      });
-    }
-    return cache.get(path).compiled;
+    const key = `${name} ${experimentalDecorators} ${text}`;
+    const cached = compileCache.get(path);
+    if (cached?.key === key) return cached.compiled;
+    const compiled = await compile(text, { path, name, experimentalDecorators });
+    compileCache.set(path, { key, compiled });
+    return compiled;
   }
 
   private create(path: string): SiteModule {

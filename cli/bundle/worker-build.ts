@@ -4,6 +4,7 @@ import { join, resolve } from "node:path";
 import { getLineInfo } from "acorn";
 import { type BuildFailure, build, type Message, type Plugin } from "esbuild";
 import { isInside, packageRoot, portablePath } from "../paths.ts";
+import { cycleGuardBanner, withCycleGuard } from "./async-cycles.ts";
 import { placeAt } from "./compile.ts";
 import { readSuppliedExports } from "./exports.ts";
 import {
@@ -70,6 +71,7 @@ async function runEsbuild(
     // Names stay, for stack traces and for scripts that are put together from functions' text.
     minifyWhitespace: !dev,
     minifySyntax: !dev,
+    banner: { js: await cycleGuardBanner() },
     legalComments: "eof",
     sourcemap: dev && "external",
     define: { "process.env.NODE_ENV": dev ? '"development"' : '"production"' },
@@ -81,7 +83,7 @@ async function runEsbuild(
   });
   const textOf = (suffix: string): string | undefined =>
     outputFiles.find(({ path }) => path.endsWith(suffix))?.text;
-  return { code: textOf(".js") ?? "", sourceMap: textOf(".js.map") };
+  return { code: withCycleGuard(textOf(".js") ?? ""), sourceMap: textOf(".js.map") };
 }
 
 /** Whether the next attempt will be free of this error. */

@@ -25,6 +25,14 @@ const FILES: Files = {
     };
     const lazy = () => import("https://example.invalid/player.js").then(() => import.meta.url);
     export default ({ text }) => [useScript(script, text, undefined), useScript(lazy), other];`,
+  "sdk/slow.ts": "export const slow = await new Promise((done) => setTimeout(done, 5, 1));",
+  "sdk/ping.ts": `import { slow } from "./slow.ts"; import { pong } from "./pong.ts";
+    export const ping = slow + 1; export const both = () => [ping, pong()];`,
+  "sdk/pong.ts": `import { ping } from "./ping.ts"; export const pong = () => ping + 1;`,
+  "loaders/cycle.ts": `export default async () => {
+    const [a, b] = await Promise.all([import("../sdk/ping.ts"), import("../sdk/pong.ts")]);
+    return [...a.both(), b.pong()];
+  };`,
   "components/Card.tsx": "export default () => import.meta.url;",
   "sdk/locales/pt.json": '{"hello": "olá"}',
   "loaders/computed.ts": `export default async ({ path, locale }) => locale
@@ -48,6 +56,8 @@ const ask = await start(built, {
   DECO_RELEASE_RELOAD_TOKEN: "secret",
 });
 
+const askDev = await start(await bundle(source, true));
+
 test("the layout and the hooks work under each spelling, with one Preact", async () => {
   assert.deepEqual(await ask("layout"), { value: "/a.css?r=r1&__frsh_c=build1" });
   assert.deepEqual(await ask("site/sections/Hooks.tsx"), {
@@ -57,8 +67,13 @@ test("the layout and the hooks work under each spelling, with one Preact", async
 });
 
 for (const dev of [false, true]) {
+  test(`modules that import each other load despite a top-level await (dev: ${dev})`, async () => {
+    const askBuild = dev ? askDev : ask;
+    assert.deepEqual(await askBuild("site/loaders/cycle.ts"), { value: [2, 3, 3] });
+  });
+
   test(`a script runs outside the bundle and keeps text as text (dev: ${dev})`, async () => {
-    const askBuild = dev ? await start(await bundle(source, true)) : ask;
+    const askBuild = dev ? askDev : ask;
     const text = "</script><!-- \u2028 $$load(";
     const { value } = await askBuild("site/loaders/script.ts", { props: { text } });
     const [script, lazy] = value as [string, string];

@@ -9,3 +9,11 @@ export * from "./o11y.ts";
 export { useScriptAsDataURI as scriptAsDataURI } from "./script.ts";
 export * from "./utils.ts";
 export * from "./web.ts";
+
+export async function fetchAPI(input: string | Request, init?: RequestInit): Promise<unknown> {
+  const headers = new Headers(init?.headers);
+  if (!headers.has("accept")) headers.set("accept", "application/json");
+  const response = await fetch(input, { ...init, headers });
+  if (!response.ok) throw new Error(`${new URL(response.url).host} answered ${response.status}`);
+  return response.json();
+}
