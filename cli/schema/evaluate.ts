@@ -103,8 +103,10 @@ export class Evaluator {
       case "function": {
         const { props, defaults, returns } = type;
         const inner = await this.bind(scope, type.typeParameters, []);
+        const bound = [...inner.parameters.values()].map(keyOf);
         return {
           kind: "function",
+          id: digest(JSON.stringify([scope.module.id, type, bound])),
           props: props && once(() => this.evaluate(props, inner)),
           defaults,
           returns: once(() => this.evaluate(returns, inner)),
@@ -138,8 +140,6 @@ export class Evaluator {
     if (!wrapper && !utility) return unreadable(type.path);
     const [first = UNKNOWN, second = UNKNOWN] = await readArgs();
     if (!utility) return wrapper?.(first) ?? UNKNOWN;
-    // Functions have no key to be remembered by.
-    if (first.kind === "function") return utility(first, second);
     return this.computed(name, [first, second], () => utility(first, second));
   }
 
@@ -153,9 +153,8 @@ export class Evaluator {
       return type.kind === "intersection" ? open(shape) : shape;
     };
     const baseId = idOf(found);
-    let id = args.length > 0 ? `${baseId}+${digest(args.map(keyOf).join())}` : baseId;
+    const id = args.length > 0 ? `${baseId}+${digest(args.map(keyOf).join())}` : baseId;
     const count = this.instances.get(baseId) ?? 0;
-    if (args.some((arg) => arg.kind === "function")) id += `+${count}`;
     const known = this.named.get(id);
     if (known) return known;
 
@@ -180,7 +179,7 @@ export class Evaluator {
   private async bind(scope: Scope, parameters: TypeParameter[], args: Shape[]): Promise<Scope> {
     const inner = { ...scope, parameters: new Map(scope.parameters) };
     for (const [index, { name, default: fallback }] of parameters.entries()) {
-      inner.parameters.set(name, args[index] ?? (await this.evaluate(fallback ?? UNREAD, inner)));
+      inner.parameters.set(name, args[index] ?? (await this.evaluate(fallback, inner)));
     }
     return inner;
   }
@@ -224,8 +223,6 @@ export class Evaluator {
     return unionOf(results);
   }
 }
-
-const UNREAD: TypeSyntax = { kind: "unknown" };
 
 function idOf({ module, name }: Found): string {
   const safeName = name.replace(/[^\w$.]/g, (letter) => `-${letter.charCodeAt(0).toString(16)}`);

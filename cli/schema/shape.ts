@@ -28,6 +28,7 @@ export interface NamedShape {
 
 export interface FunctionShape {
   kind: "function";
+  id: string;
   /** Absent if the function takes nothing; null if its parameter has no annotation. */
   props?: (() => Promise<Shape>) | null;
   defaults?: Record<string, Json>;
@@ -63,6 +64,7 @@ export function isNullish(shape: Shape): boolean {
 export function keyOf(shape: Shape): string {
   switch (shape.kind) {
     case "named":
+    case "function":
       return shape.id;
     case "primitive":
       return shape.type;

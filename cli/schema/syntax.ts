@@ -16,7 +16,8 @@ export interface MemberSyntax {
 
 export interface TypeParameter {
   name: string;
-  default?: TypeSyntax;
+  /** Its default, else its constraint. */
+  default: TypeSyntax;
 }
 
 export interface FunctionSyntax {
