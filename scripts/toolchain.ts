@@ -1,0 +1,74 @@
+// Finds a Rust that can build the engine. Panics unwind only if the standard library is rebuilt,
+// so the compiler needs its sources, but no prebuilt Wasm target.
+
+import { existsSync, readFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { cacheDir } from "../cli/paths.ts";
+import { fail, installSystemPackages, output, root, run, step } from "./run.ts";
+
+export const TARGET = "wasm32-unknown-unknown";
+const EXE = process.platform === "win32" ? ".exe" : "";
+const DEBIAN_BIN = "/usr/bin";
+const DEBIAN_PACKAGES = ["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy"];
+
+function hasSources(rustc: string): boolean {
+  const sysroot = output(rustc, ["--print", "sysroot"]);
+  return !!sysroot && existsSync(join(sysroot, "lib/rustlib/src/rust/library/std"));
+}
+
+/** The folder of a compiler that has its sources; undefined means the one on PATH. */
+function findCompiler(): string | undefined {
+  if (!output("rustc", ["--version"])) fail("Rust is not on PATH. Install it with rustup first.");
+  if (hasSources("rustc")) return undefined;
+  if (hasSources(join(DEBIAN_BIN, "rustc"))) return DEBIAN_BIN;
+  step("Adding the rust-src component");
+  output("rustup", ["component", "add", "rust-src"]);
+  if (hasSources("rustc")) return undefined;
+  installSystemPackages(DEBIAN_PACKAGES, "Rust's sources are missing. Run: rustup component add rust-src");
+  return DEBIAN_BIN;
+}
+
+function findLinker(): string {
+  const libraries = output("rustc", ["--print", "target-libdir"]) ?? "";
+  const bundled = join(dirname(libraries), "bin", `rust-lld${EXE}`);
+  if (existsSync(bundled)) return bundled;
+  if (!output("wasm-ld", ["--version"])) {
+    installSystemPackages(["lld"], "No Wasm linker was found. Install lld, which provides wasm-ld.");
+  }
+  return "wasm-ld";
+}
+
+/** The path of a wasm-bindgen tool, at the version that the crate is locked to. */
+export function bindgenTool(name: string): string {
+  const lock = readFileSync(join(root, "Cargo.lock"), "utf8");
+  const version = /name = "wasm-bindgen"\s+version = "(.+)"/.exec(lock)?.[1] ?? "";
+  if (output("wasm-bindgen", ["--version"])?.split(" ")[1] === version) return name;
+  const home = join(cacheDir(), `wasm-bindgen-${version}`);
+  const tool = join(home, "bin", name + EXE);
+  if (!existsSync(tool)) {
+    step(`Building wasm-bindgen ${version} (once, about two minutes)`);
+    run("cargo", ["install", "wasm-bindgen-cli", "--version", version, "--debug", "--root", home]);
+  }
+  return tool;
+}
+
+/** Runs `cargo <command>` for the Wasm target. */
+export function cargoForWasm(command: string, args: string[], env: NodeJS.ProcessEnv = {}): void {
+  const bin = findCompiler();
+  const flags = ["-Cpanic=unwind", "-Clinker-flavor=wasm-ld", "-Ctarget-feature=+simd128"];
+  const cargo = bin ? join(bin, "cargo") : "cargo";
+  run(cargo, [command, "--target", TARGET, "-Zbuild-std=std,panic_unwind", ...args], {
+    env: {
+      ...process.env,
+      ...(bin && { RUSTC: join(bin, "rustc"), PATH: bin + delimiter + process.env.PATH }),
+      RUSTC_BOOTSTRAP: "1",
+      CARGO_TARGET_DIR: wasmTargetDir,
+      CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER: findLinker(),
+      CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS: flags.join(" "),
+      ...env,
+    },
+  });
+}
+
+/** Apart from the host's, since the two may come from different compilers. */
+export const wasmTargetDir = join(root, "target", "wasm");

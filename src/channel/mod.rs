@@ -1,0 +1,187 @@
+//! The preview socket. Each lives in its own Channel object, and its messages run concurrently.
+
+mod message;
+mod reply;
+mod saved;
+mod session;
+mod watches;
+
+pub use message::keys_in;
+pub use reply::Reply;
+pub use session::Sessions;
+
+use crate::engine::Engine;
+use crate::failure::{Code, Failure, Result};
+use crate::limits;
+use crate::preview::{Preview, block_in};
+use crate::render::Encoding;
+use crate::request::Request;
+use crate::store::Sql;
+use futures_util::FutureExt;
+use message::{Asked, Message};
+use session::{Job, Session};
+use std::{panic::AssertUnwindSafe, rc::Rc};
+
+/// A Channel object and its socket, as the platform has them during one event.
+pub trait Socket {
+    fn id(&self) -> &str;
+    /// The request that opened it.
+    fn opening(&self) -> Result<Request>;
+    /// Notes that a message with this key is owed a reply, which the host gives if the engine traps.
+    fn owe(&self, key: &str);
+    /// Does nothing once the socket has closed.
+    fn send(&self, reply: &Reply);
+    fn sql(&self) -> Rc<dyn Sql>;
+    /// Whether anything has been written to `sql`. Asking must not create storage.
+    fn has_saved(&self) -> bool;
+    fn mark_saved(&self);
+}
+
+#[derive(Clone)]
+pub struct Channel {
+    engine: Rc<Engine>,
+    socket: Rc<dyn Socket>,
+    session: Rc<Session>,
+}
+
+impl Channel {
+    /// Finds the socket's session in memory, or reads it back after hibernation.
+    pub fn open(engine: Rc<Engine>, socket: Rc<dyn Socket>) -> Result<Self> {
+        let session = engine.sessions.get_or_restore(socket.id(), || saved::restore(&*socket))?;
+        Ok(Self { engine, socket, session })
+    }
+
+    pub fn close(engine: &Engine, id: &str) {
+        engine.sessions.forget(id);
+    }
+
+    /// Takes one frame. Whatever has to wait goes on in the background.
+    pub fn receive(&self, frame: &[u8]) {
+        match message::split(frame) {
+            Ok(messages) => messages.into_iter().for_each(|text| self.take(text)),
+            Err(failure) => self.refuse(frame, &failure),
+        }
+    }
+
+    /// Answers a frame that cannot be read, of which the first bytes are enough.
+    pub fn refuse(&self, start: &[u8], failure: &Failure) {
+        let key = message::key_at_start(start);
+        self.socket.owe(&key);
+        self.socket.send(&Reply::refusal(&key, failure));
+    }
+
+    fn take(&self, text: &str) {
+        let (key, message) = message::read(text);
+        self.socket.owe(&key);
+        let handled = std::panic::catch_unwind(AssertUnwindSafe(|| match message? {
+            Message::Render(asked) => self.start(&key, asked, text),
+            Message::Unwatch => self.unwatch(&key).map(|()| self.socket.send(&Reply::ok(&key))),
+            Message::Draft { blocks, reset } => {
+                self.change_draft(blocks, reset)?;
+                self.socket.send(&Reply::ok(&key));
+                let channel = self.clone();
+                self.engine.platform.spawn(Box::pin(async move { channel.refresh().await }));
+                Ok(())
+            }
+        }));
+        if let Err(failure) = handled.unwrap_or_else(|panic| Err(Failure::from_panic(panic))) {
+            self.socket.send(&Reply::refusal(&key, &failure));
+        }
+    }
+
+    fn start(&self, key: &str, asked: Asked, text: &str) -> Result<()> {
+        let request = self.request_for(&asked.url)?;
+        self.session.check_room(text.len())?;
+        let watch = if asked.watch { Some(self.watch(key, text)?) } else { None };
+        let draft = self.session.draft();
+        self.run(Job {
+            key: key.into(),
+            request,
+            props: asked.props,
+            draft,
+            watch,
+            is_push: false,
+        });
+        Ok(())
+    }
+
+    /// The message's URL on the socket's own origin, with the socket's headers and parameters.
+    fn request_for(&self, url: &str) -> Result<Request> {
+        let opening = &self.session.opening;
+        let given =
+            opening.url.join(url).map_err(|error| Failure::bad_message(format!("url: {error}")))?;
+        if block_in(given.path()).is_none() {
+            return Err(Failure::bad_message("url must be /live/previews/<block>"));
+        }
+        let mut request = Request::get(given, opening.headers.clone());
+        if request.origin() != opening.origin() {
+            let mut own = opening.url.clone();
+            own.set_path(request.url.path());
+            own.set_query(request.url.query());
+            request.url = own;
+        }
+        let inherited: Vec<_> =
+            opening.url.query_pairs().filter(|(name, _)| request.query(name).is_none()).collect();
+        if !inherited.is_empty() {
+            request.url.query_pairs_mut().extend_pairs(inherited);
+        }
+        Ok(request)
+    }
+
+    /// Runs a job now, or when one of those running ends.
+    fn run(&self, job: Job) {
+        let Some(mut job) = self.session.admit(job) else { return };
+        let channel = self.clone();
+        self.engine.platform.spawn(Box::pin(async move {
+            loop {
+                if let Err(panic) = AssertUnwindSafe(channel.render(&job)).catch_unwind().await {
+                    channel.socket.send(
+                        &Reply::refusal(&job.key, &Failure::from_panic(panic))
+                            .pushed_if(job.is_push),
+                    );
+                }
+                match channel.session.next_job() {
+                    Some(next) => job = next,
+                    None => break,
+                }
+            }
+        }));
+    }
+
+    async fn render(&self, job: &Job) {
+        if job.watch.is_some() {
+            self.subscribe().await;
+        }
+        let (request, draft) = (job.request.clone(), job.draft.clone());
+        let preview =
+            Preview { request, props: job.props.as_deref(), draft, encoding: Encoding::Quoted };
+        let outcome = self.engine.preview(preview, self.engine.platform.now()).await;
+        let is_watched = job.watch.is_some_and(|turn| self.session.is_current(&job.key, turn));
+        if job.is_push && !is_watched {
+            return;
+        }
+        if job.watch.is_some_and(|turn| !self.session.may_send(&job.key, turn)) {
+            return self.socket.send(&Reply::superseded(&job.key));
+        }
+        let reply = match &outcome {
+            Ok(previewed) => Reply::rendered(&job.key, previewed).pushed_if(job.is_push),
+            Err(failure) => Reply::refusal(&job.key, failure).pushed_if(job.is_push),
+        };
+        if is_watched {
+            self.remember_reads(job, outcome.as_ref().ok());
+        }
+        self.socket.send(&reply);
+        if is_watched {
+            // The content may have moved on while this one was being drawn.
+            Box::pin(self.refresh_one(&job.key)).await;
+        }
+    }
+}
+
+fn busy() -> Failure {
+    let (running, waiting) = (limits::RENDERS_RUNNING, limits::RENDERS_WAITING);
+    Failure::new(
+        Code::Busy,
+        format!("this socket is at its limit of {running} renders running and {waiting} waiting"),
+    )
+}

@@ -1,0 +1,100 @@
+use crate::failure::Failure;
+use crate::preview::Previewed;
+use crate::render::{Document, failure_document};
+use crate::value;
+use std::rc::Rc;
+
+/// One frame: `before`, the document's text if there is one, and `after`. It stays in pieces so
+/// that a cached document is not copied for each reply.
+pub struct Reply {
+    pub before: String,
+    pub document: Option<Rc<Document>>,
+    pub after: String,
+    /// Whether the document came from the cache, and so is likely to be sent again.
+    pub is_cached: bool,
+    /// The key, as JSON, of the message that this answers; absent for a push.
+    pub answers: Option<String>,
+}
+
+impl Reply {
+    fn short(key: &str, rest: &str) -> Self {
+        let before = ["{\"key\":", key, rest].concat();
+        Self {
+            before,
+            document: None,
+            after: "}".into(),
+            is_cached: false,
+            answers: Some(key.into()),
+        }
+    }
+
+    pub(super) fn pushed_if(mut self, is_push: bool) -> Self {
+        if is_push {
+            self.after.insert_str(self.after.len() - 1, ",\"pushed\":true");
+            self.answers = None;
+        }
+        self
+    }
+
+    pub(super) fn ok(key: &str) -> Self {
+        Self::short(key, ",\"ok\":true")
+    }
+
+    pub(super) fn superseded(key: &str) -> Self {
+        Self::short(key, ",\"superseded\":true")
+    }
+
+    pub fn refusal(key: &str, failure: &Failure) -> Self {
+        Self::short(
+            key,
+            &format!(",\"html\":{}{}", card(failure), errors(std::slice::from_ref(failure))),
+        )
+    }
+
+    pub(super) fn rendered(key: &str, previewed: &Previewed) -> Self {
+        let mut before = ["{\"key\":", key, ",\"html\":"].concat();
+        let failures = match &previewed.document {
+            Ok(document) => &document.failures[..],
+            Err(answer) => {
+                before += &card(answer);
+                std::slice::from_ref(answer)
+            }
+        };
+        let after = [
+            ",\"revision\":\"",
+            previewed.content.snapshot.revision(),
+            "\"",
+            &errors(failures),
+            "}",
+        ]
+        .concat();
+        Self {
+            before,
+            document: previewed.document.clone().ok(),
+            after,
+            is_cached: previewed.render.is_none(),
+            answers: Some(key.into()),
+        }
+    }
+
+    pub fn to_text(&self) -> String {
+        [&*self.before, self.document.as_ref().map_or("", |document| &document.text), &self.after]
+            .concat()
+    }
+}
+
+fn card(failure: &Failure) -> String {
+    value::quote(&failure_document(failure))
+}
+
+fn errors(failures: &[Failure]) -> String {
+    let json = |failure| serde_json::to_string::<Failure>(failure).unwrap_or_default();
+    match failures {
+        [] => String::new(),
+        [only] => format!(",\"error\":{}", json(only)),
+        [first, ..] => {
+            let all: Vec<String> = failures.iter().map(json).collect();
+            format!(",\"error\":{},\"errors\":[{}]", json(first), all.join(","))
+        }
+    }
+}

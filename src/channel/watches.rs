@@ -1,0 +1,162 @@
+//! Watches and drafts: drawing again only what read a block that has changed.
+
+use super::message::{self, Message};
+use super::session::{Job, Watch};
+use super::{Channel, saved};
+use crate::cache::{Facet, Viewpoint};
+use crate::decofile::{Draft, Snapshot};
+use crate::failure::Result;
+use crate::limits;
+use crate::preview::Previewed;
+use crate::resolve::Content;
+use std::rc::Rc;
+
+impl Channel {
+    /// Starts watching a key, and gives the turn of its first render.
+    pub(super) fn watch(&self, key: &str, message: &str) -> Result<u64> {
+        let replaced = self.session.watches.borrow().get(key).map(|watch| watch.message.len());
+        limits::BLOCK_ID
+            .check(key.len())
+            .map_err(|_| crate::Failure::bad_message("the key of a watch is too long"))?;
+        limits::WATCHES
+            .check(self.session.watches.borrow().len() + usize::from(replaced.is_none()))?;
+        limits::WATCHED_BYTES
+            .check(self.session.watched_bytes() - replaced.unwrap_or(0) + message.len())?;
+        saved::write(&*self.socket, saved::WATCH, key, Some(message))?;
+        saved::write(&*self.socket, saved::READS, key, None)?;
+        let turn = self.session.next_turn();
+        let mut watches = self.session.watches.borrow_mut();
+        let sent = watches.get(key).map_or(0, |earlier| earlier.sent);
+        watches.insert(
+            key.into(),
+            Watch { message: message.into(), reads: None, turn: Some(turn), sent },
+        );
+        Ok(turn)
+    }
+
+    pub(super) fn unwatch(&self, key: &str) -> Result<()> {
+        if self.session.watches.borrow_mut().remove(key).is_some() {
+            saved::write(&*self.socket, saved::WATCH, key, None)?;
+            saved::write(&*self.socket, saved::READS, key, None)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn change_draft(&self, blocks: &str, reset: bool) -> Result<()> {
+        let held = self.session.draft.borrow().clone();
+        let changes = Snapshot::default()
+            .read_changes(blocks, true)
+            .map_err(|failure| failure.context("blocks"))?;
+        let draft = if reset { Draft::default().with(&changes) } else { held.with(&changes) }?;
+        for id in held.blocks.keys().filter(|_| reset) {
+            saved::write(&*self.socket, saved::DRAFT, id, None)?;
+        }
+        for (id, block) in &changes {
+            saved::write(
+                &*self.socket,
+                saved::DRAFT,
+                id,
+                Some(block.as_ref().map_or("null", |block| block.text())),
+            )?;
+        }
+        self.session.draft.replace(Rc::new(draft));
+        self.engine.sessions.trim();
+        Ok(())
+    }
+
+    /// Has the Store tell this object of publishes. If it cannot be reached, the next watch tries again.
+    pub(super) async fn subscribe(&self) {
+        if !self.session.is_subscribed.replace(true) {
+            let subscribed = async {
+                self.engine.snapshot().await?;
+                self.engine.subscribe(self.socket.id().into()).await
+            };
+            if let Err(failure) = Box::pin(subscribed).await {
+                self.session.is_subscribed.set(false);
+                self.engine.log(&failure.context("subscribing to publishes"), None);
+            }
+            // Other watches went ahead meanwhile, and no word of a publish could reach them.
+            Box::pin(self.refresh()).await;
+        }
+    }
+
+    pub(super) fn remember_reads(&self, job: &Job, previewed: Option<&Previewed>) {
+        let reads = previewed.map(|previewed| match (&previewed.document, &previewed.render) {
+            (Ok(document), _) => document.footprint.clone(),
+            (Err(_), render) => render
+                .as_ref()
+                .map(|render| render.usage.footprint(render.viewpoint()))
+                .unwrap_or_default(),
+        });
+        // A message with a `__decofile` of its own sees no block that a publish or a draft changes.
+        let has_own_blocks = previewed
+            .and_then(|previewed| previewed.content.draft.as_ref())
+            .is_some_and(|draft| draft.replaces);
+        let reads = reads.unwrap_or_default().keeping(|facet| {
+            if has_own_blocks { *facet == Facet::Apps } else { facet.is_content() }
+        });
+        let json = serde_json::to_string(&reads).ok();
+        if let Err(failure) = saved::write(&*self.socket, saved::READS, &job.key, json.as_deref()) {
+            self.engine.log(&failure, None);
+        }
+        if let Some(watch) = self.session.watches.borrow_mut().get_mut(&job.key) {
+            (watch.reads, watch.turn) = (Some(reads), None);
+        }
+    }
+
+    /// The Store has word of a publish.
+    pub async fn published(&self) {
+        self.session.is_subscribed.set(true);
+        let pulled = async { self.engine.snapshot().await.and(self.engine.pull().await) };
+        match pulled.await {
+            Ok(()) => self.refresh().await,
+            Err(failure) => self.engine.log(&failure.context("following a publish"), None),
+        }
+    }
+
+    pub(super) async fn refresh(&self) {
+        if let Some(content) = self.content().await {
+            let keys: Vec<String> = self.session.watches.borrow().keys().cloned().collect();
+            keys.iter().for_each(|key| self.push_if_stale(key, &content));
+        }
+    }
+
+    pub(super) async fn refresh_one(&self, key: &str) {
+        if let Some(content) = self.content().await {
+            self.push_if_stale(key, &content);
+        }
+    }
+
+    async fn content(&self) -> Option<Content> {
+        let published =
+            self.engine.content(&self.session.opening, self.engine.platform.now()).await.ok()?;
+        Some(Content { draft: self.session.draft(), ..published })
+    }
+
+    /// A watch whose render is under way is left alone: that render checks again when it ends. So
+    /// replies to one watch come in order, and a burst of changes costs one more render.
+    fn push_if_stale(&self, key: &str, content: &Content) {
+        let job = {
+            let mut watches = self.session.watches.borrow_mut();
+            let viewpoint = Viewpoint { content, request: &self.session.opening };
+            let is_stale = |watch: &&mut Watch| {
+                watch.turn.is_none()
+                    && watch.reads.as_ref().is_none_or(|reads| !reads.holds(viewpoint))
+            };
+            let Some(watch) = watches.get_mut(key).filter(is_stale) else { return };
+            let Ok(Message::Render(asked)) = message::read(&watch.message).1 else { return };
+            let Ok(request) = self.request_for(&asked.url) else { return };
+            let (props, turn) = (asked.props, self.session.next_turn());
+            watch.turn = Some(turn);
+            Job {
+                key: key.into(),
+                request,
+                props,
+                draft: content.draft.clone(),
+                watch: Some(turn),
+                is_push: true,
+            }
+        };
+        self.run(job);
+    }
+}

@@ -1,0 +1,98 @@
+//! What worker/bridge/host.ts offers.
+
+use js_sys::{Array, Promise};
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen(js_namespace = vitrineHost)]
+extern "C" {
+    pub fn wake(task: u32);
+    pub fn background(task: u32);
+    pub fn log(line: &str);
+
+    /// Work that can be called off: a timer or a request.
+    pub type Cancellable;
+    pub fn sleep(ms: f64) -> Cancellable;
+    pub fn post(url: &str, headers: &str, body: &[u8]) -> Cancellable;
+
+    #[wasm_bindgen(catch, js_name = testPattern)]
+    pub fn test_pattern(pattern: &str, input: &str) -> Result<bool, JsValue>;
+    #[wasm_bindgen(catch, js_name = matchRoute)]
+    pub fn match_route(template: &str, url: &str) -> Result<Option<String>, JsValue>;
+    #[wasm_bindgen(js_name = parseMultipart)]
+    pub fn parse_multipart(kind: &str, body: &[u8]) -> Promise;
+    #[wasm_bindgen(js_name = verifyRs256)]
+    pub fn verify_rs256(jwk: &str, signed: &[u8], signature: &[u8]) -> Promise;
+    #[wasm_bindgen(js_name = readBody)]
+    pub fn read_body(request: &JsValue, max: usize) -> Promise;
+    #[wasm_bindgen(js_name = openAsset)]
+    pub fn open_asset(name: &str) -> Promise;
+    #[wasm_bindgen(js_name = callStore)]
+    pub fn call_store(name: &str, message: &[u8]) -> Promise;
+
+    #[wasm_bindgen(js_name = respond)]
+    pub fn respond(status: u16, headers: &str, body: &JsValue) -> JsValue;
+    #[wasm_bindgen(js_name = respond)]
+    pub fn respond_with_bytes(status: u16, headers: &str, body: &[u8]) -> JsValue;
+    pub fn relay(status: u16, headers: &str, response: &JsValue) -> JsValue;
+    #[wasm_bindgen(js_name = eventStream)]
+    pub fn event_stream(scope: &JsValue, events: &JsValue, lease: u32) -> JsValue;
+    #[wasm_bindgen(js_name = openSocket)]
+    pub fn open_socket(url: &str, headers: &str) -> JsValue;
+
+    #[wasm_bindgen(js_name = newScope)]
+    pub fn new_scope(render: u32) -> JsValue;
+    #[wasm_bindgen(catch)]
+    pub fn operate(scope: &JsValue, operation: u8, args: &JsValue) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(catch, js_name = drawExport)]
+    pub fn draw_export(
+        scope: &JsValue,
+        module: &JsValue,
+        name: &str,
+        props: &JsValue,
+        id: &str,
+    ) -> Result<js_sys::JsString, JsValue>;
+    #[wasm_bindgen(catch, js_name = drawElement)]
+    pub fn draw_element(scope: &JsValue, element: &JsValue) -> Result<js_sys::JsString, JsValue>;
+
+    pub fn decode(scope: &JsValue, json: &str, holes: Option<Array>) -> JsValue;
+    /// `[json, holes]`.
+    #[wasm_bindgen(catch)]
+    pub fn encode(value: &JsValue) -> Result<Array, JsValue>;
+    /// Zero for anything that the engine did not make.
+    #[wasm_bindgen(js_name = nativeId)]
+    pub fn native_id(value: &JsValue) -> f64;
+    /// `[message, stack, status, location, response]`.
+    #[wasm_bindgen(js_name = describeError)]
+    pub fn describe_error(error: &JsValue) -> Array;
+}
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(method, getter)]
+    pub fn done(this: &Cancellable) -> Promise;
+    #[wasm_bindgen(method)]
+    pub fn cancel(this: &Cancellable);
+
+    /// `SocketPort` of worker/bridge/channel.ts.
+    pub type Port;
+    #[wasm_bindgen(method)]
+    pub fn opening(this: &Port) -> Array;
+    #[wasm_bindgen(method)]
+    pub fn owe(this: &Port, key: &str);
+    #[wasm_bindgen(method)]
+    pub fn send(this: &Port, answers: Option<&str>, text: &str);
+    #[wasm_bindgen(method, js_name = send)]
+    pub fn send_parts(
+        this: &Port,
+        answers: Option<&str>,
+        before: &str,
+        document: &JsValue,
+        after: &str,
+    );
+    #[wasm_bindgen(method, getter)]
+    pub fn state(this: &Port) -> worker::worker_sys::DurableObjectState;
+    #[wasm_bindgen(method, js_name = hasSaved)]
+    pub fn has_saved(this: &Port) -> bool;
+    #[wasm_bindgen(method, js_name = markSaved)]
+    pub fn mark_saved(this: &Port);
+}

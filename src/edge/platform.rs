@@ -1,0 +1,171 @@
+use super::{bridge, task, wire};
+use crate::failure::{Code, Failure, Result};
+use crate::host::{Fetched, Params, Platform, Task};
+use crate::request::Headers;
+use crate::value::{Handle, Value};
+use js_sys::{Array, Date, Math, Promise, Reflect, Uint8Array};
+use std::cell::RefCell;
+use wasm_bindgen::prelude::*;
+use wasm_bindgen_futures::JsFuture;
+
+pub struct Workers {
+    pub env: RefCell<worker::Env>,
+}
+
+/// Calls its work off when dropped.
+struct Guard(bridge::Cancellable);
+
+impl Drop for Guard {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
+async fn settled(promise: Promise, code: Code) -> Result<JsValue> {
+    JsFuture::from(promise).await.map_err(|error| wire::failure_of(&error, code))
+}
+
+/// Joins the chunks in which a body arrived, so that JavaScript never holds a second copy.
+fn joined(chunks: &JsValue) -> Vec<u8> {
+    let chunks: Vec<Uint8Array> = Array::from(chunks).iter().map(JsCast::unchecked_into).collect();
+    let mut bytes = vec![0; chunks.iter().map(|chunk| chunk.length() as usize).sum()];
+    let mut rest = &mut bytes[..];
+    for chunk in chunks {
+        let (place, after) = rest.split_at_mut(chunk.length() as usize);
+        chunk.copy_to(place);
+        rest = after;
+    }
+    bytes
+}
+
+async fn read_all(source: &JsValue, max: usize, code: Code) -> Result<Vec<u8>> {
+    let chunks = settled(bridge::read_body(source, max), code).await?;
+    if chunks.is_null() {
+        Err(Failure::new(Code::TooLarge, "the body is too large"))
+    } else {
+        Ok(joined(&chunks))
+    }
+}
+
+impl Platform for Workers {
+    fn now(&self) -> f64 {
+        Date::now()
+    }
+
+    fn random(&self) -> f64 {
+        Math::random()
+    }
+
+    fn sleep(&self, ms: f64) -> Task<()> {
+        // The timer is set on first use, since most of what is raced against one is ready at once.
+        Box::pin(async move {
+            let timer = Guard(bridge::sleep(ms));
+            let _ = JsFuture::from(timer.0.done()).await;
+        })
+    }
+
+    fn spawn(&self, work: Task<()>) {
+        task::spawn(work);
+    }
+
+    fn variable(&self, name: &str) -> Option<String> {
+        let value = Reflect::get(&self.env.borrow(), &name.into()).ok()?;
+        // wrangler passes `PUBLIC_PREVIEWS = true` as JSON rather than as text.
+        let as_json = || {
+            (value.as_bool().map(Value::from))
+                .or(value.as_f64().map(Value::from))
+                .map(|v| v.to_json())
+        };
+        value.as_string().or_else(as_json)
+    }
+
+    fn log(&self, line: &str) {
+        bridge::log(line);
+    }
+
+    fn parse_date(&self, text: &str) -> Option<f64> {
+        Some(Date::parse(text)).filter(|time| !time.is_nan())
+    }
+
+    fn test_pattern(&self, pattern: &str, input: &str) -> Result<bool> {
+        bridge::test_pattern(pattern, input)
+            .map_err(|error| wire::failure_of(&error, Code::BadMessage))
+    }
+
+    fn match_route(&self, template: &str, url: &str) -> Result<Option<Params>> {
+        let groups = bridge::match_route(template, url)
+            .map_err(|error| wire::failure_of(&error, Code::BadMessage))?;
+        let groups = groups.map(|json| crate::value::parse(&json)).transpose()?;
+        let pair = |(name, value): &(crate::value::Text, Value)| {
+            Some((name.to_string(), value.as_str()?.into()))
+        };
+        Ok(groups.map(|groups| groups.entries().iter().filter_map(pair).collect()))
+    }
+
+    fn parse_multipart(&self, kind: &str, body: &[u8]) -> Task<Result<Vec<(String, Value)>>> {
+        let parsing = bridge::parse_multipart(kind, body);
+        Box::pin(async move {
+            let fields = wire::opened(&settled(parsing, Code::BadMessage).await?)?;
+            let field = |pair: &Value| {
+                (pair.get("0").as_str().unwrap_or_default().into(), pair.get("1").clone())
+            };
+            Ok(fields.items().iter().map(field).collect())
+        })
+    }
+
+    fn verify_rs256(&self, jwk: &str, signed: &[u8], signature: &[u8]) -> Task<bool> {
+        let verifying = JsFuture::from(bridge::verify_rs256(jwk, signed, signature));
+        Box::pin(async move { verifying.await.is_ok_and(|verdict| verdict.is_truthy()) })
+    }
+
+    fn read_body(&self, request: &Handle, max: usize) -> Task<Result<Vec<u8>>> {
+        let request = wire::js_of(request).clone();
+        Box::pin(async move { read_all(&request, max, Code::BadMessage).await })
+    }
+
+    fn read_asset(&self, name: &str) -> Task<Result<Vec<u8>>> {
+        let opening = bridge::open_asset(name);
+        Box::pin(async move {
+            read_all(&settled(opening, Code::Busy).await?, usize::MAX, Code::Busy).await
+        })
+    }
+
+    fn open_asset(&self, name: &str) -> Task<Result<Handle>> {
+        let opening = bridge::open_asset(name);
+        Box::pin(async move { settled(opening, Code::Busy).await.map(Handle::new) })
+    }
+
+    fn call_store(&self, name: &str, message: Vec<u8>) -> Task<Result<Vec<u8>>> {
+        let call = JsFuture::from(bridge::call_store(name, &message));
+        Box::pin(async move {
+            let response = call.await.map_err(|error| {
+                let is_overloaded =
+                    Reflect::get(&error, &"overloaded".into()).is_ok_and(|flag| flag.is_truthy());
+                wire::failure_of(
+                    &error,
+                    if is_overloaded { Code::Busy } else { Code::LoaderFailed },
+                )
+            })?;
+            read_all(&response, usize::MAX, Code::LoaderFailed).await
+        })
+    }
+
+    fn read_kv(&self, key: &str) -> Task<Result<Option<Vec<u8>>>> {
+        let (namespace, key) = (self.env.borrow().kv("DECO_KV"), key.to_owned());
+        let failed = |cause: &dyn std::fmt::Display| Failure::new(Code::Busy, cause.to_string());
+        Box::pin(async move {
+            let namespace = namespace.map_err(|_| failed(&"there is no DECO_KV binding"))?;
+            namespace.get(&key).bytes().await.map_err(|error| failed(&error))
+        })
+    }
+
+    fn post(&self, url: &str, headers: &Headers, body: &[u8]) -> Task<Result<Fetched>> {
+        let request = Guard(bridge::post(url, &headers.to_lines(), body));
+        Box::pin(async move {
+            let parts = Array::from(&settled(request.0.done(), Code::LoaderFailed).await?);
+            let body = read_all(&parts.get(2), crate::limits::BODY.max, Code::LoaderFailed).await?;
+            let headers = Headers::from_lines(&parts.get(1).as_string().unwrap_or_default());
+            Ok(Fetched { status: parts.get(0).as_f64().unwrap_or_default() as u16, headers, body })
+        })
+    }
+}

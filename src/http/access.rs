@@ -1,0 +1,152 @@
+//! Who may do what. docs/access.md has the table.
+
+use super::Route;
+use crate::digest::same_secret;
+use crate::engine::Engine;
+use crate::request::{Request, Response, percent_decode};
+use std::rc::Rc;
+
+pub const SESSION_COOKIE: &str = "vitrine_session";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Right {
+    Nothing,
+    Read,
+    Write,
+}
+
+/// Why a token gives no right.
+pub enum Rejection {
+    Unknown,
+    /// It is signed by a trusted key, but its claims do not hold.
+    Claims(&'static str),
+}
+
+impl Engine {
+    /// The caller's right, if it is enough for the route. Our credentials are then taken out of
+    /// the request, so that site code, links and caches never see them.
+    pub(super) async fn admit(
+        &self,
+        route: Route,
+        request: &mut Request,
+    ) -> Result<Right, Response> {
+        let settings = self.settings();
+        let needed = route.needs(settings.public_previews);
+        let is_open = needed == Right::Nothing && !matches!(route, Route::Preview | Route::Socket);
+        let outcome = if is_open {
+            Ok(Right::Nothing)
+        } else {
+            Box::pin(self.authorize(route, needed, request)).await
+        };
+        if request.cookie(SESSION_COOKIE).is_some() {
+            let kept = request.cookies().filter(|(name, _)| *name != SESSION_COOKIE);
+            let kept: Vec<String> = kept.map(|(name, value)| format!("{name}={value}")).collect();
+            let headers = Rc::make_mut(&mut request.headers);
+            headers.remove("cookie");
+            if !kept.is_empty() {
+                headers.set("cookie", kept.join("; "));
+            }
+        }
+        outcome
+    }
+
+    async fn authorize(
+        &self,
+        route: Route,
+        needed: Right,
+        request: &mut Request,
+    ) -> Result<Right, Response> {
+        let settings = self.settings();
+        if matches!(route, Route::Socket | Route::WriteDecofile | Route::Mcp) {
+            self.check_origin(request)?;
+        }
+        let mut right = if settings.is_dev { Right::Read } else { Right::Nothing };
+        let mut rejection = None;
+        let in_header = request.header("authorization").map(|header| token_in(header).to_owned());
+        let in_query = request.query("token").map(|token| token.into_owned());
+        let in_cookie = request
+            .cookie(SESSION_COOKIE)
+            .and_then(|cookie| percent_decode(cookie).ok())
+            .map(Into::into);
+        for (place, token) in [in_header, in_query, in_cookie].into_iter().enumerate() {
+            let Some(token) = token else { continue };
+            match self.right_of(&token).await {
+                Ok(given) => right = right.max(given),
+                Err(cause) => {
+                    rejection.get_or_insert(cause);
+                    continue;
+                }
+            }
+            match place {
+                0 => Rc::make_mut(&mut request.headers).remove("authorization"),
+                1 => without_token(request),
+                _ => {}
+            }
+        }
+        if right >= needed {
+            return Ok(right);
+        }
+        let can_write = settings.write_token.is_some() || !settings.trusted_keys.is_empty();
+        let has_token = right > Right::Nothing && !settings.is_dev;
+        Err(match rejection {
+            _ if needed == Right::Write && !can_write => unauthorized(
+                "writes are off: set DECO_RELEASE_RELOAD_TOKEN, or trust a key in DECO_ADMIN_PUBLIC_KEY",
+            ),
+            Some(Rejection::Claims(cause)) => Response::refusal(403, "forbidden", cause),
+            _ if has_token => {
+                Response::refusal(403, "forbidden", "this token may read, but not write")
+            }
+            _ if route == Route::Library => self.login_page(401, request.url.path(), None),
+            Some(Rejection::Unknown) => unauthorized("the token is not valid"),
+            None if needed == Right::Write => {
+                unauthorized("writing needs the token in DECO_RELEASE_RELOAD_TOKEN")
+            }
+            None => unauthorized(
+                "this needs the token in VITRINE_TOKEN; a browser signs in at /live/login",
+            ),
+        })
+    }
+
+    pub(super) async fn right_of(&self, token: &str) -> Result<Right, Rejection> {
+        let settings = self.settings();
+        let is = |secret: &Option<String>| {
+            secret.as_ref().is_some_and(|secret| same_secret(secret, token))
+        };
+        if is(&settings.write_token) | is(&settings.command_token) {
+            return Ok(Right::Write);
+        }
+        if is(&settings.read_token) {
+            return Ok(Right::Read);
+        }
+        self.right_of_signed(token).await
+    }
+
+    /// A browser names the page behind a socket or a write, and sends our cookie whatever it is.
+    pub(super) fn check_origin(&self, request: &Request) -> Result<(), Response> {
+        let Some(origin) = request.header("origin") else { return Ok(()) };
+        // By host alone, since a proxy in front may have ended TLS.
+        let host_of = |origin: &'_ str| origin.split_once("://").map(|(_, host)| host.to_owned());
+        if host_of(origin) == host_of(request.origin()) || self.settings().is_admin_origin(origin) {
+            return Ok(());
+        }
+        let message = format!("the origin {origin} is not allowed; add it to ADMIN_DOMAINS");
+        Err(Response::refusal(403, "forbidden", &message))
+    }
+}
+
+/// The operator writes `Token`, others `Bearer`, and deco's successor no scheme at all.
+fn token_in(header: &str) -> &str {
+    header.trim().split_once(' ').map_or(header, |(_, token)| token).trim()
+}
+
+fn without_token(request: &mut Request) {
+    let query = request.url.query().unwrap_or_default();
+    let is_token =
+        |pair: &str| form_urlencoded::parse(pair.as_bytes()).any(|(name, _)| name == "token");
+    let kept = query.split('&').filter(|pair| !is_token(pair)).collect::<Vec<_>>().join("&");
+    request.url.set_query(Some(&*kept).filter(|kept| !kept.is_empty()));
+}
+
+fn unauthorized(message: &str) -> Response {
+    Response::refusal(401, "unauthorized", message).with("www-authenticate", "Bearer")
+}

@@ -1,0 +1,127 @@
+//! What is loaded, and how its blocks relate: for the library and `vitrine check`.
+
+use super::access::Right;
+use crate::decofile::Block;
+use crate::digest::Digest;
+use crate::engine::Engine;
+use crate::failure::Result;
+use crate::request::{Request, Response};
+use crate::resolve::keys::{BUILTINS, Kind};
+use crate::resolve::{Content, Implementation};
+use crate::sections;
+use crate::value::{Segment, Text, Value, object};
+use std::rc::Rc;
+
+impl Engine {
+    pub(super) async fn catalog(
+        self: &Rc<Self>,
+        request: Request,
+        right: Right,
+    ) -> Result<Response> {
+        let content = self.content(&request, self.platform.now()).await?;
+        let can_write = right == Right::Write;
+        let parts = [
+            content.snapshot.revision().as_bytes(),
+            content.apps.digest.as_ref(),
+            &[u8::from(can_write)],
+        ];
+        let describe = || {
+            let module = |(key, kind): (Text, Kind)| object! {"key": key, "kind": kind.name()};
+            let app = |(block, failure): (&Text, &Option<crate::Failure>)| {
+                object! {"block": block.clone(), "error": failure.as_ref().map(|failure| failure.message.as_str())}
+            };
+            Response::json(
+                200,
+                &object! {
+                    "revision": content.snapshot.revision().clone(),
+                    "site": self.settings().site_name.as_str(),
+                    "canWrite": can_write,
+                    "modules": Value::list(modules(&content).into_iter().map(module)),
+                    "apps": Value::list(content.apps.installs.iter().map(app)),
+                    "blocks": Value::list(content.snapshot.iter().map(|(id, block)| describe_block(&content, id, block))),
+                },
+            )
+        };
+        Ok(Response::tagged(&request, &Digest::of_parts(parts).to_string(), describe)
+            .with("cache-control", "private, no-cache"))
+    }
+}
+
+/// Every module that a block could name.
+pub fn modules(content: &Content) -> Vec<(Text, Kind)> {
+    let of_site = content.apps.modules().map(|module| (module.key.clone(), module.kind));
+    let keys = sections::offered()
+        .into_iter()
+        .map(|section| section.key)
+        .chain(BUILTINS.iter().map(|(key, _)| *key));
+    of_site
+        .chain(keys.filter_map(|key| Some((key.into(), content.implementation(key)?.kind()?))))
+        .collect()
+}
+
+fn describe_block(content: &Content, id: &Text, block: &Block) -> Value {
+    let (mut uses, mut flags) = (Vec::new(), Vec::new());
+    block.peek().visit_references(&mut |node, path| {
+        let (to, path) = (node.resolve_type().cloned().unwrap_or_default(), Segment::dotted(path));
+        let target = match content.implementation(&to) {
+            _ if content.find(&to).is_some() => "block",
+            Some(_) => "module",
+            None => "missing",
+        };
+        if Kind::of_key(&to) == Some(Kind::Flag) {
+            flags.push(object! {"path": &*path, "variants": variants(content, node, &path)});
+        }
+        uses.push(object! {"to": to, "path": path, "target": target});
+    });
+    let (kind, module) = content.kind_of(id).unzip();
+    object! {
+        "id": id.clone(),
+        "hash": block.digest().to_string(),
+        "kind": kind.map(Kind::name),
+        "module": module.map(|key| today(content, key)),
+        "path": content.page_path(id),
+        "uses": Value::list(uses),
+        "flags": Value::list(flags),
+    }
+}
+
+/// The spelling under which a module's schema is filed.
+pub fn today(content: &Content, key: Text) -> Text {
+    match content.implementation(&key) {
+        Some(Implementation::Site(module)) => module.key.clone(),
+        Some(Implementation::Rust(section)) => section.key.into(),
+        Some(Implementation::Builtin(_)) if key.starts_with("website/") => key,
+        Some(Implementation::Builtin(builtin)) => builtin.key().into(),
+        None => key,
+    }
+}
+
+fn variants(content: &Content, flag: &Value, path: &str) -> Value {
+    let variant = |rule: &Value, place: String| {
+        // A saved matcher is overridden by the id of the block that finally holds it.
+        let aliases =
+            std::iter::successors(rule.resolve_type(), |id| content.find(id)?.block.resolve_type());
+        let saved = aliases.take(16).take_while(|id| content.find(id).is_some()).last();
+        let inline =
+            || rule.resolve_type().map(|_| [path, &place].join(".").trim_start_matches('.').into());
+        let name = rule
+            .resolve_type()
+            .map_or("no rule", |key| key.rsplit('/').next().unwrap_or(key).trim_end_matches(".ts"));
+        let chosen = ["mobile", "tablet", "desktop"]
+            .into_iter()
+            .filter(|device| rule.get(device).is_truthy());
+        let label =
+            Some(chosen.collect::<Vec<_>>().join(", ")).filter(|devices| !devices.is_empty());
+        object! {"matcher": saved.cloned().or_else(inline), "label": label.as_deref().unwrap_or(name)}
+    };
+    if !flag.get("matcher").is_nullish() {
+        return Value::list([
+            variant(flag.get("matcher"), "matcher".into()),
+            object! {"matcher": Value::Null, "label": "otherwise"},
+        ]);
+    }
+    let listed = flag.get("variants").items().iter().enumerate();
+    Value::list(
+        listed.map(|(index, entry)| variant(entry.get("rule"), format!("variants.{index}.rule"))),
+    )
+}

@@ -1,0 +1,53 @@
+//! Which other sites may call and frame this one.
+
+use super::Route;
+use crate::engine::Engine;
+use crate::request::{Request, Response};
+
+const LOCAL_FRAMERS: &str = "localhost:* 127.0.0.1:* http://localhost:* http://127.0.0.1:*";
+const DECO_FRAMERS: &str = "https://deco.cx https://www.deco.cx https://*.deco.studio";
+
+impl Engine {
+    /// The request's origin, if it may read the response.
+    pub(super) fn allowed_origin<'a>(&self, request: &'a Request, route: Route) -> Option<&'a str> {
+        let origin = request.header("origin")?;
+        // The schemas are public, and any admin reads them without credentials.
+        let is_public = (route == Route::Meta).then_some("*");
+        self.settings().is_admin_origin(origin).then_some(origin).or(is_public)
+    }
+
+    pub(super) fn frame_ancestors(&self) -> String {
+        let admins = self.settings().admin_origins.join(" ");
+        format!("frame-ancestors 'self' {LOCAL_FRAMERS} {DECO_FRAMERS} {admins}")
+    }
+}
+
+/// OPTIONS is answered here for every path, so it never reaches site code.
+pub fn preflight(request: &Request, is_allowed: bool) -> Response {
+    if !is_allowed {
+        return Response::empty(204);
+    }
+    let headers =
+        request.header("access-control-request-headers").unwrap_or("content-type, if-none-match");
+    Response::empty(204)
+        .with("access-control-allow-methods", "GET, POST, OPTIONS")
+        .with("access-control-allow-headers", headers)
+        .with("access-control-max-age", "600")
+}
+
+pub fn finish(response: &mut Response, origin: Option<String>, route: Route) {
+    if route == Route::Socket && response.status == 101 {
+        return;
+    }
+    let is_shared =
+        response.headers.get("cache-control").is_some_and(|policy| !policy.starts_with("no-store"));
+    if origin.is_some() || is_shared {
+        response.vary("origin");
+    }
+    let Some(origin) = origin else { return };
+    if origin != "*" {
+        response.headers.set("access-control-allow-credentials", "true");
+    }
+    response.headers.set("access-control-allow-origin", origin);
+    response.headers.set("access-control-expose-headers", "ETag, Server-Timing, HX-Redirect");
+}

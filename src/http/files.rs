@@ -1,0 +1,29 @@
+//! The site's static files.
+
+use crate::engine::Engine;
+use crate::failure::Result;
+use crate::request::{Request, Response, percent_decode};
+
+impl Engine {
+    pub(super) async fn static_file(&self, request: &Request) -> Result<Option<Response>> {
+        let path = percent_decode(request.url.path()).unwrap_or_default();
+        let Some(file) = self.build.files.get(&*path).filter(|_| request.is_safe()) else {
+            return Ok(None);
+        };
+        let is_held = request.names_tag("if-none-match", &file.asset);
+        let asset = if is_held { None } else { Some(self.platform.open_asset(&file.asset).await?) };
+        let response = Response::tagged(request, &file.asset, || {
+            asset.map_or(Response::empty(304), Response::from_host)
+        });
+        // `asset()` puts the build's id in the URL, so that URL's content never changes.
+        let is_versioned = request.url.query().is_some_and(|query| query.contains(&self.build.id));
+        let policy = if is_versioned {
+            "public, max-age=31536000, immutable"
+        } else {
+            "public, max-age=0, must-revalidate"
+        };
+        let response =
+            response.with("content-type", &file.content_type).with("cache-control", policy);
+        Ok(Some(response.with("x-content-type-options", "nosniff")))
+    }
+}

@@ -1,0 +1,170 @@
+//! `/live/_meta`: the build's schemas, joined by the Rust sections' and by the saved blocks.
+
+use super::catalog::today;
+use crate::digest::Digest;
+use crate::engine::Engine;
+use crate::failure::Result;
+use crate::request::{Request, Response, base64_encode};
+use crate::resolve::Content;
+use crate::sections;
+use crate::value::{self, RESOLVE_TYPE, Text, Value, object};
+use std::{collections::BTreeMap, rc::Rc};
+
+const SECTIONS_SLOT: &str = "/root/sections/anyOf";
+const WAIT_MS: f64 = 120_000.0;
+
+impl Engine {
+    pub(super) async fn meta(self: &Rc<Self>, request: Request) -> Result<Response> {
+        let give_up_at = self.platform.now() + WAIT_MS;
+        let waits = request.query("waitForChanges").as_deref() == Some("true");
+        loop {
+            let now = self.platform.now();
+            let content = self.content(&request, now).await?;
+            let tag = Digest::of_parts([
+                &**content.snapshot.revision(),
+                &self.build.id,
+                &self.build.schema,
+            ])
+            .to_string();
+            let is_held = request.names_tag("if-none-match", &tag);
+            if is_held && waits && now < give_up_at {
+                self.platform.sleep(1000.0).await;
+                continue;
+            }
+            let json = if is_held {
+                String::new()
+            } else {
+                self.describe(&content, &self.built_schemas().await?, &tag)
+            };
+            let response = Response::tagged(&request, &tag, || Response::json_text(200, json));
+            return Ok(response.with("cache-control", "no-cache, must-revalidate"));
+        }
+    }
+
+    /// Read each time rather than kept: it is megabytes, and admins hold on to it by its ETag.
+    pub(super) async fn built_schemas(&self) -> Result<Value> {
+        value::parse(&String::from_utf8_lossy(&self.platform.read_asset(&self.build.schema).await?))
+    }
+
+    fn describe(&self, content: &Content, built: &Value, tag: &str) -> String {
+        let mut additions = Additions::default();
+        let mut listed = Vec::new();
+        for section in sections::offered() {
+            let Some(props) = section.schema.and_then(|schema| value::parse(&schema()).ok()) else {
+                continue;
+            };
+            let title = props.get("title").clone();
+            let description = props.get("description").clone();
+            let definition = definition(section.key, title)
+                .with("description", description)
+                .with("allOf", Value::list([with_loaders(&props)]));
+            let reference = additions.define(section.key, definition, [SECTIONS_SLOT]);
+            let namespace = section.key.split('/').next().unwrap_or_default();
+            listed.push((section.key, reference.with("namespace", namespace)));
+        }
+        for (id, _) in content.snapshot.iter() {
+            let Some((_, key)) = content.kind_of(id) else { continue };
+            let key = today(content, key);
+            let slots = built.get("slots").get(&key).items().iter().filter_map(Value::as_str);
+            let of_rust =
+                listed.iter().any(|(listed, _)| **listed == *key).then_some(SECTIONS_SLOT);
+            // A block named like a module must not replace that module's definition.
+            if built.get("schema").get("definitions").get(&base64_encode(&**id)).is_nullish() {
+                additions.define(
+                    id,
+                    definition(id, format!("#{key}@{id}").into()),
+                    slots.chain(of_rust),
+                );
+            }
+        }
+        let blocks = built.get("manifest").get("blocks");
+        let blocks = blocks.with("sections", blocks.get("sections").merged(&Value::object(listed)));
+        let meta = object! {
+            "major": 1_usize,
+            "version": env!("CARGO_PKG_VERSION"),
+            "namespace": content.apps.site.as_str(),
+            "site": self.settings().site_name.as_str(),
+            "platform": "vitrine",
+            "cloudProvider": "cloudflare",
+            "etag": tag,
+            "manifest": object! {"blocks": blocks},
+            "schema": additions.applied_to(built.get("schema")),
+        };
+        meta.to_json()
+    }
+}
+
+fn definition(name: &str, title: Value) -> Value {
+    let fixed = object! {"type": "string", "enum": Value::list([name.into()]), "default": name};
+    object! {
+        "title": title,
+        "type": "object",
+        "required": Value::list([RESOLVE_TYPE.into()]),
+        "properties": Value::object([(RESOLVE_TYPE, fixed)]),
+    }
+}
+
+/// A loader or a flag can fill any of a Rust section's lists and objects.
+fn with_loaders(props: &Value) -> Value {
+    let widened = |prop: &Value| {
+        let is_structure = |kind: &Value| matches!(kind.as_str(), Some("array" | "object"));
+        if !prop.get("type").flattened().iter().any(is_structure) {
+            return prop.clone();
+        }
+        let filled = object! {"title": "From a block", "type": "object", "required": Value::list([RESOLVE_TYPE.into()])};
+        object! {"description": prop.get("description").clone(), "anyOf": Value::list([prop.clone(), filled])}
+    };
+    props.with("properties", props.get("properties").map_children(widened))
+}
+
+#[derive(Default)]
+struct Additions {
+    definitions: Vec<(Text, Value)>,
+    /// References to append, by the JSON pointer of their `anyOf`.
+    choices: BTreeMap<String, Vec<Value>>,
+}
+
+impl Additions {
+    fn define<'a>(
+        &mut self,
+        name: &str,
+        definition: Value,
+        slots: impl IntoIterator<Item = &'a str>,
+    ) -> Value {
+        let id = base64_encode(name);
+        let reference = object! {"$ref": format!("#/definitions/{}", id.replace('/', "~1"))};
+        self.definitions.push((id.into(), definition));
+        for slot in slots {
+            self.choices.entry(slot.into()).or_default().push(reference.clone());
+        }
+        reference
+    }
+
+    fn applied_to(self, schema: &Value) -> Value {
+        let schema = self.extend(schema, "");
+        schema
+            .with("definitions", schema.get("definitions").merged(&Value::object(self.definitions)))
+    }
+
+    fn extend(&self, node: &Value, pointer: &str) -> Value {
+        if let Some(choices) = self.choices.get(pointer) {
+            return Value::list(node.items().iter().chain(choices).cloned());
+        }
+        let below = format!("{pointer}/");
+        if !self
+            .choices
+            .range(below.clone()..)
+            .next()
+            .is_some_and(|(slot, _)| slot.starts_with(&below))
+        {
+            return node.clone();
+        }
+        let child = |(key, child): &(Text, Value)| {
+            (
+                key.clone(),
+                self.extend(child, &(below.clone() + &key.replace('~', "~0").replace('/', "~1"))),
+            )
+        };
+        Value::object(node.entries().iter().map(child))
+    }
+}

@@ -1,0 +1,167 @@
+//! Everything else: static files, then the site's routes.
+
+use super::documents::answered;
+use crate::cache::Viewpoint;
+use crate::engine::Engine;
+use crate::failure::{Failure, Result};
+use crate::render::{Document, Dress, Encoding, Job};
+use crate::request::{Body, Request, Response};
+use crate::resolve::routes::{Handling, Matched};
+use crate::resolve::{Occasion, Render};
+use crate::value::Value;
+use percent_encoding::{CONTROLS, utf8_percent_encode};
+use std::rc::Rc;
+
+const JOB: Job = Job { dress: Dress::Whole, encoding: Encoding::Html };
+
+impl Engine {
+    pub(super) async fn site(self: &Rc<Self>, request: Request) -> Result<Response> {
+        if let Some(file) = self.static_file(&request).await? {
+            return Ok(file);
+        }
+        let (request, now) = (self.with_body(request).await?, self.platform.now());
+        let content = self.content(&request, now).await?;
+        // Routes are gathered apart, so that the loaders behind them do not make each page private.
+        let routing =
+            Render::new(self.clone(), content.clone(), request.clone(), Occasion::default());
+        let Some(Matched { handler, template, params }) =
+            routing.route_table().await.find(&*self.platform, &request.url)
+        else {
+            let body = Body::Text(format!("No page is at {}", request.url.path()));
+            return Ok(Response::new(404, body)
+                .with("content-type", "text/plain; charset=utf-8")
+                .uncached());
+        };
+        let is_for_everyone = routing.decisions.borrow().is_empty();
+        let identity = match &handler {
+            Value::Deferred(deferred) => deferred.raw.to_json() + &deferred.chain.resolver_id(),
+            raw => raw.to_json(),
+        };
+        let key = Self::document_key(&["page", request.url.as_str(), &template, &identity]);
+        let key = Some(&*key).filter(|_| request.is_safe() && is_for_everyone);
+        let policy =
+            Some(cache_policy(content.apps.website().get("caching"))).filter(|_| is_for_everyone);
+        let viewpoint = Viewpoint { content: &content, request: &request };
+        let mut response = match key.and_then(|key| self.cached_document(key, viewpoint, now)) {
+            Some(document) => self.document_response(&request, document, policy.as_deref(), None),
+            None => {
+                let occasion =
+                    Occasion { path_template: Some(template), params, ..Occasion::default() };
+                let render = Render::new(self.clone(), content, request, occasion);
+                render.continue_from(&routing);
+                self.run_route(&render, &handler, key, policy.as_deref()).await
+            }
+        };
+        if matches!(response.body, Body::Document(_)) || response.status == 304 {
+            response.headers.append("content-security-policy", self.frame_ancestors());
+        }
+        Ok(response)
+    }
+
+    async fn run_route(
+        &self,
+        render: &Rc<Render>,
+        handler: &Value,
+        key: Option<&str>,
+        policy: Option<&str>,
+    ) -> Response {
+        let with_own_headers = |mut response: Response| {
+            response.headers.extend(&render.response_parts().1);
+            response
+        };
+        let drawn = match render.handle(handler).await {
+            Ok(Handling::Page(page)) => render.document(page, JOB, key).await,
+            Ok(Handling::Redirect(props)) => return with_own_headers(redirect(&props, render)),
+            Ok(Handling::Response(Value::Handle(response))) => {
+                return with_own_headers(Response::from_host(response));
+            }
+            Ok(Handling::Response(_)) => {
+                Err(Failure::new(crate::Code::LoaderFailed, "the handler gave no response"))
+            }
+            Err(failure) => Err(failure),
+        };
+        match drawn {
+            Ok(document) => self.document_response(&render.request, document, policy, Some(render)),
+            Err(failure) => self.failed_route(render, failure).await,
+        }
+    }
+
+    async fn failed_route(&self, render: &Rc<Render>, failure: Failure) -> Response {
+        let status = failure.answer.as_ref().map_or(failure.code.status(), |answer| answer.status);
+        if failure.answer.is_none() {
+            render.report(&failure, false);
+        }
+        if status >= 400
+            && let Some(document) = error_page(render).await
+        {
+            return Response {
+                status,
+                ..self.document_response(&render.request, document, None, Some(render))
+            };
+        }
+        // Visitors are not told causes, which can name the site's suppliers.
+        let is_told = failure.answer.is_some() || self.settings().is_dev;
+        let told = if is_told {
+            failure
+        } else {
+            Failure::new(failure.code, "this page failed; the log has the cause")
+        };
+        answered(told, Some(render))
+    }
+}
+
+/// The website app's `errorPage`.
+async fn error_page(failed: &Rc<Render>) -> Option<Rc<Document>> {
+    let page =
+        Some(failed.content.apps.website().get("errorPage")).filter(|page| !page.is_nullish())?;
+    let render = Render::new(
+        failed.engine.clone(),
+        failed.content.clone(),
+        failed.request.clone(),
+        Occasion::default(),
+    );
+    let root = render.force(page, &render.start()).await.ok()?;
+    render.document(root, JOB, None).await.ok()
+}
+
+/// A publish shows at once, unless the website app's `caching` says that pages may be kept.
+fn cache_policy(caching: &Value) -> String {
+    let directive = |entry: &Value| {
+        let name = entry
+            .get("name")
+            .as_str()
+            .filter(|name| ["max-age", "stale-while-revalidate"].contains(name))?;
+        Some(format!(", {name}={}", entry.get("value").as_number()? as u32))
+    };
+    let directives: String =
+        caching.get("directives").items().iter().filter_map(directive).collect();
+    let is_on = caching.get("enabled").is_truthy() && !directives.is_empty();
+    format!("public{}", if is_on { &directives } else { ", max-age=0, must-revalidate" })
+}
+
+fn redirect(props: &Value, render: &Render) -> Response {
+    let to = props.get("to").as_str().unwrap_or("/");
+    let (to, fragment) = to.split_at(to.find('#').unwrap_or(to.len()));
+    let mut pieces = to.split(':');
+    let mut location = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let (name, rest) = piece.split_at(
+            piece.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(piece.len()),
+        );
+        match render.occasion.params.iter().find(|(param, _)| param == name) {
+            Some((_, value)) => location.extend([value, rest]),
+            None => location.extend([":", piece]),
+        }
+    }
+    // A parameter must not turn a path on this site into the address of another.
+    if location.starts_with("//") && !to.starts_with("//") {
+        location = format!("/{}", location.trim_start_matches('/'));
+    }
+    let query = render.request.url.query().filter(|query| !query.is_empty());
+    if let Some(query) = query.filter(|_| !props.get("discardQueryParameters").is_truthy()) {
+        location.extend([if location.contains('?') { "&" } else { "?" }, query]);
+    }
+    let status = if props.get("type").as_str() == Some("permanent") { 301 } else { 307 };
+    Response::empty(status)
+        .with("location", utf8_percent_encode(&(location + fragment), CONTROLS).to_string())
+}

@@ -1,0 +1,231 @@
+//! A whole document around resolved sections, and the cache of finished ones.
+
+use super::Section;
+use crate::cache::{Cached, Facet, Footprint, Sharing, Viewpoint};
+use crate::digest::Digest;
+use crate::engine::Engine;
+use crate::failure::{Code, Failure, Result};
+use crate::flight::within;
+use crate::host::{Called, Drawing, Operation};
+use crate::limits;
+use crate::request::Headers;
+use crate::resolve::{Occasion, Render};
+use crate::sections;
+use crate::value::{self, Handle, Value};
+use askama::Template;
+use memchr::memmem;
+use std::{cell::OnceCell, rc::Rc};
+
+/// Time for the site's layout, apart from the render's, which a slow loader may have used up.
+const LAYOUT_MS: f64 = 2000.0;
+/// Longer keys, which hold large props, are hashed.
+const PLAIN_KEY_BYTES: usize = 1024;
+
+/// What a document gets besides its sections.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dress {
+    /// It is swapped into a page that already has its scripts.
+    Fragment,
+    Whole,
+    /// Also the head of the site's theme and global sections, as it would have in a page.
+    WithGlobals,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Encoding {
+    Html,
+    /// A JSON string, for the socket.
+    Quoted,
+}
+
+pub struct Job {
+    pub dress: Dress,
+    pub encoding: Encoding,
+}
+
+pub struct Document {
+    /// In the job's encoding.
+    pub text: String,
+    pub status: Option<u16>,
+    pub headers: Headers,
+    pub failures: Vec<Failure>,
+    pub footprint: Footprint,
+    /// The `Vary` with which HTTP caches may keep it; `None` if they may not.
+    pub vary: Option<String>,
+    /// The host's copy of `text`, once it has been sent a second time.
+    pub encoded: OnceCell<Handle>,
+    tag: OnceCell<String>,
+}
+
+impl Document {
+    pub fn tag(&self) -> &str {
+        self.tag.get_or_init(|| Digest::of(&self.text).to_string())
+    }
+}
+
+#[derive(Template)]
+#[template(path = "render/document.html")]
+struct Shell<'a> {
+    head: &'a str,
+    body: &'a str,
+}
+
+/// A document that holds only a card, for a message that could not be drawn at all.
+pub fn failure_document(failure: &Failure) -> String {
+    Shell { head: "", body: &super::card::failure("This preview failed", failure) }
+        .render()
+        .unwrap_or_default()
+}
+
+impl Engine {
+    /// The parts must hold all that a render is given, but for the content and the headers.
+    pub(crate) fn document_key(parts: &[&str]) -> String {
+        if parts.iter().map(|part| part.len()).sum::<usize>() > PLAIN_KEY_BYTES {
+            return Digest::of_parts(parts).to_string();
+        }
+        parts.join("\0")
+    }
+
+    pub(crate) fn cached_document(
+        &self,
+        key: &str,
+        from: Viewpoint,
+        now: f64,
+    ) -> Option<Rc<Document>> {
+        self.documents.get(key, from, now).map(|entry| entry.value.clone())
+    }
+}
+
+impl Render {
+    /// Fails only with a response that site code threw. With a key, the document may be cached.
+    pub async fn document(
+        self: &Rc<Self>,
+        root: Value,
+        job: Job,
+        key: Option<&str>,
+    ) -> Result<Rc<Document>> {
+        self.usage.note(Facet::Apps);
+        let scenery = if job.dress == Dress::WithGlobals {
+            Some(Box::pin(self.scenery()).await)
+        } else {
+            None
+        };
+        let page = Rc::new(Section::group(&self.start(), root));
+        let body = match self.engine.build.has_layout {
+            true => Box::pin(self.in_layout(&page)).await,
+            false => None,
+        };
+        let body = body.unwrap_or_else(|| self.draw(&page, &page.props));
+        if let Some(answer) = self.canvas.answer.take() {
+            return Err(answer);
+        }
+        self.canvas.head.borrow_mut().splice(0..0, scenery.into_iter().flatten());
+        let html = self.assemble(&body, job.dress)?;
+        let document = Rc::new(self.finish(html, job.encoding));
+        let is_plain = document.status.is_none() && document.headers.is_empty();
+        let is_cacheable = self.usage.sharing() == Sharing::Cacheable && !self.content.apps.varies;
+        if let Some(key) =
+            key.filter(|_| is_plain && is_cacheable && self.engine.settings().render_cache)
+        {
+            let expires = self.usage.expires().min(self.started + limits::RENDER_CACHE_MS);
+            // The host may come to hold a copy too.
+            let (footprint, bytes) = (document.footprint.clone(), document.text.len() * 2);
+            self.engine
+                .documents
+                .insert(key, Cached { value: document.clone(), footprint, expires, bytes }.into());
+        }
+        Ok(document)
+    }
+
+    fn finish(self: &Rc<Self>, html: String, encoding: Encoding) -> Document {
+        let (status, headers) = self.response_parts();
+        let footprint = self.usage.footprint(self.viewpoint());
+        let is_private = self.usage.sharing() == Sharing::Private
+            || self.content.apps.varies
+            || headers.get("set-cookie").is_some();
+        Document {
+            text: if encoding == Encoding::Quoted { value::quote(&html) } else { html },
+            vary: footprint.vary().filter(|_| !is_private),
+            failures: self.failures(),
+            encoded: OnceCell::new(),
+            tag: OnceCell::new(),
+            status,
+            headers,
+            footprint,
+        }
+    }
+
+    /// The head of the theme and the global sections. They are drawn apart, so that neither their
+    /// failures nor their cookies become those of the section on show.
+    async fn scenery(self: &Rc<Self>) -> Vec<String> {
+        let occasion = Occasion { is_preview: true, ..Occasion::default() };
+        let apart =
+            Render::new(self.engine.clone(), self.content.clone(), self.request.clone(), occasion);
+        apart.canvas.is_muted.set(true);
+        apart.canvas.add_to_head(sections::events_script(&apart, &Value::Undefined));
+        if let Ok(globals) = sections::globals(&apart, &apart.start()).await {
+            let _ = apart.draw_all(&globals);
+        }
+        self.usage.inherit(&apart.usage.footprint(apart.viewpoint()));
+        self.usage.restrict(apart.usage.sharing());
+        self.usage.expire_by(apart.usage.expires());
+        apart.canvas.head.take()
+    }
+
+    /// `None` if the layout fails, which costs the page its styles but not its sections.
+    async fn in_layout(self: &Rc<Self>, page: &Rc<Section>) -> Option<String> {
+        let (host, args) = (&self.engine.host, Value::list([Value::Section(page.clone())]));
+        let element = match host.call(self, Operation::Layout, &args, Code::RenderFailed) {
+            Called::Done(outcome) => outcome,
+            Called::Pending(work) => {
+                let timeout =
+                    || Err(Failure::new(Code::Timeout, format!("no answer within {LAYOUT_MS} ms")));
+                within(&*self.engine.platform, LAYOUT_MS, work).await.unwrap_or_else(timeout)
+            }
+        };
+        let drawn = element.and_then(|element| host.draw(self, Drawing::Element(&element)));
+        let failure = match drawn {
+            Ok(body) => return Some(body),
+            Err(failure) => failure,
+        };
+        self.canvas.head.take();
+        match failure.answer {
+            Some(_) => drop(self.canvas.answer.replace(Some(failure))),
+            None => self.report(&failure.context("routes/_app.tsx"), false),
+        }
+        None
+    }
+
+    fn assemble(&self, body: &str, dress: Dress) -> Result<String> {
+        let mut head = without_repeats(&self.canvas.head.take());
+        if dress != Dress::Fragment {
+            head += &sections::scripts_needed(self, &head, body)?;
+        }
+        // A layout may write the `<html>` element itself.
+        if body.starts_with("<html") {
+            let (at, open, close) = match memmem::find(body.as_bytes(), b"</head>") {
+                Some(at) => (at, "", ""),
+                None => (body.find('>').map_or(0, |at| at + 1), "<head>", "</head>"),
+            };
+            return Ok(["<!DOCTYPE html>", &body[..at], open, &head, close, &body[at..]].concat());
+        }
+        let mut html = String::with_capacity(head.len() + body.len() + Shell::SIZE_HINT);
+        Shell { head: &head, body }.render_into(&mut html)?;
+        Ok(html)
+    }
+}
+
+/// Each piece once, and of several titles the last, which is the most specific.
+fn without_repeats(pieces: &[String]) -> String {
+    let title_in =
+        |piece: &str| Some((piece.find("<title>")?, piece.find("</title>")? + "</title>".len()));
+    let last_titled = pieces.iter().rev().find(|piece| title_in(piece).is_some());
+    let (mut seen, mut head) = (std::collections::BTreeSet::new(), String::new());
+    for piece in pieces.iter().filter(|piece| seen.insert(*piece)) {
+        match title_in(piece).filter(|(start, end)| start < end && Some(piece) != last_titled) {
+            Some((start, end)) => head.extend([&piece[..start], &piece[end..]]),
+            None => head.push_str(piece),
+        }
+    }
+    head
+}

@@ -1,0 +1,54 @@
+//! The `href` in a link: the page's URL without what would only split caches.
+
+use url::Url;
+
+const TRACKING: &[&str] = &[
+    "_ga",
+    "_gl",
+    "_hsenc",
+    "_hsmi",
+    "_ke",
+    "adgroupid",
+    "age-verified",
+    "ao_noptimize",
+    "campaignid",
+    "ck_subscriber_id",
+    "cn-reloaded",
+    "dclid",
+    "epik",
+    "fb_action_ids",
+    "fb_action_types",
+    "fb_source",
+    "fbclid",
+    "gclid",
+    "mc_cid",
+    "mc_eid",
+    "mkt_tok",
+    "msclkid",
+    "ref",
+    "ttclid",
+    "usqp",
+    "yclid",
+];
+const TRACKING_PREFIXES: [&str; 3] = ["utm_", "gad_", "dgen_"];
+/// A preview's own parameters, which mean nothing to the page that it simulates.
+const OF_PREVIEWS: [&str; 2] = ["props", "__globals"];
+
+pub fn stable(page: &Url, is_preview: bool) -> Url {
+    let mut url = page.clone();
+    url.set_fragment(None);
+    if page.query().is_some() {
+        let is_dropped = |name: &str| {
+            TRACKING.contains(&name)
+                || TRACKING_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+                || is_preview && OF_PREVIEWS.contains(&name)
+        };
+        let mut pairs: Vec<_> = page.query_pairs().filter(|(name, _)| !is_dropped(name)).collect();
+        pairs.sort_by(|a, b| a.0.cmp(&b.0));
+        url.set_query(None);
+        if !pairs.is_empty() {
+            url.query_pairs_mut().extend_pairs(pairs);
+        }
+    }
+    url
+}

@@ -1,0 +1,188 @@
+//! Requests and responses, free of platform types.
+
+mod device;
+pub mod form;
+mod response;
+
+pub use device::Device;
+pub use response::{Body, Response};
+
+use crate::failure::{Failure, Result};
+use crate::value::Handle;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use base64::{Engine, alphabet};
+use std::{borrow::Cow, rc::Rc};
+use url::Url;
+
+/// Names are lower case. A name repeats only for `set-cookie`.
+#[derive(Clone, Debug, Default)]
+pub struct Headers(Vec<(Cow<'static, str>, String)>);
+
+impl Headers {
+    /// Reads `name:value` lines, the form in which headers cross to and from the host.
+    pub fn from_lines(lines: &str) -> Self {
+        let pairs = lines.split('\n').filter_map(|line| line.split_once(':'));
+        Self(pairs.map(|(name, value)| (name.to_owned().into(), value.into())).collect())
+    }
+
+    pub fn to_lines(&self) -> String {
+        let mut lines = String::with_capacity(256);
+        for (name, value) in self.iter() {
+            lines.extend([name, ":", value, "\n"]);
+        }
+        lines
+    }
+
+    pub fn get(&self, wanted: &str) -> Option<&str> {
+        self.iter().find(|(name, _)| *name == wanted).map(|(_, value)| value)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (&**name, value.as_str()))
+    }
+
+    /// Control characters are dropped, so that no value can start another header.
+    pub fn append(&mut self, name: impl Into<Cow<'static, str>>, value: impl Into<String>) {
+        let mut value = value.into();
+        if value.bytes().any(|byte| byte.is_ascii_control()) {
+            value.retain(|character| !character.is_ascii_control());
+        }
+        self.0.push((name.into(), value));
+    }
+
+    pub fn set(&mut self, name: &'static str, value: impl Into<String>) {
+        self.remove(name);
+        self.append(name, value);
+    }
+
+    pub fn remove(&mut self, unwanted: &str) {
+        self.0.retain(|(name, _)| name != unwanted);
+    }
+
+    /// Takes on the other's headers, which replace ours of the same name unless they are cookies.
+    pub fn extend(&mut self, other: &Self) {
+        self.0.retain(|(name, _)| name == "set-cookie" || other.get(name).is_none());
+        self.0.extend(other.0.iter().cloned());
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub method: Cow<'static, str>,
+    pub url: Url,
+    pub headers: Rc<Headers>,
+    /// The platform's request, from which the body is read and a socket is upgraded.
+    pub source: Option<Handle>,
+    /// Filled in by the routes that read it.
+    pub body: Option<Rc<Vec<u8>>>,
+}
+
+impl Request {
+    pub fn get(url: Url, headers: Rc<Headers>) -> Self {
+        Self { method: "GET".into(), url, headers, source: None, body: None }
+    }
+
+    /// Whether the method promises to change nothing.
+    pub fn is_safe(&self) -> bool {
+        matches!(&*self.method, "GET" | "HEAD" | "OPTIONS")
+    }
+
+    pub fn header(&self, name: &str) -> Option<&str> {
+        self.headers.get(name)
+    }
+
+    pub fn query(&self, name: &str) -> Option<Cow<'_, str>> {
+        self.queries(name).next()
+    }
+
+    pub fn queries<'a>(&'a self, wanted: &str) -> impl Iterator<Item = Cow<'a, str>> {
+        // Values are decoded only for the wanted name, since `props` can be long.
+        let pairs = self.url.query().unwrap_or_default().split('&');
+        let named = move |pair: &&str| {
+            let name = pair.split_once('=').map_or(*pair, |(name, _)| name);
+            name == wanted || (name.contains(['%', '+']) && decode_pair(name).0 == wanted)
+        };
+        pairs.filter(named).map(|pair| decode_pair(pair).1)
+    }
+
+    pub fn cookies(&self) -> impl Iterator<Item = (&str, &str)> {
+        let pairs = self.header("cookie").unwrap_or_default().split(';');
+        pairs
+            .filter_map(|pair| pair.split_once('='))
+            .map(|(name, value)| (name.trim(), value.trim()))
+    }
+
+    pub fn cookie(&self, wanted: &str) -> Option<&str> {
+        self.cookies().filter(|(name, _)| *name == wanted).map(|(_, value)| value).last()
+    }
+
+    pub fn origin(&self) -> &str {
+        &self.url[..url::Position::BeforePath]
+    }
+
+    /// The media type of the body, without its parameters.
+    pub fn media_type(&self) -> String {
+        let header = self.header("content-type").unwrap_or_default();
+        header.split(';').next().unwrap_or_default().trim().to_ascii_lowercase()
+    }
+
+    pub fn body_bytes(&self) -> &[u8] {
+        self.body.as_deref().map_or(&[], Vec::as_slice)
+    }
+
+    pub fn body_text(&self) -> Result<&str> {
+        let text = str::from_utf8(self.body_bytes());
+        let text =
+            text.map_err(|error| Failure::bad_message(format!("the body is not UTF-8: {error}")))?;
+        Ok(text.trim_start_matches('\u{feff}'))
+    }
+
+    /// Whether `If-None-Match` or `If-Match` names this tag, quoted or not, weak or strong.
+    pub fn names_tag(&self, header: &str, tag: &str) -> bool {
+        let mut tags = self.header(header).into_iter().flat_map(|list| list.split(','));
+        tags.any(|given| {
+            [tag, "*"].contains(&given.trim().trim_start_matches("W/").trim_matches('"'))
+        })
+    }
+}
+
+fn decode_pair(pair: &str) -> (Cow<'_, str>, Cow<'_, str>) {
+    form_urlencoded::parse(pair.as_bytes()).next().unwrap_or_default()
+}
+
+/// `decodeURIComponent`: unlike the forgiving decoders, it refuses a stray `%`.
+pub fn percent_decode(text: &str) -> Result<Cow<'_, str>> {
+    let is_escape = |rest: &str| rest.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
+    let decoded = percent_encoding::percent_decode_str(text).decode_utf8().ok();
+    decoded
+        .filter(|_| text.split('%').skip(1).all(is_escape))
+        .ok_or_else(|| Failure::bad_message(format!("invalid percent-encoding in \"{text}\"")))
+}
+
+/// `encodeURIComponent`.
+pub fn percent_encode(text: &str) -> percent_encoding::PercentEncode<'_> {
+    const RESERVED: &percent_encoding::AsciiSet =
+        &percent_encoding::NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
+    percent_encoding::utf8_percent_encode(text, RESERVED)
+}
+
+/// Reads base64 in either alphabet, padded or not, and wrapped over lines or not.
+pub fn base64_decode(text: impl AsRef<[u8]>) -> Option<Vec<u8>> {
+    const CONFIG: GeneralPurposeConfig =
+        GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
+    let symbols = text.as_ref().iter().filter(|byte| !byte.is_ascii_whitespace());
+    let standard = symbols.map(|byte| match byte {
+        b'-' => b'+',
+        b'_' => b'/',
+        other => *other,
+    });
+    GeneralPurpose::new(&alphabet::STANDARD, CONFIG).decode(standard.collect::<Vec<u8>>()).ok()
+}
+
+pub fn base64_encode(bytes: impl AsRef<[u8]>) -> String {
+    base64::engine::general_purpose::STANDARD.encode(bytes)
+}

@@ -1,0 +1,147 @@
+//! What one render sees: a snapshot, a draft over it, and the installed apps.
+
+use super::apps::Apps;
+use super::keys::{Builtin, Kind, respelled};
+use super::module::Module;
+use crate::decofile::{Block, Draft, Snapshot};
+use crate::sections::{self, Registered};
+use crate::value::{Text, Value};
+use std::{collections::BTreeSet, rc::Rc};
+
+/// How many aliases and flags are looked through to learn what a block is.
+const LOOKAHEAD: usize = 64;
+
+#[derive(Clone)]
+pub struct Content {
+    pub snapshot: Rc<Snapshot>,
+    pub draft: Option<Rc<Draft>>,
+    pub apps: Rc<Apps>,
+}
+
+pub struct Found<'a> {
+    pub block: &'a Rc<Block>,
+    /// It differs from the published block, so it is the caller's word.
+    pub is_drafted: bool,
+}
+
+/// The code behind a key.
+#[derive(Clone)]
+pub enum Implementation {
+    Builtin(Builtin),
+    Rust(Registered),
+    Site(Rc<Module>),
+}
+
+impl Implementation {
+    pub fn kind(&self) -> Option<Kind> {
+        match self {
+            Self::Builtin(builtin) => Kind::of_key(builtin.key()),
+            Self::Rust(section) => Some(if section.is_page { Kind::Page } else { Kind::Section }),
+            Self::Site(module) => Some(module.kind),
+        }
+    }
+}
+
+impl Content {
+    pub fn find(&self, id: &str) -> Option<Found<'_>> {
+        let published = self.snapshot.get(id);
+        let block = self.draft.as_ref().and_then(|draft| draft.get(id)).unwrap_or(published)?;
+        Some(match published.filter(|published| published.digest() == block.digest()) {
+            Some(block) => Found { block, is_drafted: false },
+            None => Found { block, is_drafted: true },
+        })
+    }
+
+    /// Every block, by id.
+    pub fn blocks(&self) -> impl Iterator<Item = (&Text, Found<'_>)> {
+        let drafted = self.draft.iter().flat_map(|draft| draft.blocks.keys());
+        let ids: BTreeSet<&Text> = self.snapshot.iter().map(|(id, _)| id).chain(drafted).collect();
+        ids.into_iter().filter_map(|id| Some((id, self.find(id)?)))
+    }
+
+    /// The revision, marked if a draft lies over it.
+    pub fn version(&self) -> Text {
+        let revision = self.snapshot.revision();
+        self.draft.as_ref().map_or_else(
+            || revision.clone(),
+            |draft| format!("{revision}+{}", draft.digest()).into(),
+        )
+    }
+
+    pub fn implementation(&self, key: &str) -> Option<Implementation> {
+        let exact = |key: &str| {
+            (self.apps.module(key).map(Implementation::Site))
+                .or_else(|| sections::find(key).map(Implementation::Rust))
+                .or_else(|| Builtin::named(key).map(Implementation::Builtin))
+        };
+        let today = || {
+            let spellings = std::iter::successors(respelled(key, &self.apps.site), |key| {
+                respelled(key, &self.apps.site)
+            });
+            spellings.take(3).find_map(|key| exact(&key))
+        };
+        // Upstream's `$live` app only wraps the website app's blocks, so ours serve for it too.
+        if key.starts_with("$live/") {
+            today().or_else(|| exact(key))
+        } else {
+            exact(key).or_else(today)
+        }
+    }
+
+    /// The module keys that a name can come to, through aliases and the variants of flags.
+    pub fn destinations(&self, name: &Text) -> Vec<Text> {
+        let (mut open, mut seen, mut keys) =
+            (vec![Value::reference(name.clone())], BTreeSet::new(), Vec::new());
+        while let Some(node) = open.pop() {
+            let Some(name) = node.resolve_type() else { continue };
+            match self.find(name) {
+                Some(_) if seen.len() >= LOOKAHEAD || !seen.insert(name.clone()) => {}
+                Some(Found { block, .. }) => open.extend(block.resolve_type().map(|next| {
+                    // Only a flag needs parsing to see where it leads.
+                    if Kind::of_key(next) == Some(Kind::Flag) {
+                        block.peek()
+                    } else {
+                        Value::reference(next.clone())
+                    }
+                })),
+                None if Kind::of_key(name) == Some(Kind::Flag) => {
+                    let values =
+                        node.get("variants").items().iter().map(|variant| variant.get("value"));
+                    let values = values.chain([node.get("true"), node.get("false")]);
+                    let leads = values.filter_map(|value| value.items().first().or(Some(value)));
+                    let leads: Vec<Value> =
+                        leads.filter(|value| value.resolve_type().is_some()).cloned().collect();
+                    keys.extend(leads.is_empty().then(|| name.clone()));
+                    open.extend(leads.into_iter().rev());
+                }
+                None => keys.push(name.clone()),
+            }
+        }
+        keys
+    }
+
+    /// The path of a saved page, or that of the first page in a saved flag.
+    pub fn page_path(&self, id: &Text) -> Option<Text> {
+        let block = self.find(id)?.block;
+        let is_flag = Kind::of_key(block.resolve_type()?) == Some(Kind::Flag);
+        let in_variant = || {
+            let flag = Some(block).filter(|_| is_flag)?.peek();
+            flag.get("variants")
+                .items()
+                .iter()
+                .find_map(|variant| variant.get("value").get("path").as_text().cloned())
+        };
+        let path = block.path().cloned().or_else(in_variant)?;
+        self.kind_of(id).filter(|(kind, _)| *kind == Kind::Page).map(|_| path)
+    }
+
+    /// What a saved block or a module is, and the key that makes it so.
+    pub fn kind_of(&self, name: &Text) -> Option<(Kind, Text)> {
+        let key = self.destinations(name).into_iter().next()?;
+        let kind = self
+            .implementation(&key)
+            .and_then(|code| code.kind())
+            .or_else(|| Kind::of_key(&key))?;
+        Some((kind, key))
+    }
+}

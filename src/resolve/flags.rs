@@ -1,0 +1,78 @@
+//! Flags. One resolves to its chosen value, so it can stand wherever that value can.
+
+use super::keys::Builtin;
+use super::{At, Module, Place, Render};
+use crate::failure::Result;
+use crate::value::Value;
+use futures_util::future::join_all;
+use std::rc::Rc;
+
+impl Render {
+    pub(super) async fn multivariate(self: &Rc<Self>, raw: &Value, at: &At) -> Result<Value> {
+        let in_variants = at.prop("variants");
+        let variants = raw.get("variants");
+        if variants.resolve_type().is_some() {
+            let variants = self.resolve(variants, in_variants).await?;
+            return self.choose(&self.open(&variants), at).await;
+        }
+        // Every rule is resolved, so that a broken one is seen before the day that it is reached.
+        let rule = |(index, variant)| self.rule(variant, "rule", in_variants.item(index));
+        let rules = join_all(variants.items().iter().enumerate().map(rule)).await;
+        let rules = rules.into_iter().collect::<Result<Vec<_>>>()?;
+        for (index, (variant, rule)) in variants.items().iter().zip(&rules).enumerate() {
+            if self.matches(rule, at).await? {
+                let inside = in_variants.item(index).prop("value").deferred().expecting(at.place);
+                return self.resolve(variant.get("value"), inside).await;
+            }
+        }
+        Ok(Value::Undefined)
+    }
+
+    /// A rule's own loaders run even for a placeholder, or it would show the wrong variant's.
+    async fn rule(self: &Rc<Self>, holder: &Value, name: &str, at: At) -> Result<Value> {
+        self.resolve(holder.get(name), At { is_placeholder: false, ..at.prop(name) }).await
+    }
+
+    pub(super) async fn two_way_flag(
+        self: &Rc<Self>,
+        flag: Builtin,
+        raw: &Value,
+        at: &At,
+    ) -> Result<Value> {
+        let is_on = flag == Builtin::Everyone
+            || self.matches(&self.rule(raw, "matcher", at.clone()).await?, at).await?;
+        let (name, place) = match flag {
+            Builtin::Flag => (if is_on { "true" } else { "false" }, at.place),
+            _ if is_on && !raw.get("routes").is_nullish() => ("routes", Place::Value),
+            _ => return Ok(Value::list([])),
+        };
+        self.resolve(raw.get(name), at.prop(name).expecting(place)).await
+    }
+
+    pub(super) async fn site_flag(
+        self: &Rc<Self>,
+        module: &Module,
+        props: Value,
+        at: &At,
+    ) -> Result<Value> {
+        let flag = self.open(&self.run_export(module, "default", props, at).await?);
+        if !flag.get("variants").is_nullish() {
+            return self.choose(flag.get("variants"), at).await;
+        }
+        let is_on = self.matches(flag.get("matcher"), at).await?;
+        Ok(flag.get(if is_on { "true" } else { "false" }).clone())
+    }
+
+    /// Chooses among variants whose rules are already resolved.
+    async fn choose(self: &Rc<Self>, variants: &Value, at: &At) -> Result<Value> {
+        for variant in variants.items() {
+            if self.matches(variant.get("rule"), at).await? {
+                return match variant.get("value") {
+                    deferred @ Value::Deferred(_) => self.force(deferred, at).await,
+                    value => Ok(value.clone()),
+                };
+            }
+        }
+        Ok(Value::Undefined)
+    }
+}

@@ -1,0 +1,82 @@
+//! Resolves each saved block once per render, however many places refer to it at the same time.
+
+use super::position::Place;
+use crate::failure::Result;
+use crate::value::{Text, Value};
+use futures_channel::oneshot;
+use std::{cell::RefCell, collections::BTreeMap};
+
+/// A block's id, and the rules that change what it resolves to.
+pub type Key = (Text, Place, bool, bool);
+
+struct Slot {
+    id: Text,
+    outcome: Option<Result<Value>>,
+    waiters: Vec<oneshot::Sender<Result<Value>>>,
+    /// The slots that this one needs.
+    needs: Vec<usize>,
+}
+
+#[derive(Default)]
+pub struct Memo(RefCell<(BTreeMap<Key, usize>, Vec<Slot>)>);
+
+pub enum Turn {
+    /// Resolve it, and [`Memo::settle`] this slot.
+    Resolve(usize),
+    Known(Result<Value>),
+    Wait(oneshot::Receiver<Result<Value>>),
+    /// Waiting would never end: these blocks, entered from different sides, need each other.
+    Cycle(Vec<Text>),
+}
+
+impl Memo {
+    pub fn turn(&self, key: Key, owner: Option<usize>) -> Turn {
+        let (places, slots) = &mut *self.0.borrow_mut();
+        let (id, fresh) = (key.0.clone(), slots.len());
+        let index = *places.entry(key).or_insert(fresh);
+        if index == fresh {
+            slots.push(Slot { id, outcome: None, waiters: Vec::new(), needs: Vec::new() });
+        } else if let Some(outcome) = &slots[index].outcome {
+            return Turn::Known(outcome.clone());
+        } else if let Some(path) = owner.and_then(|owner| path_between(slots, index, owner)) {
+            return Turn::Cycle(path);
+        }
+        if let Some(owner) = owner {
+            slots[owner].needs.push(index);
+        }
+        if index == fresh {
+            return Turn::Resolve(index);
+        }
+        let (sender, receiver) = oneshot::channel();
+        slots[index].waiters.push(sender);
+        Turn::Wait(receiver)
+    }
+
+    pub fn settle(&self, index: usize, outcome: &Result<Value>) {
+        let slot = &mut self.0.borrow_mut().1[index];
+        slot.outcome = Some(outcome.clone());
+        for waiter in slot.waiters.drain(..) {
+            let _ = waiter.send(outcome.clone());
+        }
+    }
+}
+
+/// The ids along a line of unsettled slots from `start` to `goal`.
+fn path_between(slots: &[Slot], start: usize, goal: usize) -> Option<Vec<Text>> {
+    let mut came_from = BTreeMap::from([(start, None)]);
+    let mut open = vec![start];
+    while let Some(index) = open.pop() {
+        if index == goal {
+            let back = std::iter::successors(Some(goal), |index| came_from[index]);
+            let ids: Vec<Text> = back.map(|index| slots[index].id.clone()).collect();
+            return Some(ids.into_iter().rev().collect());
+        }
+        for &next in slots[index].needs.iter().filter(|&&next| slots[next].outcome.is_none()) {
+            came_from.entry(next).or_insert_with(|| {
+                open.push(next);
+                Some(index)
+            });
+        }
+    }
+    None
+}

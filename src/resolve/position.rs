@@ -1,0 +1,99 @@
+//! Where the resolver is, and under which rules.
+
+use super::chain::{Chain, StepKind};
+use super::memo::Memo;
+use crate::cache::Usage;
+use crate::value::{Text, Value};
+use std::rc::Rc;
+
+/// Whether a section is expected here, and so whether a failure stops here.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Place {
+    Value,
+    /// A prop of a TSX module whose name says so.
+    LikelySection,
+    Section,
+}
+
+impl Place {
+    fn of_prop(name: &str) -> Self {
+        let is_for_sections = matches!(name, "section" | "sections" | "children" | "fallbacks")
+            || name.ends_with("Section")
+            || name.ends_with("Sections");
+        if is_for_sections { Self::LikelySection } else { Self::Value }
+    }
+}
+
+#[derive(Clone)]
+pub struct At {
+    pub chain: Chain,
+    pub place: Place,
+    pub usage: Rc<Usage>,
+    pub(super) memo: Rc<Memo>,
+    /// The memo's slot for the saved block being resolved.
+    pub(super) owner: Option<usize>,
+    /// Loaders are skipped, since only a `LoadingFallback` will be shown.
+    pub is_placeholder: bool,
+    /// A block that a draft lacks is read from the published decofile, as an app's own blocks are.
+    pub falls_back: bool,
+    pub within_section: bool,
+    /// Set on the block that a preview shows: the props that the caller gave.
+    pub(super) previewed_with: Option<Value>,
+}
+
+impl At {
+    pub fn new(chain: Chain, usage: Rc<Usage>) -> Self {
+        Self {
+            chain,
+            place: Place::Value,
+            usage,
+            memo: Rc::default(),
+            owner: None,
+            is_placeholder: false,
+            falls_back: false,
+            within_section: false,
+            previewed_with: None,
+        }
+    }
+
+    /// The same spot with nothing remembered, so that a call from site code runs its loaders anew.
+    pub fn afresh(&self) -> Self {
+        let (falls_back, within_section) = (self.falls_back, self.within_section);
+        Self { falls_back, within_section, ..Self::new(self.chain.clone(), self.usage.clone()) }
+    }
+
+    pub fn along(&self, chain: Chain) -> Self {
+        Self { chain, previewed_with: None, ..self.clone() }
+    }
+
+    pub fn then(&self, kind: StepKind, value: impl Into<Text>) -> Self {
+        self.along(self.chain.then(kind, value))
+    }
+
+    pub fn prop(&self, name: impl Into<Text>) -> Self {
+        let name = name.into();
+        let place = Place::of_prop(&name);
+        // Editors override matchers in a preview's own props by ids that start with `props.`.
+        let is_given = |given: &Value| !matches!(given.get(&name), Value::Undefined);
+        let chain = if self.previewed_with.as_ref().is_some_and(is_given) {
+            Chain::default().then(StepKind::Resolver, "preview").then(StepKind::Prop, "props")
+        } else {
+            self.chain.clone()
+        };
+        self.along(chain.then(StepKind::Prop, name)).expecting(place)
+    }
+
+    pub fn item(&self, index: usize) -> Self {
+        self.then(StepKind::Prop, index.to_string())
+    }
+
+    /// Where deco resolves a deferred value. Ids in its links include this step.
+    pub fn deferred(&self) -> Self {
+        self.then(StepKind::Resolver, "resolved")
+    }
+
+    pub fn expecting(mut self, place: Place) -> Self {
+        self.place = place;
+        self
+    }
+}

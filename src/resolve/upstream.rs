@@ -1,0 +1,94 @@
+//! `UPSTREAM_URL`: another deployment of the site runs the loaders and actions that this one cannot.
+
+use super::{At, Caller, Render, keys::Kind};
+use crate::cache::Sharing;
+use crate::failure::{Code, Failure, Result};
+use crate::host::Fetched;
+use crate::request::Headers;
+use crate::value::{self, Value};
+use serde::de::IgnoredAny;
+use std::rc::Rc;
+
+/// Marks a forwarded call, so that an upstream that points back here cannot make a loop.
+const FORWARDED: &str = "x-vitrine-forwarded";
+const PASSED_ON: [&str; 4] = ["cookie", "user-agent", "accept-language", "cf-device-type"];
+
+impl Render {
+    /// A key goes into the upstream's path, so only a plain module path qualifies.
+    pub(super) fn can_forward(&self, key: &str) -> bool {
+        let is_plain = |piece: &str| {
+            !matches!(piece, "" | "." | "..")
+                && piece
+                    .bytes()
+                    .all(|byte| byte.is_ascii_alphanumeric() || b"._-$@".contains(&byte))
+        };
+        Kind::of_key(key).is_some_and(Kind::is_invocable)
+            && self.engine.settings().upstream.is_some()
+            && self.request.header(FORWARDED).is_none()
+            && key.split('/').all(is_plain)
+    }
+
+    pub(super) async fn forward_block(
+        self: &Rc<Self>,
+        key: &str,
+        raw: &Value,
+        at: &At,
+    ) -> Result<Value> {
+        if at.is_placeholder {
+            return Ok(Value::Undefined);
+        }
+        self.admit(key, Kind::of_key(key).unwrap_or(Kind::Action), false, Caller::Decofile)?;
+        at.usage.restrict(Sharing::Private);
+        let props = self.resolve_props(raw, at).await?;
+        let outcome = self.forward(key, &props, at).await;
+        self.tolerate(
+            outcome.map_err(|failure| failure.context(&format!("{key} at UPSTREAM_URL"))),
+            at,
+        )
+    }
+
+    async fn forward(self: &Rc<Self>, key: &str, props: &Value, at: &At) -> Result<Value> {
+        let Some(mut url) = self.engine.settings().upstream.clone() else {
+            return Err(self.dangling(key));
+        };
+        url.set_path(&format!("/live/invoke/{key}"));
+        url.set_query(None);
+        let mut headers = Headers::default();
+        for name in PASSED_ON {
+            self.request.header(name).into_iter().for_each(|value| headers.set(name, value));
+        }
+        headers.set(FORWARDED, "1");
+        // Files have no JSON, so an upload goes on as it came.
+        let is_upload = at.chain.depth() == 1 && self.request.media_type() == "multipart/form-data";
+        let upload_type = self.request.header("content-type").filter(|_| is_upload);
+        headers.set("content-type", upload_type.unwrap_or("application/json"));
+        let json = self.stringify(props)?;
+        let body = if is_upload { self.request.body_bytes() } else { json.as_bytes() };
+        let fetched = self.in_time(self.engine.platform.post(url.as_str(), &headers, body)).await?;
+        for (_, cookie) in fetched.headers.iter().filter(|(name, _)| *name == "set-cookie") {
+            self.headers.borrow_mut().append("set-cookie", cookie);
+        }
+        value_of(&fetched, key)
+    }
+}
+
+fn value_of(fetched: &Fetched, key: &str) -> Result<Value> {
+    let text = String::from_utf8_lossy(&fetched.body);
+    let failed = |message| Failure::new(Code::LoaderFailed, message);
+    match fetched.status {
+        204 => Ok(Value::Undefined),
+        200..300 if serde_json::from_str::<IgnoredAny>(&text).is_err() => {
+            Err(failed("the reply is not JSON".into()))
+        }
+        // deco answers an unknown key with 200 and the reference itself.
+        200..300
+            if text.contains(key)
+                && value::parse(&text)?.resolve_type().is_some_and(|echo| &**echo == key) =>
+        {
+            Err(Failure::new(Code::NotFound, "the upstream lacks it too"))
+        }
+        200..300 => Ok(Value::Json(text.into())),
+        404 => Err(Failure::new(Code::NotFound, "status 404")),
+        status => Err(failed(format!("status {status}: {text}"))),
+    }
+}

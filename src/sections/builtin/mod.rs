@@ -1,0 +1,11 @@
+//! deco's own sections, under deco's keys.
+
+pub mod deferred;
+pub mod fault;
+pub mod htmx;
+pub mod lazy;
+pub mod page;
+pub mod seo;
+
+pub use htmx::scripts_needed;
+pub use page::{controls_script, events_script, globals};

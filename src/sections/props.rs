@@ -1,0 +1,80 @@
+//! Types for the props of Rust sections.
+
+use crate::value::typed::SECTIONS;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Deserializer, de};
+use std::{borrow::Cow, fmt};
+
+/// A prop that holds sections, in Rust or TSX. It is their markup by the time it is read, and a
+/// template writes it unescaped.
+#[derive(Default)]
+pub struct Sections(String);
+
+impl askama::filters::HtmlSafe for Sections {}
+
+impl fmt::Display for Sections {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for Sections {
+    fn deserialize<D: Deserializer<'de>>(reader: D) -> Result<Self, D::Error> {
+        struct Markup;
+
+        impl de::Visitor<'_> for Markup {
+            type Value = Sections;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("sections")
+            }
+
+            // Only the engine's reader answers this name with a string, so text cannot pose as markup.
+            fn visit_string<E>(self, html: String) -> Result<Sections, E> {
+                Ok(Sections(html))
+            }
+        }
+
+        reader.deserialize_newtype_struct(SECTIONS, Markup)
+    }
+}
+
+impl JsonSchema for Sections {
+    fn schema_name() -> Cow<'static, str> {
+        "Sections".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({"type": "array", "items": {"$ref": "#/root/sections"}})
+    }
+}
+
+/// A URL for an `href`. One that would run a script leads nowhere instead.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(transparent)]
+pub struct Link(String);
+
+impl askama::FastWritable for Link {
+    fn write_into(&self, out: &mut dyn fmt::Write, _: &dyn askama::Values) -> askama::Result<()> {
+        Ok(out.write_str(self.safe())?)
+    }
+}
+
+impl Link {
+    fn safe(&self) -> &str {
+        let scheme =
+            self.0.find([':', '/', '?', '#']).filter(|end| self.0[*end..].starts_with(':'));
+        let is_known = |end| {
+            ["https", "http", "mailto", "tel"]
+                .iter()
+                .any(|known| self.0[..end].eq_ignore_ascii_case(known))
+        };
+        if scheme.is_none_or(is_known) { &self.0 } else { "#" }
+    }
+}
+
+impl fmt::Display for Link {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.safe())
+    }
+}

@@ -1,0 +1,109 @@
+//! The Worker's variables and its build, read once. docs/configuration.md lists them.
+
+use crate::host::Platform;
+use crate::limits;
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use url::Url;
+
+const ADMIN_ORIGINS: [&str; 6] = [
+    "https://admin.deco.cx",
+    "https://admin-cx.deco.page",
+    "https://deco.chat",
+    "https://admin.decocms.com",
+    "https://decocms.com",
+    "https://studio.decocms.com",
+];
+const FETCH_CACHE_CONTROL: &str =
+    "public, max-age=60, stale-while-revalidate=3600, stale-if-error=86400";
+
+/// `BuildInfo` of worker/bundled-site.ts.
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Build {
+    pub name: String,
+    pub id: String,
+    pub built_at: f64,
+    pub decofile: String,
+    pub schema: String,
+    pub files: BTreeMap<String, StaticFile>,
+    #[serde(default)]
+    pub has_layout: bool,
+}
+
+#[derive(Deserialize)]
+pub struct StaticFile {
+    pub asset: String,
+    #[serde(rename = "type")]
+    pub content_type: String,
+}
+
+pub struct Settings {
+    pub is_dev: bool,
+    pub site_name: String,
+    pub read_token: Option<String>,
+    pub write_token: Option<String>,
+    pub command_token: Option<String>,
+    pub trusted_keys: Vec<String>,
+    pub public_previews: bool,
+    pub admin_origins: Vec<String>,
+    pub crypto_key: Option<String>,
+    pub upstream: Option<Url>,
+    pub fetch_cache_control: String,
+    pub render_time_ms: f64,
+    pub render_cache: bool,
+    pub store_name: String,
+    /// The deployment whose KV keys to follow, if any; empty for the one that `index:live` names.
+    pub kv_deployment: Option<String>,
+    pub faults: bool,
+}
+
+impl Settings {
+    pub fn read(platform: &dyn Platform, build: &Build) -> Self {
+        // A secret that was piped in often ends with a newline.
+        let get = |name| platform.variable(name).map(|text| text.trim().to_owned());
+        let text = |name| get(name).filter(|text| !text.is_empty());
+        let is_on = |name| matches!(text(name).as_deref(), Some("true" | "1"));
+        let list = |name| -> Vec<String> {
+            let all = text(name).unwrap_or_default();
+            all.split([',', ' ', '\n']).filter(|item| !item.is_empty()).map(Into::into).collect()
+        };
+        let configured_origins = list("ADMIN_DOMAINS").into_iter().filter_map(|d| origin_of(&d));
+        let time = text("VITRINE_RENDER_TIMEOUT_MS").and_then(|ms| ms.parse::<u32>().ok());
+        Self {
+            is_dev: text("VITRINE_MODE").as_deref() == Some("dev"),
+            site_name: text("DECO_SITE_NAME").unwrap_or_else(|| build.name.clone()),
+            read_token: text("VITRINE_TOKEN"),
+            write_token: text("DECO_RELEASE_RELOAD_TOKEN"),
+            command_token: text("VITRINE_CLI_TOKEN"),
+            trusted_keys: list("DECO_ADMIN_PUBLIC_KEY"),
+            public_previews: is_on("PUBLIC_PREVIEWS"),
+            admin_origins: ADMIN_ORIGINS
+                .map(Into::into)
+                .into_iter()
+                .chain(configured_origins)
+                .collect(),
+            crypto_key: text("DECO_CRYPTO_KEY"),
+            upstream: text("UPSTREAM_URL").and_then(|url| Url::parse(&url).ok()),
+            fetch_cache_control: text("DECO_RENDER_CACHE_CONTROL")
+                .unwrap_or_else(|| FETCH_CACHE_CONTROL.into()),
+            render_time_ms: time.filter(|ms| *ms > 0).map_or(limits::RENDER_TIME_MS, f64::from),
+            render_cache: text("VITRINE_RENDER_CACHE").as_deref() != Some("off"),
+            store_name: text("VITRINE_STORE").unwrap_or_else(|| "site".into()),
+            kv_deployment: is_on("DECO_FAST_DEPLOY")
+                .then(|| text("DECO_DEPLOYMENT_ID").or(text("BUILD_HASH")).unwrap_or_default()),
+            faults: is_on("VITRINE_FAULTS"),
+        }
+    }
+
+    pub fn is_admin_origin(&self, origin: &str) -> bool {
+        self.admin_origins.iter().any(|admin| admin == origin)
+    }
+}
+
+/// Takes a bare domain as well as a URL.
+fn origin_of(domain: &str) -> Option<String> {
+    let scheme = if domain.contains("://") { "" } else { "https://" };
+    let origin = Url::parse(&format!("{scheme}{domain}")).ok()?.origin();
+    origin.is_tuple().then(|| origin.ascii_serialization())
+}

@@ -1,0 +1,74 @@
+//! Follows the keys that deco's operator writes to KV, by publishing what they hold.
+
+use super::Publish;
+use crate::decofile::envelope;
+use crate::engine::Engine;
+use crate::failure::Result;
+use std::rc::Rc;
+
+const CHECK_EVERY_MS: f64 = 10_000.0;
+
+impl Engine {
+    pub(super) fn follow_kv(self: &Rc<Self>) {
+        let (engine, now) = (self.clone(), self.platform.now());
+        let Some(deployment) = self.settings().kv_deployment.clone() else { return };
+        if now - self.replica.kv_checked_at.get() < CHECK_EVERY_MS {
+            return;
+        }
+        self.replica.kv_checked_at.set(now);
+        self.platform.spawn(Box::pin(async move {
+            if let Err(failure) = engine.publish_from_kv(deployment).await {
+                engine.log(&failure.context("following DECO_KV"), None);
+            }
+        }));
+    }
+
+    async fn publish_from_kv(&self, mut deployment: String) -> Result<()> {
+        if deployment.is_empty() {
+            deployment = self.kv_text("index:live").await?.unwrap_or_default();
+        }
+        let announced = self.kv_text(&format!("index:revision:{deployment}")).await?;
+        let Some(revision) = announced else { return Ok(()) };
+        let (head, snapshot) = self.replica.held();
+        if head.marks.kv_revision == revision {
+            return Ok(());
+        }
+        let stored = self.platform.read_kv(&format!("decofile:{deployment}")).await?;
+        let Some(bytes) = stored else { return Ok(()) };
+        let json = envelope::open(bytes, false)?;
+        // KV's keys spread independently, so the decofile may lag behind its revision. Marking
+        // what was really read makes the next check read again.
+        let read = djb2(&json);
+        if head.marks.kv_revision == read {
+            return Ok(());
+        }
+        let publish = Publish::whole(snapshot.read_changes(&json, false)?, "kv");
+        let advance = |marks: &mut super::wire::Marks| {
+            std::mem::replace(&mut marks.kv_revision, read.clone()) != read
+        };
+        self.publish_marked(publish, &advance).await.map(drop)
+    }
+
+    async fn kv_text(&self, key: &str) -> Result<Option<String>> {
+        let bytes = self.platform.read_kv(key).await?;
+        Ok(bytes.map(|bytes| String::from_utf8_lossy(&bytes).trim().trim_matches('"').into()))
+    }
+}
+
+/// The operator's revision of a decofile: DJB2 of its UTF-16 units, in base 36.
+fn djb2(json: &str) -> String {
+    let step = |hash: u32, unit: u16| hash.wrapping_mul(33).wrapping_add(unit.into());
+    let hash = json.encode_utf16().fold(5381, step);
+    let rests = std::iter::successors(Some(hash), |rest| (*rest >= 36).then_some(rest / 36));
+    let digits: Vec<char> = rests.filter_map(|rest| char::from_digit(rest % 36, 36)).collect();
+    digits.iter().rev().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn revisions_are_in_base_36() {
+        assert_eq!(super::djb2(""), "45h");
+        assert_eq!(u32::from_str_radix(&super::djb2("{}"), 36), Ok((5381 * 33 + 123) * 33 + 125));
+    }
+}

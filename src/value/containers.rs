@@ -1,0 +1,97 @@
+//! Immutable containers that keep their order and know their shape.
+
+use super::{RESOLVE_TYPE, Shape, Text, UNDEFINED, Value};
+use std::collections::{HashMap, hash_map::Entry};
+use std::ops::Deref;
+
+/// Up to this many keys, comparing each pair is quicker than hashing.
+const SMALL: usize = 16;
+/// What a child costs besides its own text.
+const PUNCTUATION: usize = 4;
+
+fn shape_of<'a>(children: impl Iterator<Item = (&'a str, &'a Value)>) -> Shape {
+    children.fold(Shape { depth: 1, ..Shape::default() }, |whole, (key, child)| {
+        let part = child.shape();
+        Shape {
+            bytes: whole.bytes.saturating_add(part.bytes).saturating_add(key.len() + PUNCTUATION),
+            depth: whole.depth.max(part.depth + 1),
+            has_references: whole.has_references || part.has_references || key == RESOLVE_TYPE,
+        }
+    })
+}
+
+pub struct List {
+    items: Box<[Value]>,
+    shape: Shape,
+}
+
+impl List {
+    pub fn new(items: Vec<Value>) -> Self {
+        let shape = shape_of(items.iter().map(|item| ("", item)));
+        Self { items: items.into(), shape }
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+}
+
+impl Deref for List {
+    type Target = [Value];
+
+    fn deref(&self) -> &[Value] {
+        &self.items
+    }
+}
+
+pub struct Object {
+    entries: Box<[(Text, Value)]>,
+    shape: Shape,
+}
+
+impl Object {
+    /// A repeated key keeps its first place and its last value, as in JavaScript.
+    pub fn new(mut entries: Vec<(Text, Value)>) -> Self {
+        let repeats = |at: usize| entries[..at].iter().any(|(key, _)| *key == entries[at].0);
+        if entries.len() > SMALL || (1..entries.len()).any(repeats) {
+            entries = without_repeats(entries);
+        }
+        let shape = shape_of(entries.iter().map(|(key, value)| (&**key, value)));
+        Self { entries: entries.into(), shape }
+    }
+
+    pub fn get(&self, wanted: &str) -> &Value {
+        self.entries.iter().find(|(key, _)| &**key == wanted).map_or(UNDEFINED, |(_, value)| value)
+    }
+
+    pub fn entries(&self) -> &[(Text, Value)] {
+        &self.entries
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    pub(super) fn same_members(&self, other: &Self) -> bool {
+        let mut pairs = self.entries.iter().zip(&other.entries);
+        self.entries.len() == other.entries.len()
+            && pairs.all(|((key, value), (other_key, other_value))| {
+                value == if key == other_key { other_value } else { other.get(key) }
+            })
+    }
+}
+
+fn without_repeats(entries: Vec<(Text, Value)>) -> Vec<(Text, Value)> {
+    let mut places = HashMap::<Text, usize>::with_capacity(entries.len());
+    let mut unique = Vec::<(Text, Value)>::with_capacity(entries.len());
+    for (key, value) in entries {
+        match places.entry(key.clone()) {
+            Entry::Occupied(place) => unique[*place.get()].1 = value,
+            Entry::Vacant(place) => {
+                place.insert(unique.len());
+                unique.push((key, value));
+            }
+        }
+    }
+    unique
+}

@@ -1,0 +1,103 @@
+// Draws with Preact. Each section is a render of its own, started by the engine, which wraps it
+// and contains its failures. A parent's context still reaches its children.
+
+import site from "vitrine:site";
+import { type Component, type ComponentType, h, isValidElement, options, type VNode } from "preact";
+import { jsxTemplate } from "preact/jsx-runtime";
+import { renderToString } from "preact-render-to-string";
+import type { Exports } from "../bundled-site.ts";
+import { routeContext } from "./block-context.ts";
+import type { SiteModule } from "./modules.ts";
+import { errorOf, unwrap } from "./natives.ts";
+import type { Scope } from "./scope.ts";
+import { activeCall, SectionContext, type SiteSection } from "./site-api.ts";
+
+type Props = Record<string, unknown>;
+
+// Sites have error boundaries of their own.
+(options as { errorBoundaries?: boolean }).errorBoundaries = true;
+
+/** The Preact context of the component that is drawing a child section. */
+let inherited: object | undefined;
+
+class DrawnSection implements SiteSection {
+  constructor(
+    readonly scope: Scope,
+    readonly id: string,
+  ) {}
+
+  get metadata(): SiteSection["metadata"] {
+    const { scope } = this;
+    return scope.enter((wasm) => wasm.readSection(scope.id, 0, "metadata")) as SiteSection["metadata"];
+  }
+
+  link(props: unknown, href?: string): string {
+    const { scope } = this;
+    const json = JSON.stringify(props ?? {});
+    const page = href == null ? undefined : String(href);
+    const link = scope.enter((wasm) => wasm.link(scope.id, json, page));
+    return typeof link === "string" ? link : (unwrap(link) as string);
+  }
+}
+
+function render(scope: Scope, id: string, element: unknown): string {
+  const root = h(SectionContext.Provider, { value: new DrawnSection(scope, id) }, element as VNode);
+  // `useId` counts from this mask. With the section's id in it, ids stay unique on a page, and the
+  // same when the section is fetched again.
+  (root as { __m?: unknown }).__m = [id, 0];
+  const html = scope.within(0, () => renderToString(root, inherited));
+  scope.accountForHeaders();
+  return html;
+}
+
+export function drawExport(scope: Scope, module: SiteModule, name: string, props: Props | undefined, id: string): string {
+  const component = module.exports[name];
+  if (typeof component !== "function") throw new TypeError(`the ${name} export is not a component`);
+  const failure = errorOf(props);
+  if (failure) throw failure;
+  const given = name === "ErrorFallback" ? { error: errorOf(props?.error) } : props;
+  return render(scope, id, h(component as ComponentType<Props>, given ?? {}));
+}
+
+export function drawElement(scope: Scope, element: unknown): string {
+  if (element == null || isValidElement(element)) return render(scope, "0", element);
+  const { Component, props } = element as { Component?: ComponentType<Props>; props?: Props };
+  if (typeof Component !== "function") throw new TypeError("expected a section, with a Component");
+  return render(scope, "0", h(Component, props ?? {}));
+}
+
+/** The `Component` of a section that is passed as a prop. */
+export function childSection(id: number, ownProps: () => unknown): ComponentType<Props> {
+  return function Section(this: Component | undefined, props: Props) {
+    const scope = activeCall.getStore()?.scope as Scope;
+    // Props that have not crossed yet are the engine's to use as they are.
+    const given = ownProps() === undefined && Object.keys(props).length === 0 ? undefined : props;
+    const outer = inherited;
+    inherited = this?.context ?? outer;
+    try {
+      const html = scope.enter((wasm) => wasm.drawSection(scope.id, id, given));
+      if (html === undefined) throw new Error("this section belongs to a request that has ended");
+      return jsxTemplate([html]);
+    } finally {
+      inherited = outer;
+    }
+  };
+}
+
+let loadedLayout: Exports | undefined;
+
+/** `routes/_app.tsx` around a page: an async function of the request, or a plain component. */
+export function layout(scope: Scope, page: object): unknown {
+  if (!loadedLayout) {
+    return site.layout?.().then((exports) => {
+      loadedLayout = exports;
+      return layout(scope, page);
+    });
+  }
+  const App = loadedLayout.default as (...args: unknown[]) => VNode;
+  const { Component } = page as { Component: ComponentType };
+  const context = Object.assign(routeContext(scope, 0), { Component });
+  const takesRequest = App.length > 1 || App.constructor.name === "AsyncFunction";
+  // Its context is passed as it is, since copying would count as reading all of it.
+  return takesRequest ? App(scope.request, context) : h(() => App(context), {});
+}

@@ -1,0 +1,21 @@
+import { HttpError } from "./site-api.ts";
+
+const LONGEST = 8192;
+
+/** `[message, stack, status, location, response]`. Site code can throw anything at all. */
+export function describeError(error: unknown): unknown[] {
+  try {
+    const response = error instanceof HttpError ? error.resp : error;
+    if (response instanceof Response) {
+      return ["", undefined, response.status, response.headers.get("location"), response];
+    }
+    if (error instanceof Error) {
+      return [String(error.message || error.name).slice(0, LONGEST), error.stack?.slice(0, LONGEST)];
+    }
+    if (error instanceof Promise) return ["a component suspended, which a section cannot wait for"];
+    const text = typeof error === "object" ? JSON.stringify(error) : String(error);
+    return [text.slice(0, LONGEST)];
+  } catch {
+    return ["site code threw a value that cannot be read"];
+  }
+}

@@ -1,0 +1,37 @@
+// Everything that the Wasm module imports, as src/edge/bridge.rs declares it.
+
+import { drawElement, drawExport } from "./draw.ts";
+import { describeError } from "./errors.ts";
+import type { Instance } from "./instance.ts";
+import { nativeId } from "./natives.ts";
+import { operate } from "./operations.ts";
+import * as platform from "./platform.ts";
+import { eventStream, relay, respond } from "./responses.ts";
+import { Scope } from "./scope.ts";
+import { decode, encode } from "./wire.ts";
+
+export function hostFor(engine: Instance): object {
+  return {
+    ...platform,
+    wake: (task: number) => engine.wake(task),
+    background(task: number) {
+      const { context } = engine;
+      // A trap has been logged already, and sockets answer for theirs (see channel.ts).
+      context?.waitUntil(engine.drive(context, task).catch(() => context.trapped?.(engine)));
+    },
+    openAsset: (name: string) => platform.openAsset(engine.env, name),
+    callStore: (name: string, message: Uint8Array) => platform.callStore(engine.env, name, message),
+    openSocket: (url: string, headers: string) => platform.openSocket(engine.env, url, headers),
+    newScope: (render: number) => new Scope(engine, render),
+    respond,
+    relay,
+    eventStream,
+    operate,
+    drawExport,
+    drawElement,
+    decode,
+    encode,
+    nativeId,
+    describeError,
+  };
+}

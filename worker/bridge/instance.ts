@@ -1,0 +1,120 @@
+// One instance of the engine: driving its tasks, and replacing it if it traps.
+
+import { instantiate } from "vitrine:engine";
+import site from "vitrine:site";
+import { hostFor } from "./host.ts";
+import { runtime } from "./site-api.ts";
+import type { Started, Wasm } from "./wasm.ts";
+
+interface Fetcher {
+  fetch(url: string, init?: RequestInit): Promise<Response>;
+}
+
+interface Namespace {
+  newUniqueId(): unknown;
+  idFromName(name: string): unknown;
+  idFromString(id: string): unknown;
+  get(id: unknown): Fetcher;
+}
+
+export interface Env extends Record<string, unknown> {
+  STORE: Namespace;
+  CHANNEL: Namespace;
+  ASSETS: Fetcher;
+}
+
+/** A request's context, or a Durable Object's state. */
+export interface EventContext {
+  waitUntil(work: Promise<unknown>): void;
+  /** Told when a trap ends work that it had in the background. */
+  trapped?(engine: Instance): void;
+}
+
+/** A task is parked on a promise, or has been woken while it was not. */
+type Parked = (() => void) | "woken";
+
+export class Instance {
+  readonly wasm: Wasm;
+  /** The event on whose behalf the engine is running. */
+  context: EventContext | undefined;
+  /** Why it trapped. A trap leaves Rust's state unknown, so nothing runs on it afterwards. */
+  fatal: Error | undefined;
+  readonly #tasks = new Map<number, Parked>();
+
+  constructor(public env: Env) {
+    this.wasm = instantiate(hostFor(this));
+    this.configure(env);
+  }
+
+  configure(env: Env): void {
+    this.env = env;
+    const { name, id } = site.build;
+    const isDev = env.VITRINE_MODE === "dev";
+    Object.assign(runtime, { env, site: env.DECO_SITE_NAME ?? name, buildId: id, isDev });
+    this.wasm.configure(env, JSON.stringify({ ...site.build, hasLayout: !!site.layout }));
+  }
+
+  /** Calls into the engine. Rust catches its own panics, so whatever escapes is a trap. */
+  enter<T>(context: EventContext | undefined, call: (wasm: Wasm) => T): T {
+    if (this.fatal) throw this.fatal;
+    const outer = this.context;
+    this.context = context;
+    try {
+      const outcome = call(this.wasm);
+      if (!this.fatal) return outcome;
+    } catch (error) {
+      this.#die(error);
+    } finally {
+      this.context = outer;
+    }
+    throw this.fatal;
+  }
+
+  /** Calls into the engine, and sees a task through if the call leaves one. */
+  run<T>(context: EventContext | undefined, call: (wasm: Wasm) => Started): T | Promise<T> {
+    const started = this.enter(context, call);
+    return (typeof started === "number" ? this.drive(context, started) : started) as T;
+  }
+
+  async drive(context: EventContext | undefined, task: number): Promise<unknown> {
+    try {
+      for (;;) {
+        await this.#woken(task);
+        this.#tasks.delete(task);
+        const polled = this.enter(context, (wasm) => wasm.poll(task));
+        if (typeof polled !== "number") return polled;
+      }
+    } finally {
+      this.#tasks.delete(task);
+    }
+  }
+
+  wake(task: number): void {
+    const parked = this.#tasks.get(task);
+    this.#tasks.set(task, "woken");
+    if (typeof parked === "function") parked();
+  }
+
+  #woken(task: number): Promise<void> | undefined {
+    if (this.fatal || this.#tasks.get(task) === "woken") return undefined;
+    return new Promise((resolve) => this.#tasks.set(task, resolve));
+  }
+
+  #die(cause: unknown): void {
+    if (this.fatal) return;
+    this.fatal = new Error(`the engine restarted after a fault (${cause}); try again`);
+    const { message } = this.fatal;
+    const stack = cause instanceof Error ? cause.stack : undefined;
+    console.error(JSON.stringify({ level: "error", code: "render_failed", message, stack }));
+    // Each task then fails in its own request, rather than hang.
+    for (const task of [...this.#tasks.keys()]) this.wake(task);
+  }
+}
+
+let current: Instance | undefined;
+
+export function engineFor(env: Env): Instance {
+  if (!current || current.fatal) current = new Instance(env);
+  else if (current.env !== env) current.configure(env);
+  return current;
+}

@@ -1,0 +1,85 @@
+// The site's modules, each with the state and middleware of the app that brought it.
+
+import site from "vitrine:site";
+import { type Exports, LOAD, type Manifest, type ManifestEntry } from "../bundled-site.ts";
+import { BUILT_IN_APP } from "./site-api.ts";
+
+export type Middleware = (props: unknown, request: Request, context: object) => unknown;
+
+interface App {
+  state?: unknown;
+  manifest?: Manifest;
+  dependencies?: (App | Promise<App>)[];
+  middleware?: Middleware | Middleware[];
+  [BUILT_IN_APP]?: string;
+}
+
+/** Lists for the engine: see `Apps::add` in src/resolve/apps.rs. */
+interface Listing {
+  modules: [key: string, kind: string, module: SiteModule, depth?: number][];
+  states: [app: string, state: unknown, depth: number][];
+}
+
+const DEEPEST_DEPENDENCY = 32;
+
+export class SiteModule {
+  exports: Exports = {};
+  readonly middleware: Middleware[];
+  readonly state: unknown;
+
+  constructor(
+    readonly kind: string,
+    private readonly entry: ManifestEntry,
+    app: App,
+  ) {
+    this.state = app.state;
+    this.middleware = [app.middleware ?? []].flat();
+  }
+
+  /** What the engine's decisions need to know of its exports. */
+  async load(): Promise<object> {
+    // The entry's own members are an app's replacements for the module's.
+    this.exports = { ...(await this.entry[LOAD]?.()), ...this.entry };
+    const { cache, defaultVisibility, sticky, cacheable } = this.exports;
+    const names = Object.keys(this.exports).filter((name) => this.exports[name] != null);
+    if (!names.includes("default")) throw new Error("the module has no default export");
+    return { names, cache, defaultVisibility, sticky, cacheable, middleware: this.middleware.length };
+  }
+
+  call(name: string, ...args: unknown[]): unknown {
+    const exported = this.exports[name];
+    if (typeof exported !== "function") throw new TypeError(`the ${name} export is not a function`);
+    return exported(...args);
+  }
+}
+
+function listModules(app: App, listing: Listing, depth?: number): void {
+  for (const [kind, table] of Object.entries(app.manifest ?? {})) {
+    if (typeof table !== "object") continue;
+    for (const [key, entry] of Object.entries(table ?? {})) {
+      if (entry) listing.modules.push([key, kind, new SiteModule(kind, entry, app), depth]);
+    }
+  }
+}
+
+/** The site's own modules, which work without state until an app brings them again. */
+export function siteModules(): object {
+  const listing: Listing = { modules: [], states: [] };
+  listModules({ manifest: site.manifest }, listing);
+  return { ...listing, name: site.manifest.name };
+}
+
+export async function install(module: SiteModule, props: unknown): Promise<Listing> {
+  const listing: Listing = { modules: [], states: [] };
+  const add = async (app: App | undefined, depth: number): Promise<void> => {
+    if (depth > DEEPEST_DEPENDENCY) throw new Error("the app's dependencies never end");
+    if (!app) return;
+    listModules(app, listing, depth);
+    if (app[BUILT_IN_APP]) listing.states.push([app[BUILT_IN_APP], app.state, depth]);
+    for (const dependency of app.dependencies ?? []) await add(await dependency, depth + 1);
+  };
+  const app = (await module.call("default", props)) as App | undefined;
+  if (!app?.manifest) throw new Error("an app must return { state, manifest }");
+  await add(app, 0);
+  return listing;
+}

@@ -1,0 +1,106 @@
+// What the engine asks of site code: one function for each `Operation` of src/host.rs, in order.
+
+import { blockContext, matchContext, routeContext } from "./block-context.ts";
+import { layout } from "./draw.ts";
+import { linesOf } from "./headers.ts";
+import { install, type SiteModule, siteModules } from "./modules.ts";
+import { nativeId } from "./natives.ts";
+import type { Scope } from "./scope.ts";
+import { freeze, isPlain } from "./wire.ts";
+
+type Callable = (...args: unknown[]) => unknown;
+
+/** Runs site code at a position, and gives a real promise for any thenable. */
+function at(scope: Scope, position: number, work: () => unknown): unknown {
+  const result = scope.within(position, work);
+  const accounted = () => scope.accountForHeaders();
+  if (nativeId(result) === 0 && typeof (result as PromiseLike<unknown> | undefined)?.then === "function") {
+    return scope.within(position, () => Promise.resolve(result).finally(accounted));
+  }
+  accounted();
+  return result;
+}
+
+/** A section's `loader` as an object: its members run together, and merge over the props. */
+async function loadEachProp(loaders: object, props: object, ...rest: unknown[]): Promise<object> {
+  const load = async ([name, member]: [string, unknown]) => [
+    name,
+    typeof member === "function" ? await member(props, ...rest) : member,
+  ];
+  return { ...props, ...Object.fromEntries(await Promise.all(Object.entries(loaders).map(load))) };
+}
+
+function callExport(scope: Scope, module: SiteModule, name: string, props: object, position: number): unknown {
+  const { kind, state } = module;
+  if (kind === "matchers") {
+    const context = matchContext(scope, position, state);
+    const verdict = module.call(name, props, context);
+    const finish = (value: unknown) => (typeof value === "function" ? value(context) : value);
+    return verdict instanceof Promise ? verdict.then(finish) : finish(verdict);
+  }
+  if (kind === "functions" && name === "default") {
+    const context = routeContext(scope, position, { ...(state as object), $live: props });
+    const result = Promise.resolve(module.call(name, scope.request, context, props));
+    return result.then((value) => (value as { data?: unknown } | undefined)?.data);
+  }
+  const context = blockContext(scope, position, state);
+  if (kind === "handlers") return module.call(name, props, context);
+  if (name === "preview") return module.call(name, props, matchContext(scope, position, state));
+  const exported = module.exports[name];
+  if (typeof exported === "object" && exported) return loadEachProp(exported, props, scope.request, context);
+  return module.call(name, props, scope.request, context);
+}
+
+function runMiddleware(scope: Scope, module: SiteModule, props: unknown, position: number, last: Callable): unknown {
+  const from = async (index: number): Promise<unknown> => {
+    const middleware = module.middleware[index];
+    if (!middleware) return last();
+    const context = Object.assign(blockContext(scope, position, module.state), { next: () => from(index + 1) });
+    return middleware(props, scope.request, context);
+  };
+  return from(0);
+}
+
+/** Where the resolvables are within props, which deco passes to `onBeforeResolveProps`. */
+function hintsOf(value: unknown): object | null | undefined {
+  if (typeof value !== "object" || !value || nativeId(value)) return undefined;
+  if (!Array.isArray(value) && !isPlain(value)) return undefined;
+  const inner = Object.entries(value).map(([key, member]) => [key, hintsOf(member)]);
+  const found = inner.filter(([, hints]) => hints !== undefined);
+  if (found.length > 0) return Object.fromEntries(found);
+  return "__resolveType" in value ? null : undefined;
+}
+
+function classify(value: unknown): string {
+  if (value instanceof Response) return "response";
+  if (typeof value === "function") return "function";
+  return typeof value === "object" && value && Symbol.asyncIterator in value ? "stream" : "data";
+}
+
+const OPERATIONS: ((scope: Scope, ...args: never[]) => unknown)[] = [
+  siteModules,
+  (_, module: SiteModule) => module.load(),
+  (scope, module: SiteModule, props: unknown) => at(scope, 0, () => install(module, props)),
+  (scope, module: SiteModule, props: unknown) =>
+    at(scope, 0, () => module.call("onBeforeResolveProps", props, hintsOf(props) ?? {})),
+  (scope, module: SiteModule, name: string, props: object, position: number) =>
+    at(scope, position, () => callExport(scope, module, name, props, position)),
+  (scope, module: SiteModule, props: unknown, position: number, next: Callable) =>
+    at(scope, position, () => runMiddleware(scope, module, props, position, next)),
+  (scope, apply: Callable, ...args: unknown[]) => at(scope, 0, () => apply(...args)),
+  (scope, apply: Callable, position: number, role: string) =>
+    at(scope, position, () =>
+      role === "handler" ? apply(scope.request, routeContext(scope, position)) : apply(matchContext(scope, position, {})),
+    ),
+  (scope, page: object) => at(scope, 0, () => layout(scope, page)),
+  (_, value: unknown) => JSON.stringify(value),
+  (_, value: unknown) => freeze(value),
+  (_, value: unknown) => value,
+  (_, value: unknown) => classify(value),
+  ({ response }) => ({ status: response.status, headers: linesOf(response.headers) }),
+  (scope) => scope.abort(),
+];
+
+export function operate(scope: Scope, operation: number, args: never[]): unknown {
+  return OPERATIONS[operation]?.(scope, ...args);
+}

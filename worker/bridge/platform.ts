@@ -1,0 +1,106 @@
+// The platform's timers, network and parsers. Bytes from the engine are views of its memory, so
+// whatever outlives the call copies them first.
+
+import { linesOf, pairsOf } from "./headers.ts";
+import type { Env } from "./instance.ts";
+
+interface Cancellable {
+  done: Promise<unknown>;
+  cancel(): void;
+}
+
+interface Pattern {
+  exec(url: string): { pathname: { groups: Record<string, string | undefined> } } | null;
+}
+
+declare const URLPattern: new (parts: { pathname: string; search?: string }) => Pattern;
+
+const PATTERNS_KEPT = 1000;
+const patterns = new Map<string, Pattern>();
+
+export function log(line: string): void {
+  console.error(line);
+}
+
+export function sleep(ms: number): Cancellable {
+  let cancel = (): void => {};
+  const done = new Promise<void>((resolve) => {
+    const timer = setTimeout(resolve, ms);
+    // It resolves either way, which frees the engine's callbacks on it at once.
+    cancel = () => resolve(clearTimeout(timer));
+  });
+  return { done, cancel };
+}
+
+export function post(url: string, headers: string, body: Uint8Array): Cancellable {
+  const controller = new AbortController();
+  const { signal } = controller;
+  const init = { method: "POST", headers: pairsOf(headers), body: body.slice(), signal };
+  const send = async () => {
+    const response = await fetch(url, { ...init, redirect: "manual" });
+    return [response.status, linesOf(response.headers), response];
+  };
+  return { done: send(), cancel: () => controller.abort() };
+}
+
+export function testPattern(pattern: string, input: string): boolean {
+  return new RegExp(pattern).test(input);
+}
+
+export function matchRoute(template: string, url: string): string | undefined {
+  let pattern = patterns.get(template);
+  if (!pattern) {
+    const { pathname, search } = new URL(template, "http://localhost");
+    pattern = new URLPattern(search ? { pathname, search } : { pathname });
+    if (patterns.size >= PATTERNS_KEPT) patterns.clear();
+    patterns.set(template, pattern);
+  }
+  const match = pattern.exec(url);
+  return match ? JSON.stringify(match.pathname.groups) : undefined;
+}
+
+export async function parseMultipart(type: string, body: Uint8Array): Promise<unknown[]> {
+  const response = new Response(body.slice(), { headers: { "content-type": type } });
+  return [...(await response.formData())];
+}
+
+export async function verifyRs256(jwk: string, signed: Uint8Array, signature: Uint8Array): Promise<boolean> {
+  const [data, proof] = [signed.slice(), signature.slice()];
+  const algorithm = { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256" };
+  const { kty, n, e } = JSON.parse(jwk);
+  const key = await crypto.subtle.importKey("jwk", { kty, n, e }, algorithm, false, ["verify"]);
+  return crypto.subtle.verify(algorithm, key, proof, data);
+}
+
+/** The body's chunks, or null if there are more than `max` bytes. */
+export async function readBody({ body }: Body, signedMax: number): Promise<Uint8Array[] | null> {
+  const max = signedMax >>> 0;
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of body ?? []) {
+    size += chunk.length;
+    if (size <= max) chunks.push(chunk);
+    else chunks.length = 0;
+    // Reading on for a while lets a client that is still sending see the refusal.
+    if (size > max * 4) break;
+  }
+  return size > max ? null : chunks;
+}
+
+export async function openAsset(env: Env, name: string): Promise<Response> {
+  const response = await env.ASSETS.fetch(`http://assets/${name}`);
+  if (!response.ok) throw new Error(`the build's asset ${name} answered ${response.status}`);
+  return response;
+}
+
+export async function callStore({ STORE }: Env, name: string, message: Uint8Array): Promise<Response> {
+  // A new stub each time, since one that has thrown stays broken.
+  const store = STORE.get(STORE.idFromName(name));
+  const response = await store.fetch("http://store/", { method: "POST", body: message.slice() });
+  if (!response.ok) throw new Error(await response.text());
+  return response;
+}
+
+export async function openSocket({ CHANNEL }: Env, url: string, headers: string): Promise<Response> {
+  return CHANNEL.get(CHANNEL.newUniqueId()).fetch(url, { headers: pairsOf(headers) });
+}

@@ -1,0 +1,53 @@
+// Makes the platform's responses from the engine's.
+
+import { pairsOf } from "./headers.ts";
+import type { Scope } from "./scope.ts";
+
+const hasNoBody = (status: number): boolean => status === 204 || status === 205 || status === 304;
+
+/** Bytes are a view of the engine's memory, which the constructor copies. */
+export function respond(status: number, headers: string, body: BodyInit | null): Response {
+  const pairs = pairsOf(headers);
+  return new Response(hasNoBody(status) ? null : body, { status, headers: pairs });
+}
+
+/** A response that site code or the assets made, with the engine's headers laid over its own. */
+export function relay(status: number, lines: string, made: unknown): Response {
+  if (!(made instanceof Response) || made.bodyUsed) {
+    const message = "site code gave no usable Response";
+    return Response.json({ code: "loader_failed", message }, { status: 500 });
+  }
+  if (made.status === 101) return made;
+  const headers = new Headers(made.headers);
+  for (const [name, value] of pairsOf(lines)) {
+    if (name === "set-cookie" || name === "vary") headers.append(name, value);
+    else headers.set(name, value);
+  }
+  return new Response(made.body, { status: status || made.status, headers });
+}
+
+/** Server-sent events in deco's form: each value as percent-encoded JSON. */
+export function eventStream(scope: Scope, events: AsyncIterable<unknown>, lease: number): ReadableStream {
+  const iterator = events[Symbol.asyncIterator]();
+  const encoder = new TextEncoder();
+  const event = (name: string, value: unknown) =>
+    encoder.encode(`event: ${name}\ndata:${encodeURIComponent(JSON.stringify(value) ?? "null")}\n\n`);
+  const release = () => scope.enter((wasm) => wasm.endStream(lease));
+  return new ReadableStream({
+    async pull(controller) {
+      try {
+        const { done, value } = await scope.within(0, () => iterator.next());
+        if (!done) return controller.enqueue(event("message", value));
+        controller.close();
+      } catch (error) {
+        // The status has been sent, so only a broken stream can tell the caller.
+        controller.error(error);
+      }
+      release();
+    },
+    async cancel() {
+      release();
+      await iterator.return?.();
+    },
+  });
+}

@@ -1,0 +1,32 @@
+// What src/edge exports.
+
+/** The outcome itself, or the number of a task to poll for it. */
+export type Started = unknown;
+/** Undefined once the render has ended. A failure is a failed value (see natives.ts). */
+export type Outcome = [ok: boolean, value: unknown] | undefined;
+
+export interface Wasm {
+  configure(env: object, build: string): void;
+  poll(task: number): Started;
+  fetch(request: Request, method: string, url: string, headers: string): Started;
+  endStream(lease: number): void;
+
+  storeHandle(state: object, message: Uint8Array): [Uint8Array<ArrayBuffer>, string[]] | string;
+  storeUnsubscribe(state: object, channel: string): void;
+
+  channelReceive(id: string, port: object, frame: string | ArrayBuffer): void;
+  channelPublished(id: string, port: object): void;
+  channelClose(id: string): void;
+  channelKeys(frame: string | ArrayBuffer): string[];
+  channelApology(key: string, cause: string): string;
+
+  getBlock(render: number, position: number, resolvable: unknown): Started;
+  invoke(render: number, position: number, key: string, props: unknown, select: string[]): Started;
+  force(render: number, position: number, native: number): Started;
+  observe(render: number, position: number, what: string): unknown;
+  requestBody(render: number): Uint8Array<ArrayBuffer> | undefined;
+  readSection(render: number, native: number, part: "props" | "metadata"): unknown;
+  drawSection(render: number, native: number, props: unknown): string | undefined;
+  addToHead(render: number, html: string): void;
+  link(render: number, props: string, href: string | undefined): string | Outcome;
+}

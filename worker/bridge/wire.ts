@@ -1,0 +1,80 @@
+// Values between JavaScript and Rust. src/edge/wire.rs is the other end, and explains the format.
+
+import { engineFunction, failed, nativeId, secret, section } from "./natives.ts";
+import type { Scope } from "./scope.ts";
+
+enum HoleKind {
+  Host,
+  Section,
+  Function,
+  Secret,
+  Failed,
+  Position,
+}
+
+type Hole = [path: (string | number)[], kind: HoleKind, thing: unknown];
+
+const HOLE = "\0";
+/** Deeper parts stay in JavaScript, which keeps the rest within the engine's nesting limit. */
+const DEEPEST = 100;
+/** Shared objects are written each time that they are met, so a small graph can be endless. */
+const MOST_PARTS = 2_000_000;
+
+function filling(scope: Scope, kind: HoleKind, thing: unknown): unknown {
+  if (kind === HoleKind.Host || kind === HoleKind.Position) return thing;
+  if (kind === HoleKind.Section) return section(scope, thing as number);
+  const [id, detail] = thing as [number, string | null];
+  if (kind === HoleKind.Function) return engineFunction(scope, id, detail);
+  return kind === HoleKind.Secret ? secret(id, detail) : failed(id, detail);
+}
+
+export function decode(scope: Scope, json: string, holes: Hole[] | undefined): unknown {
+  const root = [JSON.parse(json)];
+  for (const [path, kind, thing] of holes ?? []) {
+    let parent = root as unknown as Record<string | number, unknown>;
+    let key: string | number = 0;
+    for (const step of path) [parent, key] = [parent[key] as typeof parent, step];
+    parent[key] = filling(scope, kind, thing);
+  }
+  return root[0];
+}
+
+/** An object literal: not an instance, an element, or one that serialises itself. */
+export function isPlain(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value);
+  if (prototype === null) return !(HOLE in value);
+  return value.constructor === Object && !("toJSON" in value) && !(HOLE in value);
+}
+
+export function encode(root: unknown): [json: string, holes: unknown[]] {
+  const holes: unknown[] = [];
+  const ancestors = new Set<unknown>();
+  let parts = 0;
+  const hole = (value: unknown) => `{"\\u0000":${holes.push(value) - 1}}`;
+  const write = (value: unknown): string => {
+    if (++parts > MOST_PARTS) throw new Error("the value has too many parts to read");
+    if (value === null || ["string", "number", "boolean"].includes(typeof value)) return JSON.stringify(value);
+    if (typeof value !== "object" || nativeId(value) || ancestors.has(value) || ancestors.size >= DEEPEST) {
+      return hole(value);
+    }
+    if (!Array.isArray(value) && !isPlain(value)) return hole(value);
+    ancestors.add(value);
+    const member = ([key, inner]: [string, unknown]) => `${JSON.stringify(key)}:${write(inner)}`;
+    const text = Array.isArray(value) ? `[${Array.from(value, write)}]` : `{${Object.entries(value).map(member)}}`;
+    ancestors.delete(value);
+    return text;
+  };
+  return [write(root), holes];
+}
+
+/** The JSON of a value, if parsing it gives the site what deco's own cache would. */
+export function freeze(root: unknown): string | undefined {
+  let isLossy = false;
+  const json = JSON.stringify(root, function (this: Record<string, unknown>, key, value) {
+    const isObject = typeof value === "object" && value !== null;
+    isLossy ||= typeof value === "function" || nativeId(this[key]) !== 0;
+    isLossy ||= isObject && (Symbol.asyncIterator in value || !(Array.isArray(value) || isPlain(value)));
+    return isLossy ? undefined : value;
+  });
+  return isLossy ? undefined : json;
+}

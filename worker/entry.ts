@@ -1,0 +1,29 @@
+// The Worker. Every event goes to the engine, which makes the decisions.
+
+import "./site/globals.ts";
+import { headerLines } from "./bridge/headers.ts";
+import { type Env, type EventContext, engineFor } from "./bridge/instance.ts";
+
+export { Channel } from "./bridge/channel.ts";
+export { Store } from "./bridge/store.ts";
+
+function restarted(error: unknown): Response {
+  const message = error instanceof Error ? error.message : String(error);
+  const headers = { "retry-after": "1", "cache-control": "no-store" };
+  return Response.json({ code: "render_failed", message }, { status: 503, headers });
+}
+
+export default {
+  fetch(request: Request, env: Env, context: EventContext): Response | Promise<Response> {
+    const engine = engineFor(env);
+    try {
+      const headers = headerLines(request);
+      const response = engine.run<Response>(context, (wasm) =>
+        wasm.fetch(request, request.method, request.url, headers),
+      );
+      return response instanceof Promise ? response.catch(restarted) : response;
+    } catch (error) {
+      return restarted(error);
+    }
+  },
+};
