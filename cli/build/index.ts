@@ -7,7 +7,7 @@ import type { Site } from "../site.ts";
 import { warn } from "../terminal.ts";
 import { readBytes } from "../text-file.ts";
 import { UserError } from "../user-error.ts";
-import { type Compiled, compileSite } from "./compile.ts";
+import type { Compiled } from "./compile.ts";
 import { ASSETS_FOLDER, INFO_FILE, WASM_FILE, WORKER_FILE, WRANGLER_FILE } from "./layout.ts";
 import { contentTypeOf, listPublicFiles, missingCssWarning } from "./public-files.ts";
 import { wranglerConfig } from "./wrangler-config.ts";
@@ -40,6 +40,8 @@ export async function buildSite(options: BuildOptions): Promise<Build> {
   if (Buffer.byteLength(decofile) > MAX_DECOFILE_BYTES) {
     throw new UserError("The site's blocks add up to more than the limit of 24 MB.");
   }
+  // The compilers take half a second to load, which help and usage errors need not wait for.
+  const { compileSite } = await import("./compile.ts");
   const { code, wasm, ...compiled } = await compileSite(site, options.dev ?? false);
 
   const out = await OutputFolder.open(outDir);

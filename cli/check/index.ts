@@ -38,7 +38,7 @@ export async function checkSite(project: Project, server: PrivateServer): Promis
     ...danglingReferences(catalog),
     ...cycles(catalog),
   ];
-  const rendered = await renderFailures(server, renders);
+  const rendered = await renderFailures(server, renders, decofile.blocks);
   const findings = [
     ...known,
     ...rendered.filter((failure) => !known.some((finding) => explains(finding, failure))),

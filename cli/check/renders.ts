@@ -1,4 +1,6 @@
 import pLimit from "p-limit";
+import type { Blocks } from "../decofile/blocks.ts";
+import { resolvablesIn } from "../decofile/resolvables.ts";
 import type { PrivateServer } from "../runtime/private-server.ts";
 import { tally } from "../terminal.ts";
 import { type Finding, isOfflineMessage, type Severity } from "./finding.ts";
@@ -18,14 +20,23 @@ const EXCUSES = {
 };
 
 /** One finding per distinct failure, however many renders meet it. */
-export async function renderFailures(server: PrivateServer, renders: Render[]): Promise<Finding[]> {
+export async function renderFailures(
+  server: PrivateServer,
+  renders: Render[],
+  blocks: Blocks,
+): Promise<Finding[]> {
   const socket = await PreviewSocket.open(server);
   const advance = tally("Rendering", renders.length);
   const limit = pLimit(RENDERS_AT_ONCE);
   const run = async (render: Render): Promise<Finding[]> => {
     const failures = await socket.render(render.url, render.props);
+    const findings: Finding[] = [];
+    for (const failure of failures) {
+      const offline = failure.offline && !(await failsAlone(socket, failure, render, blocks));
+      findings.push(toFinding({ ...failure, offline }, render));
+    }
     advance();
-    return failures.map((failure) => toFinding(failure, render));
+    return findings;
   };
   const results = await Promise.all(renders.map((render) => limit(run, render))).finally(() => {
     limit.clearQueue();
@@ -41,6 +52,30 @@ export async function renderFailures(server: PrivateServer, renders: Render[]): 
   return [...distinct.values()];
 }
 
+/**
+ * One refused fetch marks every failure of its render as offline. A section that fails the same way
+ * on its own, with no fetch refused, is broken whatever the network does.
+ */
+async function failsAlone(
+  socket: PreviewSocket,
+  { block, path, message }: RenderFailure,
+  render: Render,
+  blocks: Blocks,
+): Promise<boolean> {
+  const json = blocks.get(block ?? "");
+  if (!json || isOfflineMessage(message)) return false;
+  const section = resolvablesIn(json).findLast(
+    (node) =>
+      node.type.includes("/sections/") &&
+      node.path.every((name, depth) => name === path?.split(".")[depth]),
+  );
+  if (!section) return false;
+  const query = render.url.slice(render.url.indexOf("?"));
+  const url = `/live/previews/${encodeURIComponent(section.type)}${query}`;
+  const failures = await socket.render(url, section.props);
+  return failures.some((failure) => failure.message === message && !failure.offline);
+}
+
 function toFinding(failure: RenderFailure, render: Render): Finding {
   const severity = severityOf(failure, render);
   const excuse = severity === "warning" && render.madeUp ? ` (${EXCUSES[render.madeUp]})` : "";
@@ -54,7 +89,7 @@ function toFinding(failure: RenderFailure, render: Render): Finding {
   };
 }
 
-export function severityOf({ code, message, offline }: RenderFailure, render: Render): Severity {
+function severityOf({ code, message, offline }: RenderFailure, render: Render): Severity {
   if (isOfflineMessage(message)) return "offline";
   if (STRUCTURAL_CODES.includes(code)) return "error";
   if (offline) return "offline";

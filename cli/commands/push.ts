@@ -1,6 +1,6 @@
 import { parseArguments } from "../arguments.ts";
 import { type Blocks, changesBetween, isUnreadable } from "../decofile/blocks.ts";
-import { DecofileClient, RefusedError } from "../decofile/client.ts";
+import { DecofileClient, describeReferrer, RefusedError } from "../decofile/client.ts";
 import { loadDecofile } from "../decofile/load.ts";
 import { findOrigin } from "../decofile/origin.ts";
 import { isLoopback } from "../network.ts";
@@ -26,7 +26,7 @@ The write token is DECO_RELEASE_RELOAD_TOKEN, from the environment or the site's
 const ADVICE: Record<number, string> = {
   401: "Check DECO_RELEASE_RELOAD_TOKEN.",
   403: "Check DECO_RELEASE_RELOAD_TOKEN.",
-  409: "Nothing was published. Remove those references, or pass --force.",
+  409: "Nothing was published. To delete them anyway, pass --force.",
   412: "Someone else published meanwhile. Nothing was published; push again.",
 };
 
@@ -57,9 +57,7 @@ export async function runPush(args: string[]): Promise<void> {
   else {
     const options = { force: values.force, ifMatch: remote.etag };
     const receipt = await step("Publishing", () => client.publish(changes, options)).catch(advise);
-    for (const warning of receipt.warnings ?? []) {
-      warn(typeof warning === "string" ? warning : JSON.stringify(warning));
-    }
+    for (const use of receipt.warnings ?? []) warn(`${describeReferrer(use)}, which is missing.`);
     console.log(`Pushed ${count(changes.size, "block")} as revision ${receipt.revision}.`);
   }
   if ([...local.blocks.values()].some(isUnreadable)) {

@@ -38,13 +38,13 @@ export async function runServe(args: string[]): Promise<void> {
   const state = await StateFolder.open(values.state);
 
   const release = origin.kind === "release" ? origin.path : undefined;
+  if (!release) await state.forgetFollowed();
   const build = await buildSite({
     site,
     name,
     blocks: decofile.blocks,
     outDir: state.nextBuildDir(),
-    // A mount may lag behind the operator's pushes, so it must never count as a newer deploy.
-    builtAt: release ? 0 : undefined,
+    builtAt: release ? await mountBuildTime(state) : undefined,
   });
   const cliToken = release && randomToken();
   const workerd = await startSiteServer({
@@ -75,4 +75,12 @@ export async function runServe(args: string[]): Promise<void> {
     await workerd.stop(DRAIN_MS);
     state.close();
   }
+}
+
+/**
+ * A mount may lag behind the operator's pushes, so its bundled copy must only ever fill an empty
+ * store. Dating it before every other build has that effect. Changes arrive by the follower.
+ */
+async function mountBuildTime(state: StateFolder): Promise<number> {
+  return (await state.readFollowed()) ? -1 : 0;
 }

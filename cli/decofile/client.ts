@@ -4,14 +4,27 @@ import { type Blocks, parseDecofile, serializeBlocks } from "./blocks.ts";
 
 const TIMEOUT_MS = 120_000;
 
+interface Referrer {
+  block: string;
+  path: string;
+  to: string;
+}
+
 export interface Receipt {
   revision: string;
-  warnings?: unknown[];
+  /** References that now lead nowhere. */
+  warnings?: Referrer[];
+  /** The server already holds a newer timestamp. */
+  ignored?: boolean;
 }
 
 interface Refusal {
   message?: string;
-  referrers?: { block: string; path: string; to: string }[];
+  referrers?: Referrer[];
+}
+
+export function describeReferrer({ block, path, to }: Referrer): string {
+  return `"${block}" uses "${to}"${path && ` at ${path}`}`;
 }
 
 /** The server answered, and said no. */
@@ -49,15 +62,15 @@ export class DecofileClient {
   }
 
   /** Makes the server hold exactly `blocks`. */
-  async replace(blocks: Blocks): Promise<void> {
+  async replace(blocks: Blocks): Promise<Receipt> {
     const deletions = [...(await this.read()).blocks.keys()].map((id) => [id, "null"] as const);
-    await this.publish(new Map([...deletions, ...blocks]), { force: true });
+    return this.publish(new Map([...deletions, ...blocks]), { force: true });
   }
 
-  async reload(blocks: Blocks, timestamp: string): Promise<void> {
+  async reload(blocks: Blocks, timestamp: string): Promise<Receipt> {
     const head = `"timestamp":${JSON.stringify(timestamp)},"source":"mount"`;
     const body = `{${head},"decofile":${serializeBlocks(blocks)}}`;
-    await (await this.send("/.decofile/reload", body)).arrayBuffer();
+    return (await this.send("/.decofile/reload", body)).json();
   }
 
   private async send(path: string, body?: string, headers: object = {}): Promise<Response> {
@@ -81,7 +94,7 @@ export class DecofileClient {
     const cause = location ? `it redirects to ${location}` : refusal?.message;
     const lines = [
       `${this.url} answered ${response.status}: ${cause ?? response.statusText}`,
-      ...(refusal?.referrers ?? []).map((by) => `  "${by.block}" uses "${by.to}" at ${by.path}`),
+      ...(refusal?.referrers ?? []).map((by) => `  ${describeReferrer(by)}`),
     ];
     throw new RefusedError(response.status, lines.join("\n"));
   }

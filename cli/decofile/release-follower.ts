@@ -57,14 +57,14 @@ export class ReleaseFollower {
     const version = contentHash(timestamp ?? "", serializeBlocks(blocks));
     if (version === (await this.state.readFollowed())) return;
     for (const warning of warnings) warn(warning);
-    try {
-      await (timestamp ? this.client.reload(blocks, timestamp) : this.client.replace(blocks));
-    } catch (error) {
+    const sending = timestamp ? this.client.reload(blocks, timestamp) : this.client.replace(blocks);
+    const { ignored } = await sending.catch((error: unknown) => {
       if (!isRefusal(error)) this.seen = "";
       throw error;
-    }
+    });
     await this.state.writeFollowed(version);
-    note(`Loaded DECO_RELEASE${timestamp ? ` with timestamp ${timestamp}` : ""}`);
+    if (ignored) note(`DECO_RELEASE with timestamp ${timestamp} is not newer than what is served`);
+    else note(`Loaded DECO_RELEASE${timestamp ? ` with timestamp ${timestamp}` : ""}`);
   }
 
   private async readTimestamp(): Promise<string | undefined> {

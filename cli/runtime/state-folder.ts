@@ -3,11 +3,11 @@ import { connect, type Server } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { contentHash } from "../hash.ts";
-import { isFile } from "../paths.ts";
+import { isFile, isFolder } from "../paths.ts";
 import { codeOf, UserError } from "../user-error.ts";
 import { temporaryFolder } from "./janitor.ts";
 import { listenPatiently } from "./port.ts";
-import { CHANNEL_KEY } from "./workerd-config.ts";
+import { CHANNEL_KEY, STORE_KEY } from "./workerd-config.ts";
 
 const BUILDS_FOLDER = "vitrine-builds";
 const FOLLOWED_FILE = "vitrine-followed";
@@ -41,12 +41,17 @@ export class StateFolder {
   }
 
   /** The version of the followed files that the store last got, if any. */
-  readFollowed(): Promise<string | undefined> {
+  async readFollowed(): Promise<string | undefined> {
+    if (!isFolder(join(this.dir, STORE_KEY))) return undefined;
     return readFile(join(this.dir, FOLLOWED_FILE), "utf8").catch(() => undefined);
   }
 
   writeFollowed(version: string): Promise<void> {
     return writeFile(join(this.dir, FOLLOWED_FILE), version);
+  }
+
+  forgetFollowed(): Promise<void> {
+    return rm(join(this.dir, FOLLOWED_FILE), { force: true });
   }
 }
 

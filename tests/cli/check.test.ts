@@ -59,6 +59,7 @@ describe("check on a faulty site", () => {
         Typed: page("/typed", text(5), text(ref("Words")), ref("site/sections/Text.tsx")),
         Words: { __resolveType: "resolved", data: "words" },
         Online: page("/online", ref("site/sections/Remote.tsx")),
+        Mixed: page("/mixed", ref("site/sections/Remote.tsx"), picky("throw")),
         Spare: text("spare"),
       },
     );
@@ -96,6 +97,13 @@ describe("check on a faulty site", () => {
     assert.deepEqual(about("sections/List.tsx"), []);
     assert.deepEqual(about("sections/Code.tsx"), ["warning render_failed"]);
     assert.deepEqual(about("Online"), ["offline loader_failed sections.0"]);
+  });
+
+  test("finds a real failure beside one that comes from --offline", () => {
+    assert.deepEqual(about("Mixed").sort(), [
+      "error render_failed sections.1",
+      "offline loader_failed sections.0",
+    ]);
   });
 });
 

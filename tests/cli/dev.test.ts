@@ -98,12 +98,17 @@ describe("a running dev server", () => {
   });
 });
 
-test("with --state, blocks that were edited while it was down are served", async (t) => {
+test("with --state, a restart serves the files as they are now, and clears old sockets", async (t) => {
   const site = writeSite({}, { Top: text("first") });
   const state = tempFolder();
+  const socketFiles = (): string[] =>
+    readdirSync(join(state, "vitrine-channel-0")).filter((name) => !name.startsWith("metadata"));
   const first = await startServer("dev", site, { args: ["--state", state] });
   t.after(first.kill);
-  await openSocket(first.url);
+  const socket = await openSocket(first.url);
+  socket.send({ type: "draft", key: "d", blocks: { Draft: text("stored") } });
+  await socket.next();
+  assert.notDeepEqual(socketFiles(), []);
   writeFiles(site, blockFiles({ Top: text("second") }));
   await eventually(() => assert.match(first.logs(), /Published Top/));
   await first.stop();
@@ -112,5 +117,5 @@ test("with --state, blocks that were edited while it was down are served", async
   const second = await startServer("dev", site, { args: ["--state", state] });
   t.after(second.kill);
   assert.match(await getText(`${second.url}/live/previews/Top`), /first/);
-  assert.deepEqual(readdirSync(join(state, "vitrine-channel-0")), []);
+  assert.deepEqual(socketFiles(), []);
 });
