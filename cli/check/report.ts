@@ -18,7 +18,7 @@ export function countBySeverity(findings: Finding[]): Record<Severity, number> {
 export function formatReport({ modules, blocks, renders, findings }: CheckResult): string {
   const groups = HEADINGS.flatMap(([severity, heading]) => {
     const group = findings.filter((finding) => finding.severity === severity);
-    return group.length === 0 ? [] : [`${heading}\n\n${group.map(formatFinding).join("\n")}\n`];
+    return group.length === 0 ? [] : [`${heading}\n\n${formatFindings(group)}`];
   });
   const { error, warning, offline } = countBySeverity(findings);
   const checked = `${count(modules, "section module")} and ${count(blocks, "block")}`;
@@ -28,15 +28,22 @@ export function formatReport({ modules, blocks, renders, findings }: CheckResult
   return [...groups, summary].join("\n");
 }
 
-function formatFinding({ code, message, file, block, path, renders = [] }: Finding): string {
+/** Each cause once, with the places that it has. */
+function formatFindings(findings: Finding[]): string {
+  const placesByCause = new Map<string, string[]>();
+  for (const finding of findings) {
+    const cause = `${finding.code}: ${finding.message}`.replaceAll("\n", "\n  ");
+    const places = placesByCause.get(cause) ?? [];
+    placesByCause.set(cause, places);
+    if (finding.file || finding.block) places.push(`    ${placeOf(finding)}\n`);
+  }
+  return Array.from(placesByCause, ([cause, places]) => `  ${cause}\n${places.join("")}`).join("");
+}
+
+function placeOf({ file, block, path, renders: [first, ...others] = [] }: Finding): string {
   // A file that holds the whole decofile does not tell which block is meant.
-  const needsBlock = block && !file?.includes("/");
+  const needsBlock = block && !/^\.deco\/blocks\/|\.[jt]sx?$/.test(file ?? "");
   const place = [file, needsBlock && `"${block}"`, path && `at ${path}`].filter(Boolean).join(" ");
-  const lines = `${code}: ${message}`.split("\n");
-  const others = renders.length > 1 ? ` and ${count(renders.length - 1, "other render")}` : "";
-  if (renders[0]) lines.push(`in ${renders[0]}${others}`);
-  return [place, ...lines.map((line) => `  ${line}`)]
-    .filter(Boolean)
-    .map((line) => `  ${line}`)
-    .join("\n");
+  const more = others.length > 0 ? ` and ${count(others.length, "other render")}` : "";
+  return first ? `${place}, in ${first}${more}` : place;
 }
