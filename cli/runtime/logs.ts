@@ -13,7 +13,7 @@ interface LogEntry {
 }
 
 const BUNDLE_PLACE = new RegExp(`(?:file:///\\S*?)?${WORKER_FILE}:(\\d+):(\\d+)`, "g");
-const ENGINE_FRAME = /wasm:\/\/|wasm-function\[/;
+const ENGINE_FRAME = /wasm:\/\/|wasm-function\[|[ (](vitrine:|npm:preact)/;
 
 export const passThrough: LogSink = (line, stream) => {
   process[stream].write(`${line}\n`);
@@ -37,10 +37,11 @@ export function logFormatter(sourceMap: string | undefined): (line: string) => s
     const place = [entry.block, entry.path].filter(Boolean).join(" at ");
     const frames = (entry.stack ?? "")
       .split("\n")
-      .filter((frame) => /^\s*at /.test(frame) && !ENGINE_FRAME.test(frame))
-      .map((frame) => `    ${frame.trim()}`);
+      .filter((frame) => /^\s*at /.test(frame))
+      .map((frame) => `    ${toSource(frame.trim())}`);
+    const siteFrames = frames.filter((frame) => !ENGINE_FRAME.test(frame));
     const heading = `${entry.level}${code}${place && ` ${place}`}: ${entry.message}`;
-    return toSource([heading, ...frames].join("\n"));
+    return [toSource(heading), ...(siteFrames.length > 0 ? siteFrames : frames)].join("\n");
   };
 }
 

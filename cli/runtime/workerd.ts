@@ -13,6 +13,7 @@ import { localUrl } from "./port.ts";
 import { type WorkerdSpec, workerdConfig, workerId } from "./workerd-config.ts";
 
 const HEALTH_TIMEOUT_MS = 30_000;
+const HEALTH_ATTEMPTS = 9;
 const KEPT_LOG_LINES = 20;
 
 export interface Workerd {
@@ -106,17 +107,17 @@ function readPorts(control: Readable, socketCount: number): Promise<(number | un
 async function waitUntilHealthy(url: string, abandoned: AbortSignal): Promise<void> {
   const deadline = AbortSignal.timeout(HEALTH_TIMEOUT_MS);
   let answer = "no answer";
-  for (let pause = 10; !deadline.aborted; pause = Math.min(pause * 2, 1000)) {
+  for (let attempt = 0; attempt < HEALTH_ATTEMPTS && !deadline.aborted; attempt += 1) {
     try {
       const response = await fetch(`${url}/health`, { signal: deadline });
       answer = `${response.status} ${(await response.text()).slice(0, 500)}`;
       if (response.ok) return;
-      // 503 means still loading. Any other answer stays the same however long we wait.
+      // The engine answers once it has tried to load. Only a 503 may pass with another try.
       if (response.status !== 503) break;
     } catch (error) {
       if (!deadline.aborted) answer = fetchFault(error);
     }
-    await sleep(pause, undefined, { signal: abandoned });
+    await sleep(10 * 2 ** attempt, undefined, { signal: abandoned });
   }
   throw new UserError(`The Worker did not become healthy. /health gives: ${answer}`);
 }
