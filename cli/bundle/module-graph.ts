@@ -35,7 +35,7 @@ const APPS_WITH_BLOCKS = new Set(["apps/website/mod.ts", "apps/htmx/mod.ts"]);
 const APP_FACTORY = "vitrine:app";
 
 /** By path, so that rebuilds compile only what changed. */
-const compileCache = new Map<string, { key: string; compiled: Compiled }>();
+const compileCache = new Map<string, { key: string; compiled: Promise<Compiled> }>();
 
 export class ModuleGraph {
   /** By path. */
@@ -98,7 +98,7 @@ export class ModuleGraph {
     const key = `${name} ${experimentalDecorators} ${text}`;
     const cached = compileCache.get(path);
     if (cached?.key === key) return cached.compiled;
-    const compiled = await compile(text, { path, name, experimentalDecorators });
+    const compiled = compile(text, { path, name, experimentalDecorators });
     compileCache.set(path, { key, compiled });
     return compiled;
   }

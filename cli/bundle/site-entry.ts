@@ -5,13 +5,7 @@ import { fileURLToPath } from "node:url";
 import { isInside } from "../paths.ts";
 import { isModuleFile } from "./compile.ts";
 import { collectDataFiles, type DataFile } from "./data-files.ts";
-import {
-  MANIFEST_FILES,
-  type ManifestBlock,
-  type ManifestData,
-  MODULE_RUNTIME,
-  readManifest,
-} from "./manifest.ts";
+import { MANIFEST_FILES, type ManifestData, MODULE_RUNTIME, readManifest } from "./manifest.ts";
 import { ModuleGraph, ourModule, type SiteModule, type Target } from "./module-graph.ts";
 import { blockCandidates, isComponent, listFiles } from "./site-files.ts";
 import { SITE_URL, type SiteSource } from "./site-source.ts";
@@ -88,22 +82,18 @@ async function siteManifest(
   const written = await graph.compileFile(path).then(readManifest, () => undefined);
   source.name = written?.name ?? nameFromImportMap(source);
 
-  const blocks = new Map<string, ManifestBlock>();
-  for (const block of written?.blocks ?? []) {
-    const isOwn = block.specifier.startsWith("./");
-    const isGone = isOwn && (await source.resolve(block.specifier, path)).kind === "missing";
-    if (!isGone) blocks.set(block.key, block);
-  }
-  for (const block of blockCandidates(files, source.name)) {
-    if (blocks.has(block.key)) continue;
-    const file = join(source.dir, decodeURIComponent(block.specifier));
-    // A file that does not compile is listed, so that asking for it gives the cause.
-    const isBlock = await graph.compileFile(file).then(
-      ({ exports }) => exports.has("default"),
-      () => true,
-    );
-    if (isBlock) blocks.set(block.key, block);
-  }
+  const listed = [...(written?.blocks ?? []), ...blockCandidates(files, source.name)];
+  const isBlock = await Promise.all(
+    listed.map(async ({ specifier }) => {
+      if (!specifier.startsWith("./")) return true;
+      const found = await source.resolve(specifier, path);
+      if (found.kind !== "file") return false;
+      // A file that does not compile is listed, so that asking for it gives the cause.
+      const compiled = await graph.compileFile(found.path).catch(() => undefined);
+      return compiled?.exports.has("default") ?? true;
+    }),
+  );
+  const blocks = new Map(listed.filter((_, index) => isBlock[index]).map((one) => [one.key, one]));
   return { name: source.name, blocks: [...blocks.values()] };
 }
 

@@ -44,6 +44,8 @@ const FILES: Files = {
   "redirects.csv": "/a,/b",
   ".env": "SECRET=1",
   "loaders/file.ts": "export default ({ path }) => Deno.readTextFile(path);",
+  "loaders/bound.ts": `import { RequestContext } from "@deco/deco";
+    export default ({ url }) => RequestContext.bind({ signal: AbortSignal.abort() }, fetch)(url);`,
   "loaders/fetch.ts": `addEventListener("unhandledrejection", () => {}, { capture: true });
     export default async ({ url, init }) => (await fetch(url, init)).text();`,
 };
@@ -129,6 +131,9 @@ test("fetch takes Deno's options, ends at the deadline and refuses the network o
   });
   assert.match((await get(`${origin}/moved`, init)).run ?? "", /was redirected/);
   assert.match((await get(`${origin}/never`, {}, 50)).run ?? "", /timeout/);
+  const bound = await ask("site/loaders/bound.ts", { props: { url: origin } });
+  assert.match(bound.run ?? "", /aborted/);
+  assert.equal((await get("/a?key=1")).run, 'fetch needs an absolute URL, not "/a"');
   assert.deepEqual(await get("https://example.invalid/?key=1"), {
     run: "fetch to example.invalid was refused, because Vitrine runs with --offline",
     offline: true,

@@ -2,6 +2,7 @@
 
 import { activeCall } from "../bridge/site-api.ts";
 import { type Exports, LOAD, type ManifestEntry } from "../bundled-site.ts";
+import { boundRequest } from "./bound-request.ts";
 
 type Importers = Record<string, () => Promise<Exports>>;
 
@@ -16,7 +17,7 @@ export function registerModules(modules: Importers, importMap: Record<string, st
 
 /** A module outlives the request that loads it, so that request's deadline must not abort it. */
 function outsideRequest(load: () => Promise<Exports>): Promise<Exports> {
-  return activeCall.exit(load);
+  return activeCall.exit(() => boundRequest.exit(load));
 }
 
 export function lazyEntry(load: () => Promise<Exports>): ManifestEntry {

@@ -1,6 +1,7 @@
 // `fetch` as code written for Deno expects it, bound to the request being served.
 
 import { activeCall, runtime } from "../bridge/site-api.ts";
+import { activeSignal } from "./bound-request.ts";
 import { readTextFileSync } from "./data-files.ts";
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
@@ -10,17 +11,18 @@ const CACHE_MODES = new Set(["no-store"]);
 export function wrapFetch(platformFetch: typeof fetch): typeof fetch {
   return async (input, init) => {
     const request = input instanceof Request ? input : undefined;
-    const url = new URL(request?.url ?? String(input));
+    const url = absoluteUrl(request?.url ?? String(input));
     if (url.protocol === "file:") return new Response(readTextFileSync(url));
 
-    const scope = activeCall.getStore()?.scope;
     if (url.host && !LOOPBACK.test(url.hostname) && runtime.env.VITRINE_OFFLINE === "true") {
-      scope?.noteOffline();
+      activeCall.getStore()?.scope.noteOffline();
       throw new TypeError(`fetch to ${url.host} was refused, because Vitrine runs with --offline`);
     }
 
     const options = supportedOptions(init);
-    const signals = [options.signal ?? request?.signal, scope?.signal].filter((one) => one != null);
+    const signals = [options.signal ?? request?.signal, activeSignal()].filter(
+      (one) => one != null,
+    );
     if (signals.length > 0) options.signal = AbortSignal.any(signals);
     // Deno always sends one, and some APIs refuse a request without it.
     options.headers = new Headers(options.headers ?? request?.headers);
@@ -32,6 +34,12 @@ export function wrapFetch(platformFetch: typeof fetch): typeof fetch {
     }
     return response;
   };
+}
+
+function absoluteUrl(text: string): URL {
+  if (URL.canParse(text)) return new URL(text);
+  // The query may hold a key.
+  throw new TypeError(`fetch needs an absolute URL, not "${text.replace(/\?.*/s, "")}"`);
 }
 
 function supportedOptions(init: RequestInit | undefined): RequestInit {

@@ -1,6 +1,7 @@
 // deco's view of the deployment and of the request being served.
 
 import { activeCall, runtime, type SiteRequest } from "../../bridge/site-api.ts";
+import { activeSignal, boundRequest, type RequestState } from "../bound-request.ts";
 import { env } from "../deno-env.ts";
 
 const release = {
@@ -45,38 +46,21 @@ export const Context = {
   bind: <Bound>(_context: unknown, fn: Bound): Bound => fn,
 };
 
-type RequestState = Partial<Pick<SiteRequest, "signal" | "framework">>;
-
 export const RequestContext = {
   active(): RequestState | undefined {
-    const scope = activeCall.getStore()?.scope;
-    return scope && { signal: scope.signal, framework: scope.framework };
+    return activeCall.getStore() && { signal: activeSignal(), framework: RequestContext.framework };
   },
   get signal(): AbortSignal | undefined {
-    return activeCall.getStore()?.scope.signal;
+    return activeSignal();
   },
   get framework(): SiteRequest["framework"] {
-    return activeCall.getStore()?.scope.framework ?? "fresh";
+    return boundRequest.getStore()?.framework ?? activeCall.getStore()?.scope.framework ?? "fresh";
   },
   /** Runs `fn` with one more signal that aborts its fetches. */
   bind<Args extends unknown[], Result>(
-    { signal, framework }: RequestState,
+    state: RequestState,
     fn: AnyFunction<Args, Result>,
   ): AnyFunction<Args, Result> {
-    return (...args) => {
-      const call = activeCall.getStore();
-      if (!call) return fn(...args);
-      const changed: RequestState = {
-        signal: signal ? AbortSignal.any([signal, call.scope.signal]) : call.scope.signal,
-        framework: framework ?? call.scope.framework,
-      };
-      const scope = new Proxy(call.scope, {
-        get(original, key): unknown {
-          const value = Reflect.get(Object.hasOwn(changed, key) ? changed : original, key);
-          return typeof value === "function" ? value.bind(original) : value;
-        },
-      });
-      return activeCall.run({ ...call, scope }, fn, ...args);
-    };
+    return (...args) => boundRequest.run(state, fn, ...args);
   },
 };
