@@ -12,6 +12,7 @@ import { schemaBreaks } from "./props-schema.ts";
 import { cycles, danglingReferences, failedApps, unusedBlocks } from "./references.ts";
 import { blockRenders, moduleRenders } from "./render-plan.ts";
 import { renderFailures } from "./renders.ts";
+import { unroutedPages } from "./routes.ts";
 
 export interface CheckResult {
   modules: number;
@@ -42,6 +43,7 @@ export async function checkSite(project: Project, server: PrivateServer): Promis
   const findings = [
     ...known,
     ...rendered.filter((failure) => !known.some((finding) => explains(finding, failure))),
+    ...(await unroutedPages(server, catalog)),
     ...schemaBreaks(decofile.blocks, schema.definitions),
     ...unusedBlocks(catalog),
   ];

@@ -39,6 +39,7 @@ export async function runExport(args: string[]): Promise<void> {
   );
   if (!origin) warn("Search engines need full URLs in the sitemap. Pass --base-url for them.");
   console.log(report.format(dir));
+  if (report.pages === 0) throw new UserError("The export has no pages.");
   if (report.isIncomplete) throw new UserError('Some pages are missing. See "Not exported".');
 }
 

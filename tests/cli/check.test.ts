@@ -6,7 +6,7 @@ import { before, describe, test } from "node:test";
 import type { Finding } from "../../cli/check/finding.ts";
 import { variantsOf } from "../../cli/check/render-plan.ts";
 import { vitrine } from "../support/command.ts";
-import { type Files, page, text, writeSite } from "../support/temp-site.ts";
+import { type Files, page, SITE_BLOCK, text, writeSite } from "../support/temp-site.ts";
 
 const ref = (id: string): object => ({ __resolveType: id });
 const picky = (mode: string): object => ({ __resolveType: "site/sections/Picky.tsx", mode });
@@ -114,6 +114,12 @@ test("warnings and offline failures pass, except with --strict", async () => {
   assert.match(stdout, /only from --offline.*\.deco\/blocks\/Online\.json at sections\.0/s);
   assert.match(stdout, /Checked 5 section modules and 2 blocks in 12 renders: 0 errors/);
   assert.equal((await vitrine(["check", site, "--offline", "--strict"])).status, 1);
+});
+
+test("a page that no route leads to is reported", async () => {
+  const site = writeSite({}, { site: { ...SITE_BLOCK, routes: [] }, Home: page("/", text("a")) });
+  const { stdout } = await vitrine(["check", site, "--offline"]);
+  assert.match(stdout, /unrouted: .*\n +\.deco\/blocks\/Home\.json at path/);
 });
 
 test("a nested variant also forces the variant around it", () => {

@@ -94,7 +94,8 @@ describe("an export", () => {
 });
 
 test("a path that is asked for and missing fails the export", async () => {
-  const args = ["export", writeSite(), "--offline", "--out", tempFolder(), "--path", "/typo"];
+  const site = writeSite({}, { Home: page("/", text("home")) });
+  const args = ["export", site, "--offline", "--out", tempFolder(), "--path", "/typo"];
   const { status, stdout } = await vitrine(args);
   assert.equal(status, 1);
   assert.match(stdout, /\/typo: it answers 404/);
