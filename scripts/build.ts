@@ -41,7 +41,9 @@ async function buildBrowserFiles(): Promise<void> {
     absWorkingDir: root,
     entryPoints: [
       { in: "worker/public/starter.css", out: "starter" },
-      ...(existsSync(join(root, "worker/library/main.tsx")) ? [{ in: "worker/library/main.tsx", out: "library" }] : []),
+      ...(existsSync(join(root, "worker/library/main.tsx"))
+        ? [{ in: "worker/library/main.tsx", out: "library" }]
+        : []),
     ],
     outdir: join(dist, "library"),
     bundle: true,

@@ -34,7 +34,9 @@ export async function buildEngine({ crate, out, quick }: EngineBuild): Promise<v
   const compiled = join(wasmTargetDir, TARGET, profile, `${crate.replaceAll("-", "_")}.wasm`);
 
   const inputs = [compiled, join(root, "scripts/engine.ts")];
-  const digest = inputs.reduce((hash, file) => hash.update(readFileSync(file)), createHash("sha256")).digest("hex");
+  const digest = inputs
+    .reduce((hash, file) => hash.update(readFileSync(file)), createHash("sha256"))
+    .digest("hex");
   const stamp = join(out, "stamp");
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
 
@@ -44,7 +46,14 @@ export async function buildEngine({ crate, out, quick }: EngineBuild): Promise<v
   if (!quick) {
     step("Optimising the Wasm module");
     const wasmOpt = join(root, "node_modules/binaryen/bin/wasm-opt");
-    run(process.execPath, [wasmOpt, "-O2", ...FEATURES, join(bound, WASM), "-o", join(bound, WASM)]);
+    run(process.execPath, [
+      wasmOpt,
+      "-O2",
+      ...FEATURES,
+      join(bound, WASM),
+      "-o",
+      join(bound, WASM),
+    ]);
   }
   const glue = await asFactory(join(bound, "vitrine.js"));
   mkdirSync(out, { recursive: true });

@@ -16,7 +16,8 @@ export function fail(message: string): never {
 /** Runs a command with its output shown, and ends this process if it fails. */
 export function run(command: string, args: string[], options: SpawnSyncOptions = {}): void {
   const { status, error } = spawnSync(command, args, { cwd: root, stdio: "inherit", ...options });
-  if (status !== 0) fail(`Failed: ${command} ${args.join(" ")}${error ? ` (${error.message})` : ""}`);
+  if (status !== 0)
+    fail(`Failed: ${command} ${args.join(" ")}${error ? ` (${error.message})` : ""}`);
 }
 
 /** What a command prints, or undefined if it is missing or fails. */

@@ -24,7 +24,10 @@ function findCompiler(): string | undefined {
   step("Adding the rust-src component");
   output("rustup", ["component", "add", "rust-src"]);
   if (hasSources("rustc")) return undefined;
-  installSystemPackages(DEBIAN_PACKAGES, "Rust's sources are missing. Run: rustup component add rust-src");
+  installSystemPackages(
+    DEBIAN_PACKAGES,
+    "Rust's sources are missing. Run: rustup component add rust-src",
+  );
   return DEBIAN_BIN;
 }
 
@@ -33,7 +36,10 @@ function findLinker(): string {
   const bundled = join(dirname(libraries), "bin", `rust-lld${EXE}`);
   if (existsSync(bundled)) return bundled;
   if (!output("wasm-ld", ["--version"])) {
-    installSystemPackages(["lld"], "No Wasm linker was found. Install lld, which provides wasm-ld.");
+    installSystemPackages(
+      ["lld"],
+      "No Wasm linker was found. Install lld, which provides wasm-ld.",
+    );
   }
   return "wasm-ld";
 }

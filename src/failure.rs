@@ -146,9 +146,12 @@ impl Failure {
         self.block.is_some() || self.path.is_some()
     }
 
+    pub fn same_cause(&self, other: &Self) -> bool {
+        self.code == other.code && self.message == other.message
+    }
+
     pub fn same_as(&self, other: &Self) -> bool {
-        (self.code, &self.message, &self.block, &self.path)
-            == (other.code, &other.message, &other.block, &other.path)
+        self.same_cause(other) && self.block == other.block && self.path == other.path
     }
 }
 

@@ -65,7 +65,13 @@ impl Engine {
         match &*request.media_type() {
             "multipart/form-data" => {
                 let kind = request.header("content-type").unwrap_or_default();
-                let fields = self.platform.parse_multipart(kind, request.body_bytes()).await;
+                let fields = self
+                    .platform
+                    .parse_multipart(
+                        kind,
+                        &form::with_dots_kept_escaped(kind, request.body_bytes()),
+                    )
+                    .await;
                 form::nest(
                     fields.map_err(|failure| failure.context("invalid multipart body"))?,
                     Numbers::AreIndexes,

@@ -8,7 +8,8 @@ use crate::request::{Request, Response, base64_encode};
 use crate::resolve::Content;
 use crate::sections;
 use crate::value::{self, RESOLVE_TYPE, Text, Value, object};
-use std::{collections::BTreeMap, rc::Rc};
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 const SECTIONS_SLOT: &str = "/root/sections/anyOf";
 const WAIT_MS: f64 = 120_000.0;
@@ -77,7 +78,7 @@ impl Engine {
                 );
             }
         }
-        let blocks = built.get("manifest").get("blocks");
+        let blocks = installed_only(content, built, &mut additions);
         let blocks = blocks.with("sections", blocks.get("sections").merged(&Value::object(listed)));
         let meta = object! {
             "major": 1_usize,
@@ -92,6 +93,26 @@ impl Engine {
         };
         meta.to_json()
     }
+}
+
+/// The build describes every app that the site imports, but an editor can use only those installed.
+fn installed_only(content: &Content, built: &Value, additions: &mut Additions) -> Value {
+    let kinds = built.get("manifest").get("blocks").entries().iter().map(|(kind, modules)| {
+        let (kept, absent): (Vec<_>, Vec<_>) = modules
+            .entries()
+            .iter()
+            .cloned()
+            .partition(|(key, _)| content.implementation(key).is_some());
+        for (key, module) in absent {
+            let slots = built.get("slots").get(&key).items().iter().filter_map(Value::as_str);
+            for slot in slots.map(String::from).chain([format!("/root/{kind}/anyOf")]) {
+                additions.choices.entry(slot).or_default();
+            }
+            additions.withdrawn.extend(module.get("$ref").as_text().cloned());
+        }
+        (kind.clone(), Value::object(kept))
+    });
+    Value::object(kinds)
 }
 
 fn definition(name: &str, title: Value) -> Value {
@@ -122,6 +143,8 @@ struct Additions {
     definitions: Vec<(Text, Value)>,
     /// References to append, by the JSON pointer of their `anyOf`.
     choices: BTreeMap<String, Vec<Value>>,
+    /// References to take out of those lists.
+    withdrawn: BTreeSet<Text>,
 }
 
 impl Additions {
@@ -148,7 +171,13 @@ impl Additions {
 
     fn extend(&self, node: &Value, pointer: &str) -> Value {
         if let Some(choices) = self.choices.get(pointer) {
-            return Value::list(node.items().iter().chain(choices).cloned());
+            let is_offered = |choice: &&Value| {
+                choice.get("$ref").as_text().is_none_or(|to| !self.withdrawn.contains(to))
+            };
+            let offered =
+                Value::list(node.items().iter().filter(is_offered).chain(choices).cloned());
+            // An empty `anyOf` is no valid schema.
+            return if offered.items().is_empty() { node.clone() } else { offered };
         }
         let below = format!("{pointer}/");
         if !self

@@ -1,8 +1,12 @@
 use crate::failure::Failure;
+use crate::limits::RESOLVED_VALUE;
 use crate::resolve::{At, Chain, Module};
 use crate::sections::Registered;
-use crate::value::{Text, Value};
+use crate::value::{Shape, Text, Value};
 use std::{cell::Cell, rc::Rc};
+
+/// What even an empty section counts for, which bounds how many a few shared blocks can make.
+const LEAST_BYTES: usize = 1024;
 
 /// Who draws a section's content.
 #[derive(Clone)]
@@ -63,6 +67,21 @@ impl Section {
             props: sections,
             ..Self::new(&Text::default(), at, &Value::Undefined, Artist::Group, true)
         }
+    }
+
+    /// How much it adds to the value that holds it.
+    pub fn shape(&self) -> Shape {
+        let mut shape = self.props.shape();
+        shape.bytes = match &self.failure {
+            // Blocks that multiplied one section too often would multiply its card as well. At this
+            // weight a parent can hold one such card, but fails in turn if it holds two.
+            Some(failure) if failure.same_cause(&RESOLVED_VALUE.exceeded()) => {
+                RESOLVED_VALUE.max / 2 + 1
+            }
+            _ if self.is_page => shape.bytes.min(RESOLVED_VALUE.max / 2),
+            _ => shape.bytes.saturating_add(LEAST_BYTES),
+        };
+        shape
     }
 
     /// The module and export that draw it in another state, such as `LoadingFallback`.

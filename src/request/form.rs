@@ -5,6 +5,7 @@ use crate::failure::{Failure, Result};
 use crate::limits;
 use crate::value::Value;
 use hashlink::LinkedHashMap;
+use memchr::memmem;
 use std::borrow::Cow;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,6 +27,27 @@ pub fn json_parameter(text: &str) -> Result<Cow<'_, str>> {
     let decoded = decoded.ok_or_else(|| Failure::bad_message("neither JSON nor base64 of it"))?;
     Ok(if decoded.starts_with('%') { percent_decode(&decoded)?.into_owned() } else { decoded }
         .into())
+}
+
+/// A multipart body in which each `\.` in a field's name will survive parsing. Browsers send a
+/// backslash as it is, but the platform reads it as quoting the next character.
+pub fn with_dots_kept_escaped<'a>(content_type: &str, body: &'a [u8]) -> Cow<'a, [u8]> {
+    let boundary = content_type.split(';').find_map(|part| part.trim().strip_prefix("boundary="));
+    let opener = format!("--{}\r\n", boundary.unwrap_or_default().trim_matches('"'));
+    let (mut escaped, mut copied) = (Vec::new(), 0);
+    let mut from = 0;
+    while let Some(found) = memmem::find(&body[from..], opener.as_bytes()) {
+        let start = from + found;
+        let Some(length) = memmem::find(&body[start..], b"\r\n\r\n") else { break };
+        for at in memmem::find_iter(&body[start..start + length], b"\\.").map(|at| start + at) {
+            if body[at - 1] != b'\\' {
+                escaped.extend_from_slice(&body[copied..=at]);
+                copied = at;
+            }
+        }
+        from = start + length;
+    }
+    if copied == 0 { body.into() } else { [&escaped, &body[copied..]].concat().into() }
 }
 
 /// Builds props from named fields. Of two fields for one place, the later wins.

@@ -20,7 +20,7 @@ const PER_REQUEST: [&str; 5] = ["global", "theme", "routes", "errorPage", "abTes
 /// An install that failed in site code may have failed for the moment.
 const RETRY_MS: f64 = 10_000.0;
 
-/// Something that an app brings, and how many dependencies down. The nearer one wins.
+/// Something that an app brings, and how many dependencies down. The nearer one wins, then the later.
 type Ranked<T> = (T, usize);
 
 #[derive(Clone, Default)]
@@ -89,7 +89,7 @@ impl Apps {
                 continue;
             };
             let is_in_rust = Builtin::named(key).is_some() || crate::sections::find(key).is_some();
-            let is_nearer = self.modules.get(key).is_none_or(|(_, held)| depth(rank) < *held);
+            let is_nearer = self.modules.get(key).is_none_or(|(_, held)| depth(rank) <= *held);
             if let Some(kind) =
                 kind.as_str().and_then(Kind::named).filter(|_| is_nearer && !is_in_rust)
             {
@@ -99,7 +99,7 @@ impl Apps {
         }
         for entry in listed.get("states").items() {
             let [Value::String(app), state, rank] = entry.items() else { continue };
-            if self.states.get(&**app).is_none_or(|(_, held)| depth(rank) < *held) {
+            if self.states.get(&**app).is_none_or(|(_, held)| depth(rank) <= *held) {
                 self.states.insert(app.to_string(), (state.clone(), depth(rank)));
             }
         }
@@ -132,8 +132,10 @@ pub async fn install(engine: &Rc<Engine>, snapshot: &Rc<Snapshot>, request: &Req
     let mut is_lenient = false;
     loop {
         let content = render_with(&apps).content.clone();
-        let pending: Vec<_> =
+        let mut pending: Vec<_> =
             app_blocks(&content).filter(|(id, _)| !apps.installs.contains_key(*id)).collect();
+        // Sites keep leftover copies of their app under other ids; the admin edits this one.
+        pending.sort_by_key(|(id, _)| &***id == "site");
         let (before, is_done) = (apps.installs.len(), pending.is_empty());
         for (id, module) in pending {
             let render = render_with(&apps);

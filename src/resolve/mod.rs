@@ -112,7 +112,7 @@ impl Render {
         Ok(crate::value::Object::new(entries).into())
     }
 
-    async fn resolve_items(self: &Rc<Self>, items: &[Value], at: &At) -> Result<Value> {
+    pub async fn resolve_items(self: &Rc<Self>, items: &[Value], at: &At) -> Result<Value> {
         let pending =
             items.iter().enumerate().map(|(index, item)| self.resolve(item, at.item(index)));
         let outcomes = all(pending.collect()).await?;

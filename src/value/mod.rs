@@ -86,7 +86,7 @@ impl Value {
         match self {
             Self::List(list) => list.shape(),
             Self::Object(object) => object.shape(),
-            Self::Section(section) => section.props.shape(),
+            Self::Section(section) => section.shape(),
             Self::String(text) | Self::Json(text) => {
                 Shape { bytes: text.len(), ..Shape::default() }
             }

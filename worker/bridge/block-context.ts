@@ -8,7 +8,13 @@ type Invoker = (key: string, props: unknown, select?: string[]) => Promise<unkno
 async function invokeAll(call: Invoker, payload: unknown, props?: unknown): Promise<unknown> {
   if (typeof payload === "string") return call(payload, props);
   if (payload instanceof Promise) return payload;
-  const { key, props: own, select } = payload as { key?: unknown; props?: unknown; select?: string[] };
+  if (typeof payload !== "object" || !payload)
+    throw new TypeError(`ctx.invoke needs the key of a block, not ${payload}`);
+  const {
+    key,
+    props: own,
+    select,
+  } = payload as { key?: unknown; props?: unknown; select?: string[] };
   if (typeof key === "string") return call(key, own, select);
   const entries = Object.entries(payload as object);
   const results = await Promise.all(entries.map(([, inner]) => invokeAll(call, inner)));
@@ -20,12 +26,14 @@ function invokeProxy(call: Invoker, path: string[] = []): unknown {
   const direct = (first: unknown, second?: unknown) =>
     path.length === 0 ? invokeAll(call, first, second) : call(`${path.join("/")}.ts`, first);
   return new Proxy(direct, {
-    get: (_, part) => (typeof part === "string" && part !== "then" ? invokeProxy(call, [...path, part]) : undefined),
+    get: (_, part) =>
+      typeof part === "string" && part !== "then" ? invokeProxy(call, [...path, part]) : undefined,
   });
 }
 
 export function blockContext(scope: Scope, position: number, state: unknown) {
-  const get = (resolvable: unknown) => scope.ask((wasm) => wasm.getBlock(scope.id, position, resolvable));
+  const get = (resolvable: unknown) =>
+    scope.ask((wasm) => wasm.getBlock(scope.id, position, resolvable));
   const call: Invoker = (key, props, select = []) =>
     scope.ask((wasm) => wasm.invoke(scope.id, position, key, props ?? {}, select.map(String)));
   return {

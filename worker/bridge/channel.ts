@@ -132,7 +132,9 @@ export class Channel {
   /** A socket to accept, or the Store's word of a publish. */
   async fetch(request: Request): Promise<Response> {
     if (request.headers.has("upgrade")) return this.#accept(request);
-    const socket = this.state.getWebSockets().find(({ readyState }) => readyState === WebSocket.OPEN);
+    const socket = this.state
+      .getWebSockets()
+      .find(({ readyState }) => readyState === WebSocket.OPEN);
     if (!socket) {
       await this.#release(true);
       return new Response(null, { status: 410 });

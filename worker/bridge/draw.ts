@@ -28,7 +28,9 @@ class DrawnSection implements SiteSection {
 
   get metadata(): SiteSection["metadata"] {
     const { scope } = this;
-    return scope.enter((wasm) => wasm.readSection(scope.id, 0, "metadata")) as SiteSection["metadata"];
+    return scope.enter((wasm) =>
+      wasm.readSection(scope.id, 0, "metadata"),
+    ) as SiteSection["metadata"];
   }
 
   link(props: unknown, href?: string): string {
@@ -50,7 +52,13 @@ function render(scope: Scope, id: string, element: unknown): string {
   return html;
 }
 
-export function drawExport(scope: Scope, module: SiteModule, name: string, props: Props | undefined, id: string): string {
+export function drawExport(
+  scope: Scope,
+  module: SiteModule,
+  name: string,
+  props: Props | undefined,
+  id: string,
+): string {
   const component = module.exports[name];
   if (typeof component !== "function") throw new TypeError(`the ${name} export is not a component`);
   const failure = errorOf(props);

@@ -10,7 +10,10 @@ export function describeError(error: unknown): unknown[] {
       return ["", undefined, response.status, response.headers.get("location"), response];
     }
     if (error instanceof Error) {
-      return [String(error.message || error.name).slice(0, LONGEST), error.stack?.slice(0, LONGEST)];
+      return [
+        String(error.message || error.name).slice(0, LONGEST),
+        error.stack?.slice(0, LONGEST),
+      ];
     }
     if (error instanceof Promise) return ["a component suspended, which a section cannot wait for"];
     const text = typeof error === "object" ? JSON.stringify(error) : String(error);

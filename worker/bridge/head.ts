@@ -4,7 +4,10 @@ import type { Scope } from "./scope.ts";
 import { activeCall } from "./site-api.ts";
 
 /** Moves its children to the document's `<head>`. */
-export function Head(this: Component | undefined, { children }: { children?: ComponentChildren }): null {
+export function Head(
+  this: Component | undefined,
+  { children }: { children?: ComponentChildren },
+): null {
   const scope = activeCall.getStore()?.scope as Scope | undefined;
   const html = renderToString(h(Fragment, null, children), this?.context);
   scope?.enter((wasm) => wasm.addToHead(scope.id, html));

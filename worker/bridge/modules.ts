@@ -43,7 +43,14 @@ export class SiteModule {
     const { cache, defaultVisibility, sticky, cacheable } = this.exports;
     const names = Object.keys(this.exports).filter((name) => this.exports[name] != null);
     if (!names.includes("default")) throw new Error("the module has no default export");
-    return { names, cache, defaultVisibility, sticky, cacheable, middleware: this.middleware.length };
+    return {
+      names,
+      cache,
+      defaultVisibility,
+      sticky,
+      cacheable,
+      middleware: this.middleware.length,
+    };
   }
 
   call(name: string, ...args: unknown[]): unknown {

@@ -21,7 +21,8 @@ function standingFor<T extends object>(id: number, standIn: T): T {
 
 /** A section as a prop. Its props cross only if the parent reads them. */
 export function section(scope: Scope, id: number): object {
-  const read = (part: "props" | "metadata") => scope.enter((wasm) => wasm.readSection(scope.id, id, part));
+  const read = (part: "props" | "metadata") =>
+    scope.enter((wasm) => wasm.readSection(scope.id, id, part));
   let props: unknown;
   let metadata: unknown;
   const standIn = {
@@ -46,7 +47,11 @@ export function section(scope: Scope, id: number): object {
 }
 
 /** A deferred value, which has the name of its block or null; or a matcher or `ctx.next`. */
-export function engineFunction(madeFor: Scope, id: number, name: string | null | undefined): object {
+export function engineFunction(
+  madeFor: Scope,
+  id: number,
+  name: string | null | undefined,
+): object {
   const force = () => {
     // An app's state keeps these beyond the request that installed it.
     const { scope, position } = activeScope(madeFor);
@@ -67,7 +72,8 @@ export function failed(id: number, thrown: unknown): object {
     throw error;
   };
   const harmless: Record<string | symbol, unknown> = { __proto__: null, toJSON: () => null };
-  const get = (_: object, key: string | symbol) => (key === "then" ? undefined : (harmless[key] ?? refuse()));
+  const get = (_: object, key: string | symbol) =>
+    key === "then" ? undefined : (harmless[key] ?? refuse());
   const poisoned = new Proxy({}, { get, has: refuse, ownKeys: refuse });
   errors.set(poisoned, error);
   return standingFor(id, poisoned);

@@ -14,7 +14,10 @@ type Callable = (...args: unknown[]) => unknown;
 function at(scope: Scope, position: number, work: () => unknown): unknown {
   const result = scope.within(position, work);
   const accounted = () => scope.accountForHeaders();
-  if (nativeId(result) === 0 && typeof (result as PromiseLike<unknown> | undefined)?.then === "function") {
+  if (
+    nativeId(result) === 0 &&
+    typeof (result as PromiseLike<unknown> | undefined)?.then === "function"
+  ) {
     return scope.within(position, () => Promise.resolve(result).finally(accounted));
   }
   accounted();
@@ -30,7 +33,13 @@ async function loadEachProp(loaders: object, props: object, ...rest: unknown[]):
   return { ...props, ...Object.fromEntries(await Promise.all(Object.entries(loaders).map(load))) };
 }
 
-function callExport(scope: Scope, module: SiteModule, name: string, props: object, position: number): unknown {
+function callExport(
+  scope: Scope,
+  module: SiteModule,
+  name: string,
+  props: object,
+  position: number,
+): unknown {
   const { kind, state } = module;
   if (kind === "matchers") {
     const context = matchContext(scope, position, state);
@@ -47,15 +56,24 @@ function callExport(scope: Scope, module: SiteModule, name: string, props: objec
   if (kind === "handlers") return module.call(name, props, context);
   if (name === "preview") return module.call(name, props, matchContext(scope, position, state));
   const exported = module.exports[name];
-  if (typeof exported === "object" && exported) return loadEachProp(exported, props, scope.request, context);
+  if (typeof exported === "object" && exported)
+    return loadEachProp(exported, props, scope.request, context);
   return module.call(name, props, scope.request, context);
 }
 
-function runMiddleware(scope: Scope, module: SiteModule, props: unknown, position: number, last: Callable): unknown {
+function runMiddleware(
+  scope: Scope,
+  module: SiteModule,
+  props: unknown,
+  position: number,
+  last: Callable,
+): unknown {
   const from = async (index: number): Promise<unknown> => {
     const middleware = module.middleware[index];
     if (!middleware) return last();
-    const context = Object.assign(blockContext(scope, position, module.state), { next: () => from(index + 1) });
+    const context = Object.assign(blockContext(scope, position, module.state), {
+      next: () => from(index + 1),
+    });
     return middleware(props, scope.request, context);
   };
   return from(0);
@@ -79,7 +97,7 @@ function classify(value: unknown): string {
 
 const OPERATIONS: ((scope: Scope, ...args: never[]) => unknown)[] = [
   siteModules,
-  (_, module: SiteModule) => module.load(),
+  (scope, module: SiteModule) => scope.outliving(module.load()),
   (scope, module: SiteModule, props: unknown) => at(scope, 0, () => install(module, props)),
   (scope, module: SiteModule, props: unknown) =>
     at(scope, 0, () => module.call("onBeforeResolveProps", props, hintsOf(props) ?? {})),
@@ -90,7 +108,9 @@ const OPERATIONS: ((scope: Scope, ...args: never[]) => unknown)[] = [
   (scope, apply: Callable, ...args: unknown[]) => at(scope, 0, () => apply(...args)),
   (scope, apply: Callable, position: number, role: string) =>
     at(scope, position, () =>
-      role === "handler" ? apply(scope.request, routeContext(scope, position)) : apply(matchContext(scope, position, {})),
+      role === "handler"
+        ? apply(scope.request, routeContext(scope, position))
+        : apply(matchContext(scope, position, {})),
     ),
   (scope, page: object) => at(scope, 0, () => layout(scope, page)),
   (_, value: unknown) => JSON.stringify(value),

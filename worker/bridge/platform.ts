@@ -64,7 +64,11 @@ export async function parseMultipart(type: string, body: Uint8Array): Promise<un
   return [...(await response.formData())];
 }
 
-export async function verifyRs256(jwk: string, signed: Uint8Array, signature: Uint8Array): Promise<boolean> {
+export async function verifyRs256(
+  jwk: string,
+  signed: Uint8Array,
+  signature: Uint8Array,
+): Promise<boolean> {
   const [data, proof] = [signed.slice(), signature.slice()];
   const algorithm = { name: "RSASSA-PKCS1-v1_5", hash: "SHA-256" };
   const { kty, n, e } = JSON.parse(jwk);
@@ -93,7 +97,11 @@ export async function openAsset(env: Env, name: string): Promise<Response> {
   return response;
 }
 
-export async function callStore({ STORE }: Env, name: string, message: Uint8Array): Promise<Response> {
+export async function callStore(
+  { STORE }: Env,
+  name: string,
+  message: Uint8Array,
+): Promise<Response> {
   // A new stub each time, since one that has thrown stays broken.
   const store = STORE.get(STORE.idFromName(name));
   const response = await store.fetch("http://store/", { method: "POST", body: message.slice() });
@@ -101,6 +109,10 @@ export async function callStore({ STORE }: Env, name: string, message: Uint8Arra
   return response;
 }
 
-export async function openSocket({ CHANNEL }: Env, url: string, headers: string): Promise<Response> {
+export async function openSocket(
+  { CHANNEL }: Env,
+  url: string,
+  headers: string,
+): Promise<Response> {
   return CHANNEL.get(CHANNEL.newUniqueId()).fetch(url, { headers: pairsOf(headers) });
 }

@@ -27,11 +27,17 @@ export function relay(status: number, lines: string, made: unknown): Response {
 }
 
 /** Server-sent events in deco's form: each value as percent-encoded JSON. */
-export function eventStream(scope: Scope, events: AsyncIterable<unknown>, lease: number): ReadableStream {
+export function eventStream(
+  scope: Scope,
+  events: AsyncIterable<unknown>,
+  lease: number,
+): ReadableStream {
   const iterator = events[Symbol.asyncIterator]();
   const encoder = new TextEncoder();
   const event = (name: string, value: unknown) =>
-    encoder.encode(`event: ${name}\ndata:${encodeURIComponent(JSON.stringify(value) ?? "null")}\n\n`);
+    encoder.encode(
+      `event: ${name}\ndata:${encodeURIComponent(JSON.stringify(value) ?? "null")}\n\n`,
+    );
   const release = () => scope.enter((wasm) => wasm.endStream(lease));
   return new ReadableStream({
     async pull(controller) {

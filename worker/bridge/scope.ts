@@ -57,6 +57,12 @@ export class Scope implements SiteRequest {
     return unwrap(await this.engine.run<Outcome>(this.#context, call));
   }
 
+  /** Keeps the request alive for work that later ones depend on, even if its client leaves. */
+  outliving<T>(work: Promise<T>): Promise<T> {
+    this.#context?.waitUntil(work.catch(ignore));
+    return work;
+  }
+
   within<T>(position: number, work: () => T): T {
     const call: Call = { scope: this, position };
     return activeCall.run(call, work);
@@ -87,7 +93,12 @@ export class Scope implements SiteRequest {
     const described = this.observe<{ url: string; method: string; headers: string }>("request");
     const { url, method } = described;
     const body = method === "GET" ? undefined : this.enter((wasm) => wasm.requestBody(this.id));
-    const request = new Request(url, { method, headers: pairsOf(described.headers), body, redirect: "manual" });
+    const request = new Request(url, {
+      method,
+      headers: pairsOf(described.headers),
+      body,
+      redirect: "manual",
+    });
     const headers = this.#watchedHeaders(request.headers);
     const read = {
       url: () => {

@@ -21,7 +21,9 @@ export class Store {
     const { state } = this;
     try {
       const [reply, channels] = state.storage.transactionSync(() => {
-        const handled = engineFor(this.env).enter(state, (wasm) => wasm.storeHandle(state, message));
+        const handled = engineFor(this.env).enter(state, (wasm) =>
+          wasm.storeHandle(state, message),
+        );
         if (typeof handled === "string") throw new Error(handled);
         return handled;
       });
@@ -37,7 +39,8 @@ export class Store {
     for (let attempt = 0; attempt < NOTIFY_ATTEMPTS; attempt++) {
       const stub = env.CHANNEL.get(env.CHANNEL.idFromString(channel));
       const response = await stub.fetch("http://channel/published").catch(() => undefined);
-      if (response?.status === GONE) engineFor(env).enter(state, (wasm) => wasm.storeUnsubscribe(state, channel));
+      if (response?.status === GONE)
+        engineFor(env).enter(state, (wasm) => wasm.storeUnsubscribe(state, channel));
       if (response) return;
     }
   }

@@ -53,14 +53,22 @@ export function encode(root: unknown): [json: string, holes: unknown[]] {
   const hole = (value: unknown) => `{"\\u0000":${holes.push(value) - 1}}`;
   const write = (value: unknown): string => {
     if (++parts > MOST_PARTS) throw new Error("the value has too many parts to read");
-    if (value === null || ["string", "number", "boolean"].includes(typeof value)) return JSON.stringify(value);
-    if (typeof value !== "object" || nativeId(value) || ancestors.has(value) || ancestors.size >= DEEPEST) {
+    if (value === null || ["string", "number", "boolean"].includes(typeof value))
+      return JSON.stringify(value);
+    if (
+      typeof value !== "object" ||
+      nativeId(value) ||
+      ancestors.has(value) ||
+      ancestors.size >= DEEPEST
+    ) {
       return hole(value);
     }
     if (!Array.isArray(value) && !isPlain(value)) return hole(value);
     ancestors.add(value);
     const member = ([key, inner]: [string, unknown]) => `${JSON.stringify(key)}:${write(inner)}`;
-    const text = Array.isArray(value) ? `[${Array.from(value, write)}]` : `{${Object.entries(value).map(member)}}`;
+    const text = Array.isArray(value)
+      ? `[${Array.from(value, write)}]`
+      : `{${Object.entries(value).map(member)}}`;
     ancestors.delete(value);
     return text;
   };
@@ -73,7 +81,8 @@ export function freeze(root: unknown): string | undefined {
   const json = JSON.stringify(root, function (this: Record<string, unknown>, key, value) {
     const isObject = typeof value === "object" && value !== null;
     isLossy ||= typeof value === "function" || nativeId(this[key]) !== 0;
-    isLossy ||= isObject && (Symbol.asyncIterator in value || !(Array.isArray(value) || isPlain(value)));
+    isLossy ||=
+      isObject && (Symbol.asyncIterator in value || !(Array.isArray(value) || isPlain(value)));
     return isLossy ? undefined : value;
   });
   return isLossy ? undefined : json;

@@ -25,10 +25,16 @@ pub struct Page {
 /// A page within a section brings only its own sections.
 pub fn prepare<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolving<'a> {
     Box::pin(async move {
-        let own = |name| {
+        let own = |name| async move {
             let mut inside = at.prop(name).expecting(Place::Section);
             inside.within_section = true;
-            render.resolve(raw.get(name), inside)
+            match raw.get(name) {
+                // Item by item, so that a page is never refused for what its sections add up to.
+                Value::List(sections) if !at.within_section => {
+                    render.resolve_items(sections, &inside).await
+                }
+                other => render.resolve(other, inside).await,
+            }
         };
         if at.within_section {
             return Ok(object! {"sections": own("sections").await?, "included": true});

@@ -1,0 +1,16 @@
+//! Any field names give props that are JSON, or a refusal.
+#![no_main]
+
+use vitrine::request::form::{self, Numbers};
+use vitrine::value;
+
+libfuzzer_sys::fuzz_target!(|names: &str| {
+    for numbers in [Numbers::AreKeys, Numbers::AreIndexes] {
+        if let Ok(props) = form::nest(names.split('&').map(|name| (name, name.into())), numbers) {
+            assert_eq!(value::parse(&props.to_json()).expect("props are JSON"), props);
+        }
+    }
+    let _ = form::json_parameter(names);
+    let escaped = form::with_dots_kept_escaped("multipart/form-data; boundary=B", names.as_bytes());
+    assert!(escaped.len() >= names.len());
+});

@@ -1,0 +1,159 @@
+//! A platform whose clock moves only when everything is waiting, and whose Store is real SQLite.
+
+use futures_channel::oneshot;
+use futures_executor::LocalSpawner;
+use futures_util::{FutureExt, task::LocalSpawnExt};
+use rusqlite::{Connection, params_from_iter, types::Value as Stored};
+use std::cell::{Cell as Mutable, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use vitrine::host::{Fetched, Params, Platform, Task};
+use vitrine::request::Headers;
+use vitrine::store::{Cell, Ledger, Sql};
+use vitrine::value::{Handle, Value};
+use vitrine::{Code, Failure, Result};
+
+pub struct Sqlite(Connection);
+
+impl Sqlite {
+    pub fn new() -> Rc<Self> {
+        Rc::new(Self(Connection::open_in_memory().unwrap()))
+    }
+}
+
+impl Sql for Sqlite {
+    fn each(
+        &self,
+        statement: &str,
+        cells: Vec<Cell>,
+        visit: &mut dyn FnMut(Vec<Cell>),
+    ) -> Result<()> {
+        if statement.contains(';') {
+            self.0.execute_batch(statement).unwrap();
+            return Ok(());
+        }
+        let bound = cells.into_iter().map(|cell| match cell {
+            Cell::Null => Stored::Null,
+            Cell::Integer(number) => number.into(),
+            Cell::Text(text) => text.into(),
+            Cell::Bytes(bytes) => bytes.into(),
+        });
+        let mut prepared = self.0.prepare_cached(statement).unwrap();
+        let width = prepared.column_count();
+        let mut rows = prepared.query(params_from_iter(bound)).unwrap();
+        while let Some(row) = rows.next().unwrap() {
+            let cell = |index| match row.get_unwrap(index) {
+                Stored::Integer(number) => Cell::Integer(number),
+                Stored::Text(text) => Cell::Text(text),
+                Stored::Blob(bytes) => Cell::Bytes(bytes),
+                _ => Cell::Null,
+            };
+            visit((0..width).map(cell).collect());
+        }
+        Ok(())
+    }
+}
+
+pub struct FakePlatform {
+    pub now: Mutable<f64>,
+    pub draw: Mutable<f64>,
+    pub timers: RefCell<Vec<(f64, oneshot::Sender<()>)>>,
+    pub variables: BTreeMap<String, String>,
+    pub bundled: String,
+    pub store: Rc<Sqlite>,
+    pub spawner: LocalSpawner,
+}
+
+fn ready<T: 'static>(value: T) -> Task<T> {
+    Box::pin(std::future::ready(value))
+}
+
+fn absent<T>(what: &str) -> Result<T> {
+    Err(Failure::new(Code::Busy, format!("the fake platform has no {what}")))
+}
+
+impl FakePlatform {
+    /// Moves the clock to the next timer and fires it. False if there is none.
+    pub fn fire_next_timer(&self) -> bool {
+        let mut timers = self.timers.borrow_mut();
+        timers.retain(|(_, sender)| !sender.is_canceled());
+        timers.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let Some((time, sender)) = timers.pop() else { return false };
+        self.now.set(time.max(self.now.get()));
+        sender.send(()).is_ok()
+    }
+}
+
+impl Platform for FakePlatform {
+    fn now(&self) -> f64 {
+        self.now.get()
+    }
+
+    fn random(&self) -> f64 {
+        self.draw.get()
+    }
+
+    fn sleep(&self, ms: f64) -> Task<()> {
+        let (sender, receiver) = oneshot::channel();
+        self.timers.borrow_mut().push((self.now() + ms, sender));
+        Box::pin(receiver.map(drop))
+    }
+
+    fn spawn(&self, work: Task<()>) {
+        self.spawner.spawn_local(work).unwrap();
+    }
+
+    fn variable(&self, name: &str) -> Option<String> {
+        self.variables.get(name).cloned()
+    }
+
+    fn log(&self, line: &str) {
+        serde_json::from_str::<serde_json::Value>(line).expect("a log line is JSON");
+    }
+
+    fn parse_date(&self, text: &str) -> Option<f64> {
+        chrono::DateTime::parse_from_rfc3339(text).ok().map(|time| time.timestamp_millis() as f64)
+    }
+
+    fn test_pattern(&self, _: &str, _: &str) -> Result<bool> {
+        absent("RegExp")
+    }
+
+    fn match_route(&self, _: &str, _: &str) -> Result<Option<Params>> {
+        absent("URLPattern")
+    }
+
+    fn parse_multipart(&self, _: &str, _: &[u8]) -> Task<Result<Vec<(String, Value)>>> {
+        ready(absent("FormData"))
+    }
+
+    fn verify_rs256(&self, _: &str, _: &[u8], _: &[u8]) -> Task<bool> {
+        ready(false)
+    }
+
+    fn read_body(&self, request: &Handle, _: usize) -> Task<Result<Vec<u8>>> {
+        ready(Ok(request.get::<String>().unwrap().clone().into_bytes()))
+    }
+
+    fn read_asset(&self, _: &str) -> Task<Result<Vec<u8>>> {
+        ready(Ok(self.bundled.clone().into_bytes()))
+    }
+
+    fn open_asset(&self, _: &str) -> Task<Result<Handle>> {
+        ready(absent("static files"))
+    }
+
+    fn call_store(&self, _: &str, message: Vec<u8>) -> Task<Result<Vec<u8>>> {
+        let handled =
+            Ledger::open(&*self.store).and_then(|ledger| ledger.handle(&message, self.now()));
+        ready(handled.map(|handled| handled.reply))
+    }
+
+    fn read_kv(&self, _: &str) -> Task<Result<Option<Vec<u8>>>> {
+        ready(absent("KV"))
+    }
+
+    fn post(&self, _: &str, _: &Headers, _: &[u8]) -> Task<Result<Fetched>> {
+        ready(absent("network"))
+    }
+}

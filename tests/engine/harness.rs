@@ -1,0 +1,152 @@
+use crate::fake_platform::{FakePlatform, Sqlite};
+use crate::fake_site::FakeSite;
+use futures_executor::LocalPool;
+use futures_util::task::LocalSpawnExt;
+use serde_json::{Value as Json, json};
+use std::{cell::RefCell, rc::Rc};
+use vitrine::Engine;
+use vitrine::request::{Body, Headers, Request, percent_encode};
+use vitrine::settings::Build;
+use vitrine::value::Handle;
+
+/// A Wednesday: 2025-01-15T12:30:20Z.
+pub const START: f64 = 1_736_944_220_000.0;
+
+pub struct Harness {
+    pub platform: Rc<FakePlatform>,
+    pub site: Rc<FakeSite>,
+    engine: Rc<Engine>,
+    pool: RefCell<LocalPool>,
+}
+
+pub struct Reply {
+    pub status: u16,
+    pub headers: Headers,
+    pub text: String,
+}
+
+/// A reference to a block, with props.
+pub fn block(key: &str, mut props: Json) -> Json {
+    props["__resolveType"] = key.into();
+    props
+}
+
+pub fn named(key: &str) -> Json {
+    block(key, json!({}))
+}
+
+impl Harness {
+    pub fn new(blocks: &Json) -> Self {
+        Self::with(blocks, &[], Sqlite::new())
+    }
+
+    pub fn with(blocks: &Json, variables: &[(&str, &str)], store: Rc<Sqlite>) -> Self {
+        let pool = LocalPool::new();
+        let common = [("VITRINE_MODE", "dev"), ("DECO_RELEASE_RELOAD_TOKEN", "write")];
+        let platform = Rc::new(FakePlatform {
+            now: START.into(),
+            draw: 0.5.into(),
+            timers: RefCell::default(),
+            variables: common
+                .iter()
+                .chain(variables)
+                .map(|(name, value)| ((*name).into(), (*value).into()))
+                .collect(),
+            bundled: blocks.to_string(),
+            store,
+            spawner: pool.spawner(),
+        });
+        let (site, build) = (
+            Rc::new(FakeSite::default()),
+            Build { decofile: "bundled".into(), ..Build::default() },
+        );
+        Self {
+            engine: Engine::new(platform.clone(), site.clone(), build),
+            platform,
+            site,
+            pool: pool.into(),
+        }
+    }
+
+    pub fn wait(&self, ms: f64) {
+        self.platform.now.set(self.platform.now.get() + ms);
+    }
+
+    /// `headers` are `name:value` lines. A body makes it a POST.
+    pub fn send(&self, path: &str, headers: &str, body: Option<String>) -> Reply {
+        let mut request = Request::get(
+            format!("http://shop.test{path}").parse().unwrap(),
+            Headers::from_lines(headers).into(),
+        );
+        if let Some(body) = body {
+            (request.method, request.source) = ("POST".into(), Some(Handle::new(body)));
+        }
+        let (answered, engine) = (Rc::new(RefCell::new(None)), self.engine.clone());
+        let slot = answered.clone();
+        let respond = async move { drop(slot.replace(Some(engine.respond(request).await))) };
+        self.platform.spawner.spawn_local(respond).unwrap();
+        let response = loop {
+            self.pool.borrow_mut().run_until_stalled();
+            match answered.take() {
+                Some(response) => break response,
+                None => assert!(self.platform.fire_next_timer(), "{path} hangs"),
+            }
+        };
+        let text = match response.body {
+            Body::Text(text) => text,
+            Body::Document(document) => document.text.clone(),
+            _ => String::new(),
+        };
+        Reply { status: response.status, headers: response.headers, text }
+    }
+
+    pub fn get(&self, path: &str) -> Reply {
+        self.send(path, "", None)
+    }
+
+    pub fn preview(&self, name: &str, props: &Json) -> Reply {
+        self.send(&format!("/live/previews/{}", percent_encode(name)), "", Some(props.to_string()))
+    }
+
+    pub fn publish(&self, body: &Json) -> Reply {
+        let reply = self.send(
+            "/.decofile?force=true",
+            "authorization:Bearer write",
+            Some(body.to_string()),
+        );
+        assert_eq!(reply.status, 200, "{}", reply.text);
+        reply
+    }
+}
+
+impl Reply {
+    pub fn body(&self) -> &str {
+        let after_head = self.text.split_once("<body>").map_or("", |(_, body)| body);
+        after_head.trim_end_matches("</body></html>")
+    }
+
+    /// The text of the body, without its tags.
+    pub fn visible(&self) -> String {
+        let text: String =
+            self.body().split('<').filter_map(|piece| Some(piece.split_once('>')?.1)).collect();
+        let entities =
+            [("&#34;", "\""), ("&#39;", "'"), ("&#60;", "<"), ("&#62;", ">"), ("&#38;", "&")];
+        entities.iter().fold(text, |text, (entity, character)| text.replace(entity, character))
+    }
+
+    pub fn attributes(&self, name: &str) -> Vec<&str> {
+        self.body()
+            .split(&format!(" {name}=\""))
+            .skip(1)
+            .map(|rest| rest.split('"').next().unwrap())
+            .collect()
+    }
+
+    pub fn errors(&self) -> Vec<&str> {
+        self.attributes("data-error")
+    }
+
+    pub fn is_cached(&self) -> bool {
+        self.headers.get("server-timing") == Some("cache;desc=hit")
+    }
+}

@@ -1,0 +1,11 @@
+//! The whole engine on the host, with a fake platform and a site whose modules are written in Rust.
+#![cfg(not(target_arch = "wasm32"))]
+
+mod envelopes;
+mod fake_platform;
+mod fake_site;
+mod harness;
+mod matchers;
+mod properties;
+mod random_site;
+mod resolver;
