@@ -55,6 +55,10 @@ pub const DOCUMENT_HTML: Limit = Limit::bytes("the page's HTML", 16 * MB);
 pub const RESOLVER_STEPS: Limit = Limit::count("the number of resolver steps", 100_000);
 /// Keeps recursion through blocks, `ctx.invoke` and nested sections within the stack.
 pub const RESOLVER_DEPTH: Limit = Limit::count("the depth of references", 400);
+/// Calls of `ctx.invoke` and `ctx.get` that one block leads to. Recursion that branches would spend
+/// the whole render's steps long before it ran deep.
+pub const SITE_CALLS: Limit = Limit::count("the number of calls that one block leads to", 5000);
+pub const SECTIONS_DRAWN: Limit = Limit::count("the number of sections within one section", 25_000);
 pub const SECTION_DEPTH: Limit = Limit::count("the depth of nested sections", 48);
 /// Blocks are shared, so a few of them can describe a value that no memory could hold.
 pub const RESOLVED_VALUE: Limit = Limit::bytes("the resolved value's size", 24 * MB);

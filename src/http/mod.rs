@@ -120,7 +120,7 @@ impl Engine {
         match route {
             Route::Fetch => self.fetch_section(request).await,
             Route::Health => Ok(Box::pin(self.health()).await),
-            Route::Socket => Ok(Response::new(101, crate::request::Body::Socket(request))),
+            Route::Socket => Ok(Response::new(101, crate::request::Body::Socket(request.into()))),
             Route::Preview => Box::pin(self.preview_over_http(request)).await,
             Route::Invoke => Box::pin(self.invoke(request)).await,
             Route::Meta => Box::pin(self.meta(request)).await,

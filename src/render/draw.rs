@@ -30,6 +30,11 @@ pub struct Canvas {
     /// A response that a component threw, which takes the document's place.
     pub(super) answer: RefCell<Option<Failure>>,
     pub has_shown_failure: Cell<bool>,
+    /// How many sections the current outermost one has drawn.
+    drawn: Cell<usize>,
+    /// Recursion that reached a limit, and the depth of the section where it began. Everything below
+    /// that section gives up at once, so that it shows one card and branches are not tried one by one.
+    runaway: RefCell<Option<(usize, Failure)>>,
     /// Failures are dropped, because what is being drawn is only scenery.
     pub(super) is_muted: Cell<bool>,
 }
@@ -89,12 +94,23 @@ impl Render {
 
     /// A TSX parent may draw its child with other props than its own.
     pub fn draw(self: &Rc<Self>, section: &Rc<Section>, props: &Value) -> String {
+        if self.canvas.runaway.borrow().is_some() {
+            return String::new();
+        }
         let frame = self.enter(section);
         let head_before = self.canvas.head.borrow().len();
-        let drawn = match &section.failure {
+        let mut drawn = self.check_recursion().and_then(|()| match &section.failure {
             Some(failure) => Err(failure.clone()),
             None => self.guarded(&section.artist, props, &frame),
-        };
+        });
+        if let Some((began, failure)) = self.canvas.runaway.take() {
+            if began + 1 < self.canvas.frames.borrow().len() {
+                self.canvas.runaway.replace(Some((began, failure)));
+                self.canvas.frames.borrow_mut().pop();
+                return String::new();
+            }
+            drawn = Err(failure);
+        }
         let html = match drawn {
             Ok(html) if section.is_page => html,
             Ok(html) => wrapped(&frame, None, &html),
@@ -124,6 +140,24 @@ impl Render {
         frame
     }
 
+    fn check_recursion(&self) -> Result<()> {
+        let (canvas, frames) = (&self.canvas, self.canvas.frames.borrow());
+        let last = frames.len() - 1;
+        let outermost = frames.iter().position(|frame| !frame.section.is_page).unwrap_or(last);
+        canvas.drawn.set(if outermost == last { 0 } else { canvas.drawn.get() + 1 });
+        let repeats = |frame: &Rc<Frame>| frame.section.key == frames[last].section.key;
+        let (began, failure) = match (
+            limits::SECTION_DEPTH.check(last),
+            limits::SECTIONS_DRAWN.check(canvas.drawn.get()),
+        ) {
+            (Err(failure), _) => (frames.iter().position(repeats).unwrap_or(last), failure),
+            (_, Err(failure)) => (outermost, failure),
+            _ => return Ok(()),
+        };
+        canvas.runaway.replace(Some((began, failure.clone())));
+        Err(failure)
+    }
+
     /// Draws content within the limits, and turns a panic into a failure.
     pub(crate) fn guarded(
         self: &Rc<Self>,
@@ -131,9 +165,7 @@ impl Render {
         props: &Value,
         frame: &Frame,
     ) -> Result<String> {
-        self.step()?;
         let depth = self.canvas.frames.borrow().len();
-        limits::SECTION_DEPTH.check(depth)?;
         let host = &self.engine.host;
         let draw = || match artist {
             Artist::Site { module, export } => host

@@ -14,7 +14,7 @@ pub enum Body {
     /// An async iterator, sent as server-sent events. Its `ctx` needs the render until it ends.
     Events(Handle, Rc<Render>),
     /// Hands the request to a new Channel object, with these headers as the socket's own.
-    Socket(Request),
+    Socket(Box<Request>),
 }
 
 pub struct Response {

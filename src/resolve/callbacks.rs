@@ -23,6 +23,10 @@ impl Render {
         from: &Value,
     ) -> Result<Value> {
         let at = self.position_of(from).afresh();
+        if let Some(calls) = &at.calls {
+            calls.set(calls.get() + 1);
+            crate::limits::SITE_CALLS.check(calls.get())?;
+        }
         match callback {
             Callback::Get(Value::String(name)) => self.resolve(&Value::reference(name), at).await,
             Callback::Get(raw) => self.force(&raw, &at).await,

@@ -106,5 +106,5 @@ impl Render {
 }
 
 pub(super) fn position(at: &At) -> Value {
-    Value::Position(Rc::new(at.clone()))
+    Value::Position(Rc::new(At { calls: Some(at.calls.clone().unwrap_or_default()), ..at.clone() }))
 }

@@ -170,7 +170,7 @@ impl Render {
         match at.memo.turn((id.clone(), place, at.is_placeholder, at.falls_back), at.owner) {
             Turn::Known(outcome) => outcome,
             Turn::Cycle(path) => Err(cycle(&path)),
-            Turn::Wait(outcome) => outcome.await.unwrap_or_else(|_| Err(cycle(&[id.clone()]))),
+            Turn::Wait(outcome) => outcome.await.unwrap_or_else(|_| Err(cycle(&[&**id]))),
             Turn::Resolve(slot) => {
                 let mut inside = at.then(StepKind::Resolvable, id.clone()).expecting(place);
                 inside.owner = Some(slot);

@@ -4,7 +4,7 @@ use super::chain::{Chain, StepKind};
 use super::memo::Memo;
 use crate::cache::Usage;
 use crate::value::{Text, Value};
-use std::rc::Rc;
+use std::{cell::Cell, rc::Rc};
 
 /// Whether a section is expected here, and so whether a failure stops here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,6 +37,8 @@ pub struct At {
     /// A block that a draft lacks is read from the published decofile, as an app's own blocks are.
     pub falls_back: bool,
     pub within_section: bool,
+    /// Counts the calls that the outermost running block has led to.
+    pub(super) calls: Option<Rc<Cell<usize>>>,
     /// Set on the block that a preview shows: the props that the caller gave.
     pub(super) previewed_with: Option<Value>,
 }
@@ -52,6 +54,7 @@ impl At {
             is_placeholder: false,
             falls_back: false,
             within_section: false,
+            calls: None,
             previewed_with: None,
         }
     }
@@ -59,7 +62,12 @@ impl At {
     /// The same spot with nothing remembered, so that a call from site code runs its loaders anew.
     pub fn afresh(&self) -> Self {
         let (falls_back, within_section) = (self.falls_back, self.within_section);
-        Self { falls_back, within_section, ..Self::new(self.chain.clone(), self.usage.clone()) }
+        Self {
+            falls_back,
+            within_section,
+            calls: self.calls.clone(),
+            ..Self::new(self.chain.clone(), self.usage.clone())
+        }
     }
 
     pub fn along(&self, chain: Chain) -> Self {

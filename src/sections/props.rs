@@ -29,7 +29,10 @@ impl<'de> Deserialize<'de> for Sections {
                 f.write_str("sections")
             }
 
-            // Only the engine's reader answers this name with a string, so text cannot pose as markup.
+            fn visit_str<E>(self, html: &str) -> Result<Sections, E> {
+                Ok(Sections(html.into()))
+            }
+
             fn visit_string<E>(self, html: String) -> Result<Sections, E> {
                 Ok(Sections(html))
             }
