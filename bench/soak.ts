@@ -54,10 +54,12 @@ await withServer(launch("vitrine", buildDir, { inspect: true }), async (server) 
   );
 
   const started = performance.now();
+  let pause: Promise<void> | undefined;
   const every = async (ms: number, act: () => unknown): Promise<void> => {
     let due = started + Math.random() * ms;
     for (; due < started + durationMs; due = Math.max(due + ms, performance.now())) {
       await sleep(Math.max(0, due - performance.now()));
+      await pause;
       await act();
     }
   };
@@ -75,6 +77,11 @@ await withServer(launch("vitrine", buildDir, { inspect: true }), async (server) 
       throw new Error(`a fetch answered ${response.status}: ${html.slice(0, 200)}`);
     }
   };
+  const missing = (): number => sockets.reduce((sum, { owed }) => sum + owed, 0);
+  const drained = async (patienceMs: number): Promise<void> => {
+    const giveUpAt = performance.now() + patienceMs;
+    while (missing() > 0 && performance.now() < giveUpAt) await sleep(10);
+  };
   const readMemory = async (): Promise<void> => {
     const memory = await inspector.liveMemory();
     totals.push(memory.total);
@@ -86,12 +93,14 @@ await withServer(launch("vitrine", buildDir, { inspect: true }), async (server) 
     ...sockets.map((socket) => every(MESSAGE_EVERY_MS, () => socket.sendNext())),
     ...times(FETCHERS, () => every(FETCH_EVERY_MS, counted("fetches", fetchNext))),
     every(1000, counted("publishes", publishNext)),
-    every(durationMs / READINGS, readMemory),
+    // Traffic rests meanwhile, or a reading would count what was allocated after its collection.
+    every(durationMs / READINGS, () => {
+      pause = drained(1000).then(readMemory);
+      return pause;
+    }),
   ]);
 
-  const missing = (): number => sockets.reduce((sum, { owed }) => sum + owed, 0);
-  const giveUpAt = performance.now() + DRAIN_MS;
-  while (missing() > 0 && performance.now() < giveUpAt) await sleep(100);
+  await drained(DRAIN_MS);
   // A second reply to one of the last messages would still be on its way.
   await sleep(1000);
   for (const socket of sockets) socket.close();

@@ -19,12 +19,12 @@ const renders: Prepare = (server) =>
 /** One draft at a time, each timed until the watch on its block has been pushed. */
 const drafts: Prepare = async (server) => ({
   contender: server,
-  async run(deadline) {
+  async run(goesOn) {
     const socket = await openSocket(server.url);
     socket.send({ key: "watch", url: previewUrl(SMALL), watch: true });
     await socket.next();
     const latencies: number[] = [];
-    do {
+    while (goesOn()) {
       const [tag, started] = [nextTag(), performance.now()];
       socket.send({ type: "draft", key: "draft", blocks: { [SMALL.block]: banner(tag) } });
       const replies = [await socket.next(), await socket.next()];
@@ -33,7 +33,7 @@ const drafts: Prepare = async (server) => ({
       if (!isPushed || !replies.some(({ ok }) => ok)) {
         throw new Error(`a draft was answered ${JSON.stringify(replies)}`);
       }
-    } while (performance.now() < deadline);
+    }
     socket.close();
     return latencies;
   },

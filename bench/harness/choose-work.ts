@@ -8,6 +8,8 @@ import { KB, type Work } from "./site.ts";
 
 const SIZES = { small: 0.3 * KB, "16kb": 16 * KB, "shelf-100kb": 100 * KB };
 const PAGE_SECTIONS = 30;
+/** A block that is further than this factor from a size does not stand for it. */
+const FURTHEST = 3;
 
 interface Candidate {
   work: Work;
@@ -25,7 +27,7 @@ async function candidatesOf(url: string): Promise<Candidate[]> {
     const render = (transport: "socket" | "http") =>
       takeSamples(url, { work, transport, cached: true }, 1).catch(() => []);
     const [[preview], [fetched]] = [await render("socket"), await render("http")];
-    if (preview && fetched) candidates.push({ work, isPage: kind === "pages", html: preview.html });
+    if (preview && fetched) candidates.push({ work, isPage: kind === "pages", html: fetched.html });
   }
   return candidates;
 }
@@ -36,7 +38,9 @@ export async function chooseWork(url: string): Promise<[Work, ...Work[]]> {
     const distance = ({ html }: Candidate): number => Math.abs(Math.log(share(html)));
     const ofKind = [...left].filter((candidate) => candidate.isPage === isPage);
     const [best] = ofKind.sort((a, b) => distance(a) - distance(b));
-    return best && left.delete(best) ? [{ ...best.work, name }] : [];
+    if (!best || (name !== "small" && distance(best) > Math.log(FURTHEST))) return [];
+    left.delete(best);
+    return [{ ...best.work, name }];
   };
   const [first, ...rest] = [
     ...Object.entries(SIZES).flatMap(([name, size]) =>

@@ -18,8 +18,8 @@ export interface Figures {
 
 export interface Runner {
   contender: Contender;
-  /** Works until `deadline`, and gives the milliseconds that each reply took. */
-  run(deadline: number): Promise<number[]>;
+  /** Gives the milliseconds that each reply took. The first call of `goesOn` starts the clock. */
+  run(goesOn: () => boolean): Promise<number[]>;
 }
 
 export function quantile(values: number[], share: number): number {
@@ -36,18 +36,22 @@ export function median(values: number[]): number {
 export function loadOf(contender: Contender, ask: Ask, { check }: Expectation): Runner {
   return {
     contender,
-    run: (deadline) =>
+    run: (goesOn) =>
       exchange(contender.url, ask, {
         inFlight: IN_FLIGHT,
-        goesOn: (sent) => sent === 0 || performance.now() < deadline,
+        goesOn,
         check,
       }),
   };
 }
 
 export async function timeOnce({ contender, run }: Runner, seconds: number): Promise<Figures> {
-  const [started, cpuBefore] = [performance.now(), cpuMicroseconds(contender)];
-  const latencies = await run(started + seconds * 1000);
+  let [started, cpuBefore] = [0, 0];
+  const latencies = await run(() => {
+    if (started > 0) return performance.now() < started + seconds * 1000;
+    [cpuBefore, started] = [cpuMicroseconds(contender), performance.now()];
+    return true;
+  });
   const elapsedMs = performance.now() - started;
   return {
     perSecond: (latencies.length * 1000) / elapsedMs,
