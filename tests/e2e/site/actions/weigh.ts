@@ -1,0 +1,3 @@
+export default async function weigh(_props: object, request: Request) {
+  return (await request.arrayBuffer()).byteLength;
+}

@@ -1,0 +1,5 @@
+export const cache = "stale-while-revalidate";
+
+export default function bulky({ bytes }: { bytes: number }) {
+  return "x".repeat(bytes);
+}

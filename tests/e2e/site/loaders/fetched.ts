@@ -1,0 +1,5 @@
+import { fetchText } from "../shared.ts";
+
+export default function fetched({ url }: { url: string }) {
+  return fetchText(url);
+}

@@ -1,0 +1,3 @@
+export { default } from "./gets.ts";
+
+export const cache = "stale-while-revalidate";

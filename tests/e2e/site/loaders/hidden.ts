@@ -1,0 +1,5 @@
+export const defaultVisibility = "private";
+
+export default function hidden() {
+  return "for the server only";
+}

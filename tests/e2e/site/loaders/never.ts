@@ -1,0 +1,3 @@
+export default function never() {
+  return new Promise(() => {});
+}

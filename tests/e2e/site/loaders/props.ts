@@ -1,0 +1,3 @@
+export default function props(given: object) {
+  return given;
+}

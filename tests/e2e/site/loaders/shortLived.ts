@@ -1,0 +1,3 @@
+export { default } from "./fetched.ts";
+
+export const cache = { maxAge: 0.01 };

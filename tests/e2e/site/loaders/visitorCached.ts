@@ -1,0 +1,3 @@
+export { default } from "./visitor.ts";
+
+export const cache = "stale-while-revalidate";

@@ -1,0 +1,3 @@
+export default function Ignores(_props: { value?: unknown }) {
+  return <samp>ignored</samp>;
+}

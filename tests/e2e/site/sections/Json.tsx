@@ -1,0 +1,3 @@
+export default function Json({ value }: { value?: unknown }) {
+  return <samp>{JSON.stringify(value)}</samp>;
+}
