@@ -15,7 +15,9 @@ export default function Quantity({ label = "Mugs", count = 0, price = 28 }: Prop
   const more = useSection({ props: { count: count + 1 } });
   return (
     <div class="wrap quantity" hx-target="closest section" hx-swap="outerHTML">
-      <h2>{label}</h2>
+      <h2>
+        {label} {count > 0 && <span class="muted">${(count * price).toFixed(2)}</span>}
+      </h2>
       <div>
         <button type="button" class="button quiet" hx-get={less} aria-label="One fewer">
           −
@@ -25,7 +27,6 @@ export default function Quantity({ label = "Mugs", count = 0, price = 28 }: Prop
           +
         </button>
       </div>
-      <p class="muted">${(count * price).toFixed(2)} in all</p>
     </div>
   );
 }
