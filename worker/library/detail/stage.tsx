@@ -1,0 +1,62 @@
+import type { JSX } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import type { Rendered } from "../../client/index.ts";
+import { Frame } from "../frame/frame.tsx";
+import { FailureReport } from "../shell/failure.tsx";
+import { Notice } from "../shell/notice.tsx";
+import type { Entry } from "../state/entries.ts";
+
+interface Props {
+  entry: Entry;
+  result?: Rendered;
+  path: string;
+  width: number;
+}
+
+const TOAST_MS = 4000;
+
+export function Stage({ entry, result, path, width }: Props): JSX.Element {
+  const [refusedUrl, setRefusedUrl] = useState<string>();
+  useEffect(() => {
+    const timer = setTimeout(() => setRefusedUrl(undefined), TOAST_MS);
+    return () => clearTimeout(timer);
+  }, [refusedUrl]);
+
+  return (
+    <div class="stage">
+      {result && result.errors.length > 0 && (
+        <div class="failures" role="alert">
+          {result.errors.map((failure, index) => (
+            <FailureReport key={index} failure={failure} />
+          ))}
+        </div>
+      )}
+      <div class="canvas">
+        {result ? (
+          <div class="device" style={{ maxWidth: width }}>
+            <Frame
+              html={result.html}
+              path={path}
+              title={`Preview of ${entry.title}`}
+              width={width}
+              onLeave={setRefusedUrl}
+            />
+          </div>
+        ) : hasPreview(entry) ? (
+          <Notice title="Rendering" isBusy />
+        ) : (
+          <Notice title="Apps and actions have no preview" />
+        )}
+        {refusedUrl && (
+          <p class="toast" role="status">
+            The preview stays here. It would have gone to {refusedUrl.replace(location.origin, "")}
+          </p>
+        )}
+      </div>
+    </div>
+  );
+}
+
+export function hasPreview({ kind }: Entry): boolean {
+  return kind !== "apps" && kind !== "actions";
+}

@@ -1,0 +1,94 @@
+// Shows one document after another without a flash: each loads in a hidden frame, takes over the
+// scroll position, and only then replaces the one before.
+
+import { type FrameEvents, guard, withoutAutofocus } from "./guards.ts";
+
+export interface Page {
+  html: string;
+  /** What the document's scripts see as their path. */
+  path: string;
+}
+
+export interface FrameOptions extends FrameEvents {
+  title: string;
+  /** A thumbnail neither scrolls nor is a stop for the Tab key. */
+  isThumbnail: boolean;
+  onShow?(document: Document): void;
+}
+
+/** No top navigation, pop-ups, alerts or downloads. */
+const SANDBOX = "allow-scripts allow-same-origin allow-forms";
+/** How long a slow image or script may hold a document back. */
+const LOAD_PATIENCE_MS = 1500;
+
+export class FrameSwapper {
+  private shown?: HTMLIFrameElement;
+  private latest?: Page;
+  private isLoading = false;
+
+  constructor(
+    private readonly host: HTMLElement,
+    private readonly options: FrameOptions,
+  ) {}
+
+  /** Of the pages that come while one loads, only the last is shown. */
+  async show(page: Page): Promise<void> {
+    this.latest = page;
+    if (this.isLoading) return;
+    this.isLoading = true;
+    let loaded: Page | undefined;
+    while (loaded !== this.latest && this.host.isConnected) {
+      loaded = this.latest;
+      this.reveal(await this.load(loaded));
+    }
+    this.isLoading = false;
+  }
+
+  private async load({ html, path }: Page): Promise<HTMLIFrameElement> {
+    const frame = document.createElement("iframe");
+    frame.title = this.options.title;
+    frame.className = "loading";
+    frame.setAttribute("sandbox", SANDBOX);
+    if (this.options.isThumbnail) {
+      frame.tabIndex = -1;
+      frame.setAttribute("scrolling", "no");
+    }
+    // A real document, not `srcdoc` or `about:blank`: htmx resolves its links against
+    // `location`, and browsers report navigations only from a document with a URL.
+    frame.src = URL.createObjectURL(new Blob([], { type: "text/html" }));
+    const isBlank = loadOf(frame);
+    this.host.append(frame);
+    await isBlank;
+    URL.revokeObjectURL(frame.src);
+
+    const { contentDocument: inner, contentWindow: view } = frame;
+    if (!inner || !view) return frame;
+    inner.open();
+    view.history.replaceState(null, "", location.origin + path.replace(/^\/*/, "/"));
+    guard(frame, this.options);
+    const isLoaded = loadOf(frame, LOAD_PATIENCE_MS);
+    inner.write(withoutAutofocus(html));
+    inner.close();
+    await isLoaded;
+    return frame;
+  }
+
+  private reveal(frame: HTMLIFrameElement): void {
+    const { contentDocument: inner, contentWindow: view } = frame;
+    if (!inner || !view) return void frame.remove();
+    const earlier = this.shown?.contentDocument?.defaultView;
+    if (earlier)
+      view.scrollTo({ left: earlier.scrollX, top: earlier.scrollY, behavior: "instant" });
+    this.shown?.remove();
+    this.shown = frame;
+    frame.className = "shown";
+    this.options.onShow?.(inner);
+  }
+}
+
+function loadOf(frame: HTMLIFrameElement, patienceMs?: number): Promise<void> {
+  return new Promise((resolve) => {
+    frame.addEventListener("load", () => resolve(), { once: true });
+    if (patienceMs) setTimeout(resolve, patienceMs);
+  });
+}

@@ -1,0 +1,83 @@
+import type { JSX } from "preact";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { FrameSwapper, type Page } from "./frame-swapper.ts";
+import type { FrameEvents } from "./guards.ts";
+
+interface Props extends Page, FrameEvents {
+  title: string;
+  /** The viewport's width. The frame shrinks to fit if it has less room. */
+  width: number;
+  isThumbnail?: boolean;
+}
+
+interface Content {
+  height: number;
+  background: string;
+  isBlank: boolean;
+}
+
+const TRANSPARENT = "rgba(0, 0, 0, 0)";
+
+export function Frame(props: Props): JSX.Element {
+  const { html, path, title, width, isThumbnail = false } = props;
+  const box = useRef<HTMLDivElement>(null);
+  const host = useRef<HTMLDivElement>(null);
+  const swapper = useRef<FrameSwapper>();
+  const events = useRef<FrameEvents>(props);
+  events.current = props;
+  const [room, setRoom] = useState({ width, height: 0 });
+  const [content, setContent] = useState<Content>();
+
+  useLayoutEffect(() => {
+    const element = box.current as HTMLElement;
+    const measure = (): void =>
+      setRoom({ width: element.clientWidth, height: element.clientHeight });
+    const observer = new ResizeObserver(measure);
+    observer.observe(element);
+    measure();
+    return () => observer.disconnect();
+  }, []);
+
+  useEffect(() => {
+    swapper.current ??= new FrameSwapper(host.current as HTMLElement, {
+      title,
+      isThumbnail,
+      onLeave: (url, isClicked) => events.current.onLeave?.(url, isClicked),
+      onIdleClick: () => events.current.onIdleClick?.(),
+      onShow: (inner) => followContent(inner, setContent),
+    });
+    void swapper.current.show({ html, path });
+  }, [html, path]);
+
+  const scale = Math.min(1, room.width / width) || 1;
+  const height = room.height / scale;
+  // A short section sits in the middle of its card. One with no height may be fixed to an edge.
+  const spare = isThumbnail && content?.height ? Math.max(0, height - content.height) : 0;
+  const transform = `scale(${scale}) translateY(${spare / 2}px)`;
+  return (
+    <div class="frame" ref={box} style={{ background: content?.background }}>
+      <div class="viewport" ref={host} style={{ width, height, transform }} />
+      {content?.isBlank && <p class="blank">Draws nothing visible</p>}
+    </div>
+  );
+}
+
+function followContent(inner: Document, report: (content: Content) => void): void {
+  const view = inner.defaultView;
+  if (!view) return;
+  const measure = (): void => {
+    const { documentElement: root, body } = inner;
+    if (!body || !inner.defaultView) return;
+    const colors = [root, body].map((element) => view.getComputedStyle(element).backgroundColor);
+    const height = root.offsetHeight;
+    const isDrawn = (element: Element): boolean => element.getBoundingClientRect().height > 0;
+    report({
+      height,
+      background: colors.find((color) => color !== TRANSPARENT) ?? "#fff",
+      isBlank: ![...body.querySelectorAll("*")].some(isDrawn),
+    });
+  };
+  measure();
+  // The frame's own observer ends with the frame.
+  if (inner.documentElement) new view.ResizeObserver(measure).observe(inner.documentElement);
+}

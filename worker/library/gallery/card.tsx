@@ -1,0 +1,82 @@
+import type { JSX, RefObject } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { Frame } from "../frame/frame.tsx";
+import { FailureReport } from "../shell/failure.tsx";
+import { resultOf, setOnScreen } from "../state/cards.ts";
+import { type Entry, instancesOf } from "../state/entries.ts";
+import { isEdited } from "../state/filters.ts";
+import { pathOf } from "../state/requests.ts";
+import { hrefOf, navigate } from "../state/route.ts";
+
+/** The narrowest width that sites lay out as a desktop, so that a card stays legible. */
+const VIEWPORT_WIDTH = 1024;
+/** A card that only flies past in a fast scroll gets no frame. */
+const DWELL_MS = 60;
+
+export function Card({ entry }: { entry: Entry }): JSX.Element {
+  const element = useRef<HTMLElement>(null);
+  const isNear = useNearScreen(element, entry.name);
+  const result = resultOf(entry.name).value;
+  const [failure, ...otherFailures] = result?.errors ?? [];
+  const state = failure ? "broken" : result ? "ready" : "loading";
+  const isSample = entry.type === "modules" && instancesOf(entry.id).length === 0;
+  const open = (): void => navigate(hrefOf(entry));
+  return (
+    <article class="card" ref={element} data-name={entry.name} data-state={state}>
+      <div class="thumbnail">
+        {result && isNear && (
+          <Frame
+            html={result.html}
+            path={pathOf(entry)}
+            title={`Preview of ${entry.title}`}
+            width={VIEWPORT_WIDTH}
+            isThumbnail
+            onLeave={(_, isClicked) => isClicked && open()}
+            onIdleClick={open}
+          />
+        )}
+        {failure && (
+          <div class="overlay">
+            <FailureReport failure={failure} />
+            {otherFailures.length > 0 && <p class="more">and {otherFailures.length} more</p>}
+          </div>
+        )}
+      </div>
+      <div class="caption">
+        <h3>
+          <a class="card-link" href={hrefOf(entry)}>
+            {entry.title}
+          </a>
+        </h3>
+        {isSample && <span class="badge">Sample props</span>}
+        {isEdited(entry) && <span class="badge accent">Edited</span>}
+        {failure && <span class="badge danger">Broken</span>}
+        <p>{entry.subtitle}</p>
+      </div>
+    </article>
+  );
+}
+
+function useNearScreen(element: RefObject<HTMLElement>, name: string): boolean {
+  const [isNear, setIsNear] = useState(false);
+  useEffect(() => {
+    const card = element.current as HTMLElement;
+    let timer: number | undefined;
+    const observer = new IntersectionObserver(
+      (changes) => {
+        const isIntersecting = changes.at(-1)?.isIntersecting ?? false;
+        setOnScreen(name, isIntersecting);
+        clearTimeout(timer);
+        timer = window.setTimeout(() => setIsNear(isIntersecting), isIntersecting ? DWELL_MS : 0);
+      },
+      { root: card.closest(".gallery"), rootMargin: "200px 0px" },
+    );
+    observer.observe(card);
+    return () => {
+      observer.disconnect();
+      clearTimeout(timer);
+      setOnScreen(name, false);
+    };
+  }, [name]);
+  return isNear;
+}

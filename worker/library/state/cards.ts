@@ -1,0 +1,108 @@
+// Watches every card, so that all broken ones are known. Those on screen skip the queue.
+
+import { computed, effect, type ReadonlySignal, type Signal, signal } from "@preact/signals";
+import type { PreviewRequest, Rendered } from "../../client/index.ts";
+import { drafts } from "./drafts.ts";
+import { entriesByName, listedEntries } from "./entries.ts";
+import { learnPaths } from "./page-paths.ts";
+import { cardRequest } from "./requests.ts";
+import { openName } from "./route.ts";
+import { client } from "./socket.ts";
+
+const BACKGROUND_RENDERS = 4;
+
+const results = new Map<string, Signal<Rendered | undefined>>();
+const onScreen = new Set<string>();
+/** Each card's request as JSON, whether it is watched already or still queued. */
+const wanted = new Map<string, string>();
+const queued = new Map<string, PreviewRequest>();
+const unanswered = new Set<string>();
+
+/** Whether each card that has been rendered is broken. */
+const verdicts = signal<ReadonlyMap<string, boolean>>(new Map());
+const newVerdicts = new Map<string, boolean>();
+
+export const checkedCount: ReadonlySignal<number> = computed(
+  () => listedEntries.value.filter(({ name }) => verdicts.value.has(name)).length,
+);
+
+export function isBroken(name: string): boolean {
+  return verdicts.value.get(name) === true;
+}
+
+export function resultOf(name: string): Signal<Rendered | undefined> {
+  const result = results.get(name) ?? signal<Rendered>();
+  results.set(name, result);
+  return result;
+}
+
+export function setOnScreen(name: string, isOnScreen: boolean): void {
+  if (!isOnScreen) return void onScreen.delete(name);
+  onScreen.add(name);
+  start(name);
+}
+
+/** Gathered, so that hundreds of replies redraw the lists a few times only. */
+function noteVerdict(name: string, { errors }: Rendered): void {
+  if (newVerdicts.size === 0) setTimeout(applyVerdicts, 100);
+  newVerdicts.set(name, errors.length > 0);
+}
+
+function applyVerdicts(): void {
+  const isNews = [...newVerdicts].some(([name, broken]) => verdicts.peek().get(name) !== broken);
+  if (isNews) verdicts.value = new Map([...verdicts.peek(), ...newVerdicts]);
+  newVerdicts.clear();
+}
+
+function start(name: string): void {
+  const request = queued.get(name);
+  if (!request) return;
+  queued.delete(name);
+  unanswered.add(name);
+  client.watch(name, request, (result) => {
+    resultOf(name).value = result;
+    noteVerdict(name, result);
+    unanswered.delete(name);
+    learnPaths(result.html);
+    startQueued();
+  });
+}
+
+function startQueued(): void {
+  for (const name of onScreen) start(name);
+  for (const name of queued.keys()) {
+    if (unanswered.size >= BACKGROUND_RENDERS) return;
+    start(name);
+  }
+}
+
+function stop(name: string): void {
+  for (const collection of [wanted, queued, unanswered]) collection.delete(name);
+  client.unwatch(name);
+}
+
+function watchExactly(requests: Map<string, PreviewRequest | undefined>): void {
+  for (const name of wanted.keys()) if (!requests.has(name)) stop(name);
+  for (const [name, request] of requests) {
+    const json = JSON.stringify(request);
+    if (!request || wanted.get(name) === json) continue;
+    wanted.set(name, json);
+    queued.set(name, request);
+  }
+  // After the next paint, when the cards on screen have asked for their turn.
+  setTimeout(startQueued, 50);
+}
+
+/** Each keystroke in a header would otherwise render every page, with no card in sight. */
+const isEditing = computed(() => {
+  const entry = entriesByName.value.get(openName.value ?? "");
+  return entry?.type === "blocks" && drafts.value.has(entry.id);
+});
+
+export function followCards(): void {
+  effect(() => {
+    const entries = isEditing.value ? [] : listedEntries.value;
+    watchExactly(new Map(entries.map((entry) => [entry.name, cardRequest(entry)])));
+    for (const name of results.keys()) if (!entriesByName.value.has(name)) results.delete(name);
+  });
+}

@@ -1,0 +1,107 @@
+// What the server holds, kept fresh by polling.
+
+import { computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
+import { type Schemas, sampleProps } from "../sample-props.ts";
+import { changesOf, isRefusal, messageOf } from "./http.ts";
+import { client } from "./socket.ts";
+
+export interface Use {
+  to: string;
+  path: string;
+  target: "block" | "module" | "missing";
+}
+
+export interface Flag {
+  path: string;
+  variants: { matcher: string | null; label: string }[];
+}
+
+export interface Block {
+  id: string;
+  hash: string;
+  kind: string | null;
+  module: string | null;
+  path: string | null;
+  uses: Use[];
+  flags: Flag[];
+}
+
+export interface Catalog {
+  revision: string;
+  site: string;
+  canWrite: boolean;
+  modules: { key: string; kind: string }[];
+  apps: { block: string; error: string | null }[];
+  blocks: Block[];
+}
+
+const POLL_MS = 2000;
+const NO_SCHEMAS: Schemas = { definitions: {}, root: {} };
+
+export const catalog: Signal<Catalog | undefined> = signal();
+export const schemas: Signal<Schemas | undefined> = signal();
+export const catalogProblem: Signal<{ message: string; needsLogin: boolean } | undefined> =
+  signal();
+
+export const blocksById: ReadonlySignal<Map<string, Block>> = computed(
+  () => new Map(catalog.value?.blocks.map((block) => [block.id, block])),
+);
+
+const readCatalog = changesOf<Catalog>("/live/catalog");
+const readMeta = changesOf<{ schema: Schemas }>("/live/_meta");
+/** Kept across publishes: a sample may hold today's date, and must not redraw its card. */
+const samples = new Map<string, Record<string, unknown>>();
+let areSchemasStale = true;
+let refreshing: Promise<void> = Promise.resolve();
+
+/** Undefined until the schemas have come. */
+export function sampleOf(key: string): Record<string, unknown> | undefined {
+  if (!schemas.value) return undefined;
+  if (!samples.has(key)) samples.set(key, sampleProps(schemas.value, key));
+  return samples.get(key);
+}
+
+/** Refreshes run in turn, so that a slow answer cannot replace a newer one. */
+export function refreshCatalog(): Promise<void> {
+  refreshing = refreshing.then(refresh);
+  return refreshing;
+}
+
+async function refresh(): Promise<void> {
+  try {
+    const changed = await readCatalog();
+    if (changed) catalog.value = changed;
+    areSchemasStale ||= changed !== undefined;
+    client.retryNow();
+    if (areSchemasStale) await refreshSchemas();
+    catalogProblem.value = undefined;
+  } catch (error) {
+    catalogProblem.value = { message: messageOf(error), needsLogin: isRefusal(error, 401, 403) };
+  }
+}
+
+async function refreshSchemas(): Promise<void> {
+  try {
+    const meta = await readMeta();
+    if (meta && schemas.peek() === NO_SCHEMAS) samples.clear();
+    if (meta) schemas.value = meta.schema;
+    areSchemasStale = false;
+  } finally {
+    // Without schemas, cards and the JSON editor still work.
+    schemas.value ??= NO_SCHEMAS;
+  }
+}
+
+export async function followCatalog(): Promise<never> {
+  client.onStatus((status) => {
+    if (status !== "open") return;
+    // A new socket may mean a new build, with other types.
+    samples.clear();
+    areSchemasStale = true;
+    void refreshCatalog();
+  });
+  for (;;) {
+    if (!document.hidden || !catalog.peek()) await refreshCatalog();
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+  }
+}
