@@ -1,5 +1,6 @@
 // Serves the linked graph to esbuild, with a module that throws in place of all that is broken.
 
+import { readFile } from "node:fs/promises";
 import { isBuiltin } from "node:module";
 import { join } from "node:path";
 import type { OnLoadResult, OnResolveResult, Plugin, PluginBuild } from "esbuild";
@@ -9,6 +10,7 @@ import { cannotImport, type Linked } from "./link.ts";
 import type { SiteModule, Target } from "./module-graph.ts";
 import { BUILD_INFO } from "./site-entry.ts";
 import { PREACT_PACKAGES, preactName } from "./supplied.ts";
+import { withBrowserTests } from "./window-tests.ts";
 
 /** esbuild's name for modules of the graph. Their paths are their URLs. */
 export const GRAPH_NAMESPACE = "module";
@@ -33,6 +35,7 @@ const NESTED = Symbol("a resolution that the plugin asked for");
 
 export function graphPlugin(input: PluginInput): Plugin {
   const { entry, modules, engineDir, packagesDir, brokenFiles, dev } = input;
+  const packageDirs = importedPackages(input);
   return {
     name: "vitrine",
     setup(bundler): void {
@@ -64,15 +67,15 @@ export function graphPlugin(input: PluginInput): Plugin {
         if (!isInside(packagesDir, importer)) return isPlatform ? external(path) : undefined;
         if (isPlatform) return platformModule(path);
 
-        const found = await bundler.resolve(path, {
-          kind,
-          importer,
-          resolveDir,
-          pluginData: NESTED,
-        });
+        const from = { kind, importer, resolveDir, pluginData: NESTED };
+        const found = await bundler.resolve(path, from);
         // esbuild's own answer also covers what a package's `browser` field turns off.
         if (found.errors.length === 0) return undefined;
         if (isBuiltin(path)) return platformModule(`node:${path}`);
+        // As in Deno, an optional peer is the copy that the site or an app imports.
+        const peerDir = packageDirs.get(/^(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? "");
+        const peer = peerDir ? await bundler.resolve(path, { ...from, resolveDir: peerDir }) : null;
+        if (peer?.path) return { path: peer.path, sideEffects: peer.sideEffects };
         return throwing(cannotImport(packageFileName(importer), path, "it is not installed"));
       });
 
@@ -87,10 +90,17 @@ export function graphPlugin(input: PluginInput): Plugin {
       bundler.onLoad({ filter: /^/, namespace: "builtin" }, ({ path }) => builtinCode(path));
       bundler.onLoad({ filter: /node_modules/, namespace: "file" }, ({ path }) => {
         const message = brokenFiles.get(path);
-        return message ? throwingCode(message) : undefined;
+        return message ? throwingCode(message) : packageCode(path);
       });
     },
   };
+}
+
+/** The folder of each npm package that the graph imports, by name. */
+function importedPackages({ modules }: PluginInput): Map<string, string> {
+  const targets = [...modules.values()].flatMap(({ module }) => [...module.targets.values()]);
+  const packages = targets.flatMap((target) => (target.kind === "file" && target.npm) || []);
+  return new Map(packages.map(({ name, dir }) => [name, dir]));
 }
 
 type PreactResolver = (name: string) => Promise<OnResolveResult>;
@@ -139,6 +149,14 @@ function throwing(message: string): OnResolveResult {
 /** CommonJS, because esbuild lets any name be imported from that. */
 function throwingCode(message: string): OnLoadResult {
   return { contents: `module.exports = {}; throw new Error(${JSON.stringify(message)});` };
+}
+
+/** Undefined leaves the file to esbuild. */
+async function packageCode(path: string): Promise<OnLoadResult | undefined> {
+  if (!/\.[cm]?js$/.test(path)) return undefined;
+  const code = await readFile(path, "utf8");
+  const contents = withBrowserTests(code);
+  return contents === code ? undefined : { contents, loader: "js" };
 }
 
 /** Which of Node's modules exist depends on the compatibility date, so the Worker is asked. */

@@ -7,6 +7,7 @@ import { findAbsence, type SuppliedExports } from "./exports.ts";
 import { MODULE_RUNTIME } from "./manifest.ts";
 import type { SiteModule, Target } from "./module-graph.ts";
 import type { Binding, ImportStatement } from "./module-syntax.ts";
+import { BROWSER_TEST } from "./window-tests.ts";
 
 export interface LinkContext {
   siteDir: string;
@@ -74,6 +75,7 @@ export function link(module: SiteModule, context: LinkContext): Linked {
       edits.push({ start: offset, end: offset + IMPORT.length, text: IMPORT });
     }
     for (const range of compiled.metaRanges) edits.push({ ...range, text: IMPORT_META });
+    for (const range of compiled.windowTests) edits.push({ ...range, text: BROWSER_TEST });
   }
   if (prelude.length > 0) prelude.unshift(`import * as ${RUNTIME} from ${quote(MODULE_RUNTIME)};`);
   // A file with no import or export is still an ES module.

@@ -2,6 +2,7 @@
 
 import type * as ast from "acorn";
 import { simple } from "acorn-walk";
+import { findWindowTests } from "./window-tests.ts";
 
 export interface Binding {
   /** The other module's export, or `*` for its namespace. */
@@ -37,6 +38,7 @@ export interface ModuleSyntax {
   metaRanges: { start: number; end: number }[];
   /** The constants that it gives to `import.meta.resolve`. */
   metaResolved: string[];
+  windowTests: { start: number; end: number }[];
 }
 
 export function scanModule(program: ast.Program, code: string): ModuleSyntax {
@@ -46,6 +48,7 @@ export function scanModule(program: ast.Program, code: string): ModuleSyntax {
     dynamicImports: [],
     metaRanges: [],
     metaResolved: [],
+    windowTests: findWindowTests(program, code),
   };
   if (!/\bimport[(.]/.test(code)) return syntax;
   simple(program, {

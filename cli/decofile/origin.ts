@@ -15,7 +15,8 @@ export type Origin =
 
 export const BLOCKS_FOLDER: string = join(".deco", "blocks");
 export const RELEASE_FILES = ["decofile.json", "decofile.bin"];
-export const SITE_FILES = [".decofile.json", ...RELEASE_FILES];
+/** The last is what deco 1.36 and older called the first. */
+export const SITE_FILES = [".decofile.json", ...RELEASE_FILES, ".release.json"];
 
 const OPERATOR_MOUNT = /^(file:\/\/)?\/app\/decofile(\/(decofile\.(json|bin))?)?$/;
 

@@ -1,14 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { gzipSync } from "node:zlib";
-import { bundle, folderWith, open, serve, start } from "./support.ts";
+import { type Packages, useRegistry } from "./registry.ts";
+import { bundle, open, start } from "./support.ts";
 
-interface Package {
-  code: string;
-  fields?: object;
-}
-
-const PACKAGES: Record<string, Record<string, Package>> = {
+const PACKAGES: Packages = {
   word: {
     "1.0.0": { code: "exports.word = 'one';", fields: { scripts: { install: "exit 1" } } },
     "2.0.0": { code: "export const word = 'two';" },
@@ -21,47 +16,14 @@ const PACKAGES: Record<string, Record<string, Package>> = {
     },
   },
   needy: { "1.0.0": { code: "export { default } from 'absent';" } },
+  orm: { "1.0.0": { code: "export { word as default } from 'word';" } },
+  sniffer: {
+    "1.0.0": { code: "export default () => typeof window<'u' ? document.title : 'server';" },
+  },
   garbled: { "1.0.0": { code: "export default (;" } },
 };
 
-function tarEntry(name: string, text: string): Buffer {
-  const body = Buffer.from(text);
-  const entry = Buffer.alloc(512 + Math.ceil(body.length / 512) * 512);
-  entry.write(`package/${name}`);
-  entry.write("0000644", 100);
-  entry.write(body.length.toString(8).padStart(11, "0"), 124);
-  entry.write("        0", 148);
-  const checksum = entry.reduce((sum, byte) => sum + byte, 0);
-  entry.write(`${checksum.toString(8).padStart(6, "0")}\0`, 148);
-  body.copy(entry, 512);
-  return entry;
-}
-
-const registry: string = await serve(({ url = "" }, response) => {
-  const [, name = "", wanted] = url.split("/");
-  const versions = Object.entries(PACKAGES[name] ?? {}).map(([version, { code, fields }]) => ({
-    code,
-    manifest: { name, version, ...fields, dist: { tarball: `${registry}/${name}/${version}` } },
-  }));
-  const found = versions.find(({ manifest }) => manifest.version === wanted);
-  if (found) {
-    const manifest = tarEntry("package.json", JSON.stringify(found.manifest));
-    const files = [manifest, tarEntry("index.js", found.code), Buffer.alloc(1024)];
-    response.end(gzipSync(Buffer.concat(files)));
-    return;
-  }
-  const byVersion = Object.fromEntries(
-    versions.map(({ manifest }) => [manifest.version, manifest]),
-  );
-  response.writeHead(versions.length > 0 ? 200 : 404, { "content-type": "application/json" });
-  response.end(JSON.stringify({ name, versions: byVersion }));
-});
-Object.assign(process.env, {
-  npm_config_registry: registry,
-  npm_config_cache: folderWith({}),
-  npm_config_noproxy: "127.0.0.1",
-  npm_config_update_notifier: "false",
-});
+await useRegistry(PACKAGES);
 
 test("packages install once, even offline, and a bad one fails only its importers", async () => {
   const files = {
@@ -91,4 +53,18 @@ test("packages install once, even offline, and a bad one fails only its importer
   steps.length = 0;
   await bundle(await open(files, { progress }));
   assert.deepEqual(steps, []);
+});
+
+test("a package finds an optional peer that was installed apart from it", async () => {
+  const words = { "loaders/word.ts": `export { word as default } from "npm:word@2";` };
+  await bundle(await open(words));
+  const orm = `import word from "npm:orm@1"; export default () => word;`;
+  const ask = await start(await bundle(await open({ ...words, "loaders/orm.ts": orm })));
+  assert.deepEqual(await ask("site/loaders/orm.ts"), { value: "two" });
+});
+
+test("a package does not take the Worker for a browser", async () => {
+  const files = { "loaders/sniff.ts": `export { default } from "npm:sniffer@1";` };
+  const ask = await start(await bundle(await open(files)));
+  assert.deepEqual(await ask("site/loaders/sniff.ts"), { value: "server" });
 });

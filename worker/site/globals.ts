@@ -17,6 +17,9 @@ function addEventListener(
 
 Object.assign(globalThis, {
   Deno,
+  // As on Deno 1, with the `location` that deco adds. See cli/bundle/window-tests.ts.
+  window: globalThis,
+  location: {},
   addEventListener,
   fetch: wrapFetch(globalThis.fetch.bind(globalThis)),
 });

@@ -39,6 +39,7 @@ function ignoredSetting(): void {}
 export {
   ignoredSetting as addAllowedQS,
   ignoredSetting as addBlockedQS,
+  ignoredSetting as addBlockedQSPrefix,
   ignoredSetting as setPartialTriggerMode,
   ignoredSetting as unstable_blockUseSectionHrefQueryStrings,
 };
