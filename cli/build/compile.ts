@@ -3,6 +3,7 @@ import { bundleSite, type SiteBundle } from "../bundle/index.ts";
 import { openSite } from "../bundle/site-source.ts";
 import { buildSchema, type SiteSchema } from "../schema/index.ts";
 import type { Site } from "../site.ts";
+import { buildStylesheet } from "../styles/tailwind.ts";
 import { count, note, step, warn } from "../terminal.ts";
 import { readBytes } from "../text-file.ts";
 import { messageOf } from "../user-error.ts";
@@ -20,6 +21,8 @@ const NO_SCHEMAS: SiteSchema = {
 export interface Compiled extends SiteBundle {
   wasm: Uint8Array;
   schema: SiteSchema;
+  /** The file that Tailwind made, for a site that commits none. */
+  stylesheet: string | undefined;
 }
 
 export async function compileSite(site: Site, dev: boolean): Promise<Compiled> {
@@ -35,5 +38,11 @@ export async function compileSite(site: Site, dev: boolean): Promise<Compiled> {
     warn(`The schemas could not be built, so editors get no forms: ${messageOf(error)}`);
     return NO_SCHEMAS;
   });
-  return { ...bundle, schema, wasm: await readBytes(join(engineDir, WASM_FILE)) };
+  const stylesheet = await buildStylesheet(source, bundle.markupFiles).catch((error: unknown) => {
+    warn(
+      `The site has no static/tailwind.css and Tailwind failed, so its pages have no styles: ${messageOf(error)}`,
+    );
+    return undefined;
+  });
+  return { ...bundle, schema, stylesheet, wasm: await readBytes(join(engineDir, WASM_FILE)) };
 }

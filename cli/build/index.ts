@@ -9,7 +9,7 @@ import { readBytes } from "../text-file.ts";
 import { UserError } from "../user-error.ts";
 import type { Compiled } from "./compile.ts";
 import { ASSETS_FOLDER, INFO_FILE, WASM_FILE, WORKER_FILE, WRANGLER_FILE } from "./layout.ts";
-import { contentTypeOf, listPublicFiles, missingCssWarning } from "./public-files.ts";
+import { contentTypeOf, listPublicFiles } from "./public-files.ts";
 import { wranglerConfig } from "./wrangler-config.ts";
 
 const MAX_CLOUDFLARE_ASSET_BYTES = 25 * 1024 * 1024;
@@ -45,9 +45,7 @@ export async function buildSite(options: BuildOptions): Promise<Build> {
   const { code, wasm, ...compiled } = await compileSite(site, options.dev ?? false);
 
   const out = await OutputFolder.open(outDir);
-  const publicFiles = listPublicFiles(site.dir);
-  const cssWarning = missingCssWarning(site.dir, publicFiles);
-  if (cssWarning) warn(cssWarning);
+  const publicFiles = listPublicFiles(site.dir, compiled.stylesheet);
   const files = await addPublicFiles(out, publicFiles);
   const info: BuildInfo = {
     name,

@@ -5,7 +5,6 @@ import mime from "mime";
 import { isFile, isFolder, packageRoot } from "../paths.ts";
 
 export const HTMX_PATH = "/_vitrine/npm/htmx.org@1.9.12";
-const TAILWIND_CONFIGS = ["ts", "js", "mjs", "cjs"].map((ending) => `tailwind.config.${ending}`);
 
 /** Hidden files, the thumbnails and settings of Windows, and editors' backups. */
 const PRIVATE_NAME = /^\.(?!well-known$)|^(Thumbs\.db|desktop\.ini)$|~$/i;
@@ -13,7 +12,7 @@ const PRIVATE_NAME = /^\.(?!well-known$)|^(Thumbs\.db|desktop\.ini)$|~$/i;
 export const LIBRARY_DIR: string = join(packageRoot, "dist", "library");
 
 /** The file behind each public URL path. */
-export function listPublicFiles(siteDir: string): Map<string, string> {
+export function listPublicFiles(siteDir: string, stylesheet?: string): Map<string, string> {
   const htmxDist = dirname(createRequire(import.meta.url).resolve("htmx.org"));
   const files = new Map([
     ...filesBelow(join(siteDir, "static"), ""),
@@ -21,18 +20,10 @@ export function listPublicFiles(siteDir: string): Map<string, string> {
     [HTMX_PATH, join(htmxDist, "htmx.min.js")],
     ...filesBelow(join(htmxDist, "ext"), `${HTMX_PATH}/dist/ext`),
   ]);
+  if (stylesheet) files.set("/tailwind.css", stylesheet);
   const tailwind = files.get("/tailwind.css");
   if (tailwind && !files.has("/styles.css")) files.set("/styles.css", tailwind);
   return files;
-}
-
-export function missingCssWarning(siteDir: string, files: Map<string, string>): string | undefined {
-  const config = TAILWIND_CONFIGS.find((name) => isFile(join(siteDir, name)));
-  if (!config || files.has("/styles.css")) return undefined;
-  return (
-    `The site has ${config} but no static/tailwind.css, so its pages have no styles. ` +
-    "Build that file with Tailwind first."
-  );
 }
 
 export function contentTypeOf(path: string): string {

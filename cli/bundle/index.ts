@@ -42,6 +42,8 @@ export interface SiteBundle {
   modules: BlockModule[];
   /** The local files that were read. */
   inputs: string[];
+  /** The files that may hold class names: the site's modules, and components from anywhere. */
+  markupFiles: string[];
   /** Modules that fail when they are imported. */
   problems: Problem[];
   /** Imports that could not be had, and that fail only if their value is used. */
@@ -74,7 +76,12 @@ export async function bundleSite(source: SiteSource, options: BundleOptions): Pr
     ...graph.dataFiles.map(({ file }) => join(source.dir, file)),
   ].filter(existsSync);
   const blocks = new Map(graph.modules.flatMap(blocksOf).map((block) => [block.key, block]));
-  return { code, sourceMap, modules: [...blocks.values()], inputs, problems, notices };
+  const markupFiles = graph.modules
+    .filter(
+      ({ compiled, origin }) => compiled?.map && (origin.kind === "site" || /x$/.test(origin.url)),
+    )
+    .map(({ path }) => path);
+  return { code, sourceMap, modules: [...blocks.values()], inputs, markupFiles, problems, notices };
 }
 
 function blocksOf({ blocks = [], targets }: SiteModule): BlockModule[] {

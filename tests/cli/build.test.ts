@@ -64,13 +64,13 @@ test("a broken block, a broken module and missing CSS warn without stopping", as
   const site = writeSite({
     ".deco/blocks/Bad.json": "{,}",
     "sections/Bad.tsx": "export default <",
-    "tailwind.config.ts": "export default {}",
+    "tailwind.config.ts": "export default {",
   });
   const { status, stderr } = await vitrine(["build", site, "--offline"]);
   assert.equal(status, 0, stderr);
   assert.match(stderr, /warning: \.deco\/blocks\/Bad\.json:1:2/);
   assert.match(stderr, /warning: .*sections\/Bad\.tsx:1/);
-  assert.match(stderr, /warning: .*no static\/tailwind\.css/);
+  assert.match(stderr, /warning: .*no static\/tailwind\.css.*: tailwind\.config\.ts:1: /);
 });
 
 test("one build runs as two Workers on one store, and again after SIGKILL", async (t) => {
