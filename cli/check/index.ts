@@ -93,7 +93,10 @@ function buildProblems({ problems }: Build, siteDir: string): Finding[] {
 /** Whether a failed render only repeats what is known without rendering. */
 function explains(known: Finding, failure: Finding): boolean {
   if (known.severity === "warning") return false;
-  if (failure.code === "module_failed") return failure.message.includes(known.message);
+  // A module that `routes/_app.tsx` imports fails every render, under another code.
+  if ([known.code, failure.code].includes("module_failed")) {
+    return failure.message.includes(known.message);
+  }
   if (failure.code !== known.code) return false;
   return known.code === "cycle" || known.block === failure.block;
 }

@@ -25,7 +25,7 @@ export function danglingReferences(catalog: Catalog): Finding[] {
     uses
       .filter(({ target, to }) => target === "missing" && to !== "unreadable")
       .map(({ to, path }): Finding => {
-        const isModule = /\.[jt]sx?$/.test(to);
+        const isModule = /\.[jt]sx?$/.test(to) && !ENTRY_ID.test(to);
         const isUnknownApp = isModule && !loaded.has(to.split("/")[0]);
         return {
           severity: lacksApps && isUnknownApp ? "offline" : "error",

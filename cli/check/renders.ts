@@ -14,6 +14,8 @@ const STRUCTURAL_CODES = ["dangling", "cycle", "module_failed"];
 /** Site code answers so on purpose. */
 const ANSWER_CODES = ["redirect", "not_found"];
 
+const PREVIEWED_KIND = /\/(sections|loaders|functions)\//;
+
 const EXCUSES = {
   props: "with sample props",
   path: "with no real URL to read",
@@ -53,8 +55,8 @@ export async function renderFailures(
 }
 
 /**
- * One refused fetch marks every failure of its render as offline. A section that fails the same way
- * on its own, with no fetch refused, is broken whatever the network does.
+ * One refused fetch marks every failure of its render as offline. A section or loader that fails the
+ * same way on its own, with no fetch refused, is broken whatever the network does.
  */
 async function failsAlone(
   socket: PreviewSocket,
@@ -64,15 +66,15 @@ async function failsAlone(
 ): Promise<boolean> {
   const json = blocks.get(block ?? "");
   if (!json || isOfflineMessage(message)) return false;
-  const section = resolvablesIn(json).findLast(
+  const module = resolvablesIn(json).findLast(
     (node) =>
-      node.type.includes("/sections/") &&
+      PREVIEWED_KIND.test(node.type) &&
       node.path.every((name, depth) => name === path?.split(".")[depth]),
   );
-  if (!section) return false;
+  if (!module) return false;
   const query = render.url.slice(render.url.indexOf("?"));
-  const url = `/live/previews/${encodeURIComponent(section.type)}${query}`;
-  const failures = await socket.render(url, section.props);
+  const url = `/live/previews/${encodeURIComponent(module.type)}${query}`;
+  const failures = await socket.render(url, module.props);
   return failures.some((failure) => failure.message === message && !failure.offline);
 }
 

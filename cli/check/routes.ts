@@ -11,9 +11,9 @@ export async function unroutedPages(server: PrivateServer, catalog: Catalog): Pr
   const pages = catalog.blocks.flatMap(({ id, kind, path }) =>
     kind === "pages" && path?.startsWith("/") && !isTemplate(path) ? [{ id, path }] : [],
   );
-  const statuses = await Promise.all(pages.map(({ path }) => limit(statusOf, server, path)));
+  const unrouted = await Promise.all(pages.map(({ path }) => limit(isUnrouted, server, path)));
   return pages
-    .filter((_, index) => statuses[index] === 404)
+    .filter((_, index) => unrouted[index])
     .map(({ id }) => ({
       severity: "warning",
       code: "unrouted",
@@ -23,10 +23,15 @@ export async function unroutedPages(server: PrivateServer, catalog: Catalog): Pr
     }));
 }
 
-/** A page that gives no answer has failed its previews too, and is reported there. */
-async function statusOf(server: PrivateServer, path: string): Promise<number | undefined> {
+/**
+ * A page can answer 404 itself, as a search with no results does, but not in plain text. One that
+ * gives no answer has failed its previews too, and is reported there.
+ */
+async function isUnrouted(server: PrivateServer, path: string): Promise<boolean> {
   const signal = AbortSignal.timeout(server.patienceMs);
   const response = await fetch(server.url + path, { redirect: "manual", signal }).catch(() => {});
   await response?.body?.cancel();
-  return response?.status;
+  return (
+    response?.status === 404 && /^text\/plain/.test(response.headers.get("content-type") ?? "")
+  );
 }

@@ -30,6 +30,8 @@ const FILES: Files = {
     }`,
   "sections/List.tsx": `export default ({ items }: { items: string[] }) => <p>{items.join()}</p>`,
   "sections/Code.tsx": `export default ({ json }: { json: string }) => <p>{JSON.parse(json).a}</p>`,
+  "loaders/strict.ts": `export default () => { throw new Error("bad id"); }`,
+  "loaders/remote.ts": `export default async () => (await fetch("${API_URL}")).text()`,
   "sections/Remote.tsx": `
     export const loader = async () => (await fetch("${API_URL}")).json();
     export default () => <p>remote</p>`,
@@ -60,6 +62,8 @@ describe("check on a faulty site", () => {
         Words: { __resolveType: "resolved", data: "words" },
         Online: page("/online", ref("site/sections/Remote.tsx")),
         Mixed: page("/mixed", ref("site/sections/Remote.tsx"), picky("throw")),
+        Loaded: page("/loaded", text(ref("site/loaders/remote.ts")), text(ref("Strict"))),
+        Strict: ref("site/loaders/strict.ts"),
         Spare: text("spare"),
       },
     );
@@ -104,6 +108,7 @@ describe("check on a faulty site", () => {
       "error render_failed sections.1",
       "offline loader_failed sections.0",
     ]);
+    assert.deepEqual(about("Strict"), ["error loader_failed"]);
   });
 });
 
@@ -116,10 +121,33 @@ test("warnings and offline failures pass, except with --strict", async () => {
   assert.equal((await vitrine(["check", site, "--offline", "--strict"])).status, 1);
 });
 
+test("a module that breaks the layout is one finding, not one for each render", async () => {
+  const site = writeSite({
+    "routes/_app.tsx": `import Theme from "../Theme.tsx"; export default () => <Theme />;`,
+    "Theme.tsx": "export default <",
+  });
+  const { findings } = JSON.parse((await vitrine(["check", site, "--offline", "--json"])).stdout);
+  assert.deepEqual(
+    findings.map(({ code, file }: Finding) => [code, file]),
+    [["module_failed", "Theme.tsx"]],
+  );
+});
+
 test("a page that no route leads to is reported", async () => {
   const site = writeSite({}, { site: { ...SITE_BLOCK, routes: [] }, Home: page("/", text("a")) });
   const { stdout } = await vitrine(["check", site, "--offline"]);
   assert.match(stdout, /unrouted: .*\n +\.deco\/blocks\/Home\.json at path/);
+});
+
+test("a page that answers 404 by its own choice is not taken for unrouted", async () => {
+  const search = `export const loader = (_props, _request, ctx) => { ctx.response.status = 404; return {}; };
+    export default () => <p>No results</p>`;
+  const site = writeSite(
+    { "sections/Search.tsx": search },
+    { Search: page("/search", ref("site/sections/Search.tsx")) },
+  );
+  const { stdout } = await vitrine(["check", site, "--offline", "--json"]);
+  assert.deepEqual(JSON.parse(stdout).findings, []);
 });
 
 test("a nested variant also forces the variant around it", () => {
