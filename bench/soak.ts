@@ -2,6 +2,8 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
+import { Agent, setGlobalDispatcher } from "undici";
+import { fetchFault } from "../cli/network.ts";
 import { describe } from "./cases/memory.ts";
 import { buildVitrine } from "./harness/builds.ts";
 import { exchange, fetchPath, IN_FLIGHT, nextTag, openSocket } from "./harness/connection.ts";
@@ -30,6 +32,9 @@ const { values } = parseArgs({
 const durationMs = positive("minutes", values.minutes) * 60_000;
 const buildDir = await buildVitrine(writeBenchSite(), values);
 
+// workerd closes a connection that has idled for 5 s, even as a request is sent on it.
+setGlobalDispatcher(new Agent({ pipelining: 0 }));
+
 // A server that hangs must not keep the soak running. Its process ends with this one.
 const overdue = (): never => {
   console.error("MISSED: the server stopped answering");
@@ -37,7 +42,12 @@ const overdue = (): never => {
 };
 setTimeout(overdue, durationMs + 6 * DRAIN_MS).unref();
 
-await withServer(launch("vitrine", buildDir, { inspect: true }), async (server) => {
+// The engine logs each broken message, as JSON. Anything else is workerd's own complaint.
+const log = (line: string): void => {
+  if (/^workerd\/.*error/.test(line)) console.error(line.slice(0, 300));
+};
+
+await withServer(launch("vitrine", buildDir, { inspect: true, log }), async (server) => {
   const { url } = server;
   const inspector = await Inspector.attach(server);
   const publishNext = () => publish(server, { blocks: { [PUBLISHED]: banner(nextTag()) } });
@@ -66,7 +76,7 @@ await withServer(launch("vitrine", buildDir, { inspect: true }), async (server) 
   const counted = (kind: "fetches" | "publishes", act: () => Promise<void>) => () => {
     http[kind] += 1;
     return act().catch((error: Error) => {
-      if (++http.failed <= 10) console.error(`Unexpected: ${error.message}`);
+      if (++http.failed <= 10) console.error(`Unexpected: ${kind}: ${fetchFault(error)}`);
     });
   };
   const fetchNext = async (): Promise<void> => {
