@@ -37,6 +37,15 @@ export const CHANNEL_KEY = "vitrine-channel";
 
 const BINDING_NAMES = [ASSETS_BINDING, KV_BINDING, STORE.binding, CHANNEL.binding];
 
+/** workerd's Cache API rejects every call without a service. This one keeps nothing. */
+const EMPTY_CACHE = `export default {
+  async fetch(request) {
+    await request.body?.pipeTo(new WritableStream());
+    const status = { GET: 504, PUT: 204 }[request.method] ?? 404;
+    return new Response(null, { status, headers: { "cf-cache-status": "MISS" } });
+  },
+};`;
+
 const quote = (text: string): string => JSON.stringify(text);
 const list = (items: string[]): string => `[${items.join(",\n")}]`;
 
@@ -66,9 +75,12 @@ export function workerdConfig(
     ];
   });
   const state = `(name = "state", disk = (path = ${quote(spec.stateDir)}, writable = true))`;
+  const cache = `(name = "cache", worker = (
+    modules = [(name = "cache.js", esModule = ${quote(EMPTY_CACHE)})],
+    compatibilityDate = "${COMPATIBILITY_DATE}"))`;
   const text = `using Workerd = import "/workerd/workerd.capnp";
 const config :Workerd.Config = (
-  services = ${list([...services, state, networkService(spec.offline)])},
+  services = ${list([...services, state, cache, networkService(spec.offline)])},
   sockets = ${list(spec.workers.map(socket))}
 );`;
   return { text, env };
@@ -98,6 +110,7 @@ function workerService(
     compatibilityDate = "${COMPATIBILITY_DATE}",
     compatibilityFlags = ${list(COMPATIBILITY_FLAGS.map(quote))},
     durableObjectNamespaces = ${list(namespaces)},
+    cacheApiOutbound = "cache",
     durableObjectStorage = (localDisk = "state"),
     bindings = ${list([binding(STORE, 0), binding(CHANNEL, index), assets, ...settings])}
   ))`;

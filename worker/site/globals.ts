@@ -3,6 +3,7 @@
 import { Deno } from "./deno.ts";
 import { wrapFetch } from "./site-fetch.ts";
 
+const platformCaches = globalThis.caches;
 const listen = globalThis.addEventListener.bind(globalThis);
 
 /** workerd throws on `capture` and `passive`, which mean nothing on a server. */
@@ -20,6 +21,8 @@ Object.assign(globalThis, {
   // As on Deno 1, with the `location` that deco adds. See cli/bundle/window-tests.ts.
   window: globalThis,
   location: {},
+  // Deno has no `caches.default`. Older apps that see one choose an image engine that fails here.
+  caches: { open: (name: string): Promise<Cache> => platformCaches.open(name) },
   addEventListener,
   fetch: wrapFetch(globalThis.fetch.bind(globalThis)),
 });
