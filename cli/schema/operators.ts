@@ -39,7 +39,15 @@ export const WRAPPERS: Record<string, (argument: Shape) => Shape> = {
   Date: () => STRING,
   Number: () => ({ kind: "primitive", type: "number" }),
   Boolean: () => ({ kind: "primitive", type: "boolean" }),
+  BlockInstance: blockOfKind,
 };
+
+/** deco's `BlockInstance<"site/sections/A.tsx">`. Any block of that kind is offered for it. */
+function blockOfKind(key: Shape): Shape {
+  const name = key.kind === "literal" ? String(key.value) : "";
+  const root = /\/(sections|pages|matchers|handlers|workflows)\//.exec(name)?.[1];
+  return root ? { kind: "block", root } : UNKNOWN;
+}
 
 export const UTILITIES: Record<string, Operator> = {
   Partial: (shape) => mapProperties(shape, (property) => ({ ...property, optional: true })),

@@ -169,3 +169,10 @@ test("tags that would break a schema are dropped", async () => {
   assert.ok(accepts({ constructor: "any" }));
   assert.ok(!accepts({ constructor: 1 }));
 });
+
+test("a BlockInstance of a section takes a section", async () => {
+  const site = await sectionSchema(`import type { BlockInstance } from "$live/engine/block.ts";
+    interface Props { content: BlockInstance<"site/sections/A.tsx", unknown> }`);
+  const { anyOf } = follow(site, propsOf(site).properties.content);
+  assert.deepEqual(anyOf[0], { $ref: "#/root/sections" });
+});
