@@ -4,13 +4,14 @@ import { asObject, type JsonObject } from "../json.ts";
 import { sampleOf, schemas } from "../state/catalog.ts";
 import { type Entry, instancesOf } from "../state/entries.ts";
 import { messageOf, readBlock } from "../state/http.ts";
+import { exampleOf } from "../state/verdicts.ts";
 import { Workbench } from "./workbench.tsx";
 
 /** A module to try out. Its props go with each render, and are saved nowhere. */
 export function ModuleDetail({ entry }: { entry: Entry }): JSX.Element {
   const instances = instancesOf(entry.id);
   // Empty for sample props.
-  const [source, setSource] = useState(instances[0] ?? "");
+  const [source, setSource] = useState(exampleOf(entry.id) ?? "");
   const [initial, setInitial] = useState<JsonObject>();
   const [edited, setEdited] = useState<JsonObject>();
   const [problem, setProblem] = useState<string>();

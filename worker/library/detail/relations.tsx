@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { blocksById, type Use } from "../state/catalog.ts";
-import type { Entry } from "../state/entries.ts";
+import { type Entry, entriesByName, nameOf } from "../state/entries.ts";
 import { hrefOf } from "../state/route.ts";
 
 export function Relations({ entry: { type, id } }: { entry: Entry }): JSX.Element {
@@ -30,24 +30,24 @@ function UseList({ title, uses }: { title: string; uses: Use[] }): JSX.Element {
       </h3>
       {byName.size === 0 && <p class="hint">Nothing</p>}
       <ul>
-        {[...byName].map(([to, places]) => {
-          const target = places[0]?.target;
-          return (
-            <li key={to}>
-              {target === "missing" ? (
-                <span>
-                  {to} <span class="badge danger">missing</span>
-                </span>
-              ) : (
-                <a href={hrefOf({ type: target === "block" ? "blocks" : "modules", id: to })}>
-                  {to}
-                </a>
-              )}
-              <code>{places.flatMap(({ path }) => path || []).join(", ")}</code>
-            </li>
-          );
-        })}
+        {[...byName].map(([to, places]) => (
+          <li key={to}>
+            <Target {...(places[0] as Use)} />
+            <code>{places.flatMap(({ path }) => path || []).join(", ")}</code>
+          </li>
+        ))}
       </ul>
     </section>
+  );
+}
+
+function Target({ to, target }: Use): JSX.Element {
+  const name = nameOf({ type: target === "block" ? "blocks" : "modules", id: to });
+  const entry = entriesByName.value.get(name);
+  if (entry) return <a href={hrefOf(entry)}>{target === "block" ? entry.title : to}</a>;
+  return (
+    <span>
+      {to} {target === "missing" && <span class="badge danger">missing</span>}
+    </span>
   );
 }

@@ -2,7 +2,7 @@
 // against the value; here `__resolveType` names the option outright.
 
 import type { JSX } from "preact";
-import { useId, useMemo } from "preact/hooks";
+import { useId, useMemo, useState } from "preact/hooks";
 import { asObject, type JsonObject, resolveTypeOf } from "../json.ts";
 import type { Schemas } from "../sample-props.ts";
 import { BlockLink } from "../shell/failure.tsx";
@@ -22,6 +22,8 @@ import {
   type Schema,
 } from "./schema.ts";
 import { hasSources, SourceSelect } from "./source-select.tsx";
+
+const LONG_TYPE = 10;
 
 interface FieldProps {
   schemas: Schemas;
@@ -133,15 +135,19 @@ function Fields({ schemas, schema, value, onChange }: FormProps & { schema: Sche
     if (inner === undefined) delete next[name];
     onChange(next);
   };
-  if (Object.keys(properties).length === 0) return <p class="hint">It takes no props.</p>;
+  // In a long type such as schema.org's, the few props in use go first, and then stay put.
+  const [initial] = useState(value);
+  const names = Object.keys(properties);
+  if (names.length > LONG_TYPE) names.sort((a, b) => Number(b in initial) - Number(a in initial));
+  if (names.length === 0) return <p class="hint">It takes no props.</p>;
   return (
     <div class="fields">
-      {Object.entries(properties).map(([name, property]) => (
+      {names.map((name) => (
         <Field
           key={name}
           schemas={schemas}
-          schema={property}
-          label={labelOf(name, property)}
+          schema={properties[name]}
+          label={labelOf(name, properties[name])}
           value={value[name]}
           fallback={asObject(schema.default)[name]}
           isRequired={listOf(schema.required).includes(name)}

@@ -5,6 +5,7 @@ import { blocksById } from "../state/catalog.ts";
 import { shortName } from "../state/entries.ts";
 import type { Schema } from "./schema.ts";
 
+const TELLING_NAMES = ["name", "title", "label"];
 const MUSTACHE = /\{\{\{?\s*([^{}]*?)\s*\}?\}\}/g;
 
 /** The property's own title, not its type's, which would call every image `ImageWidget`. */
@@ -44,5 +45,6 @@ export function summaryOf(value: unknown, { titleBy, title }: Schema): string {
   const given = template
     ? String(template).replace(MUSTACHE, (_, path) => textAt(path))
     : textAt(String(titleBy));
-  return given.trim() || (Object.keys(item).map(textAt).find(Boolean) ?? "");
+  const names = [...TELLING_NAMES, ...Object.keys(item).filter((name) => !name.startsWith("@"))];
+  return given.trim() || (names.map(textAt).find(Boolean) ?? "");
 }

@@ -18,8 +18,11 @@ export interface FrameOptions extends FrameEvents {
 
 /** No top navigation, pop-ups, alerts or downloads. */
 const SANDBOX = "allow-scripts allow-same-origin allow-forms";
-/** How long a slow image or script may hold a document back. */
-const LOAD_PATIENCE_MS = 1500;
+/** How long a slow image may hold a document back. */
+const IMAGE_PATIENCE_MS = 1000;
+/** The same for stylesheets and scripts, without which it would look wrong. */
+const STYLE_PATIENCE_MS = 10_000;
+const POLL_MS = 100;
 
 export class FrameSwapper {
   private shown?: HTMLIFrameElement;
@@ -53,8 +56,8 @@ export class FrameSwapper {
       frame.tabIndex = -1;
       frame.setAttribute("scrolling", "no");
     }
-    // A real document, not `srcdoc` or `about:blank`: htmx resolves its links against
-    // `location`, and browsers report navigations only from a document with a URL.
+    // Writing into a document gives it a real `location`, which htmx needs and `srcdoc` lacks. It
+    // has to be a loaded one: a frame's initial `about:blank` reports no navigations.
     frame.src = URL.createObjectURL(new Blob([], { type: "text/html" }));
     const isBlank = loadOf(frame);
     this.host.append(frame);
@@ -66,7 +69,7 @@ export class FrameSwapper {
     inner.open();
     view.history.replaceState(null, "", location.origin + path.replace(/^\/*/, "/"));
     guard(frame, this.options);
-    const isLoaded = loadOf(frame, LOAD_PATIENCE_MS);
+    const isLoaded = Promise.race([loadOf(frame), stylesOf(frame)]);
     inner.write(withoutAutofocus(html));
     inner.close();
     await isLoaded;
@@ -86,9 +89,18 @@ export class FrameSwapper {
   }
 }
 
-function loadOf(frame: HTMLIFrameElement, patienceMs?: number): Promise<void> {
-  return new Promise((resolve) => {
-    frame.addEventListener("load", () => resolve(), { once: true });
-    if (patienceMs) setTimeout(resolve, patienceMs);
-  });
+function loadOf(frame: HTMLIFrameElement): Promise<unknown> {
+  return new Promise((resolve) => frame.addEventListener("load", resolve, { once: true }));
+}
+
+/** Resolves for a document that is slow to load, once it is fit to be seen. */
+async function stylesOf(frame: HTMLIFrameElement): Promise<void> {
+  for (let waited = 0; waited < STYLE_PATIENCE_MS; waited += POLL_MS) {
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    const inner = frame.contentDocument;
+    if (!inner || inner.readyState === "complete") return;
+    const links = [...inner.querySelectorAll<HTMLLinkElement>("link[rel=stylesheet]")];
+    const isStyled = inner.readyState !== "loading" && links.every(({ sheet }) => sheet);
+    if (isStyled && waited >= IMAGE_PATIENCE_MS) return;
+  }
 }

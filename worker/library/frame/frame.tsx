@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { type Content, followContent } from "./content.ts";
 import { FrameSwapper, type Page } from "./frame-swapper.ts";
 import type { FrameEvents } from "./guards.ts";
 
@@ -9,14 +10,6 @@ interface Props extends Page, FrameEvents {
   width: number;
   isThumbnail?: boolean;
 }
-
-interface Content {
-  height: number;
-  background: string;
-  isBlank: boolean;
-}
-
-const TRANSPARENT = "rgba(0, 0, 0, 0)";
 
 export function Frame(props: Props): JSX.Element {
   const { html, path, title, width, isThumbnail = false } = props;
@@ -57,27 +50,7 @@ export function Frame(props: Props): JSX.Element {
   return (
     <div class="frame" ref={box} style={{ background: content?.background }}>
       <div class="viewport" ref={host} style={{ width, height, transform }} />
-      {content?.isBlank && <p class="blank">Draws nothing visible</p>}
+      {content?.isBlank && <p class="blank">Nothing in view</p>}
     </div>
   );
-}
-
-function followContent(inner: Document, report: (content: Content) => void): void {
-  const view = inner.defaultView;
-  if (!view) return;
-  const measure = (): void => {
-    const { documentElement: root, body } = inner;
-    if (!body || !inner.defaultView) return;
-    const colors = [root, body].map((element) => view.getComputedStyle(element).backgroundColor);
-    const height = root.offsetHeight;
-    const isDrawn = (element: Element): boolean => element.getBoundingClientRect().height > 0;
-    report({
-      height,
-      background: colors.find((color) => color !== TRANSPARENT) ?? "#fff",
-      isBlank: ![...body.querySelectorAll("*")].some(isDrawn),
-    });
-  };
-  measure();
-  // The frame's own observer ends with the frame.
-  if (inner.documentElement) new view.ResizeObserver(measure).observe(inner.documentElement);
 }

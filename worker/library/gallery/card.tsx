@@ -3,10 +3,11 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { Frame } from "../frame/frame.tsx";
 import { FailureReport } from "../shell/failure.tsx";
 import { resultOf, setOnScreen } from "../state/cards.ts";
-import { type Entry, instancesOf } from "../state/entries.ts";
+import type { Entry } from "../state/entries.ts";
 import { isEdited } from "../state/filters.ts";
 import { pathOf } from "../state/requests.ts";
 import { hrefOf, navigate } from "../state/route.ts";
+import { exampleOf } from "../state/verdicts.ts";
 
 /** The narrowest width that sites lay out as a desktop, so that a card stays legible. */
 const VIEWPORT_WIDTH = 1024;
@@ -17,9 +18,12 @@ export function Card({ entry }: { entry: Entry }): JSX.Element {
   const element = useRef<HTMLElement>(null);
   const isNear = useNearScreen(element, entry.name);
   const result = resultOf(entry.name).value;
-  const [failure, ...otherFailures] = result?.errors ?? [];
-  const state = failure ? "broken" : result ? "ready" : "loading";
-  const isSample = entry.type === "modules" && instancesOf(entry.id).length === 0;
+  const errors = result?.errors ?? [];
+  // A failure that the network would cure must not hide one that it would not.
+  const failure = errors.find(({ offline }) => !offline) ?? errors[0];
+  const failedState = failure?.offline ? "offline" : "broken";
+  const state = failure ? failedState : result ? "ready" : "loading";
+  const isSample = entry.type === "modules" && exampleOf(entry.id) === undefined;
   const open = (): void => navigate(hrefOf(entry));
   return (
     <article class="card" ref={element} data-name={entry.name} data-state={state}>
@@ -38,7 +42,6 @@ export function Card({ entry }: { entry: Entry }): JSX.Element {
         {failure && (
           <div class="overlay">
             <FailureReport failure={failure} />
-            {otherFailures.length > 0 && <p class="more">and {otherFailures.length} more</p>}
           </div>
         )}
       </div>
@@ -50,7 +53,12 @@ export function Card({ entry }: { entry: Entry }): JSX.Element {
         </h3>
         {isSample && <span class="badge">Sample props</span>}
         {isEdited(entry) && <span class="badge accent">Edited</span>}
-        {failure && <span class="badge danger">Broken</span>}
+        {failure && (
+          <span class="badge danger">
+            {failure.offline ? "Offline" : "Broken"}
+            {errors.length > 1 && ` ×${errors.length}`}
+          </span>
+        )}
         <p>{entry.subtitle}</p>
       </div>
     </article>

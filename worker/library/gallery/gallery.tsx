@@ -1,10 +1,10 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { Notice } from "../shell/notice.tsx";
-import { checkedCount } from "../state/cards.ts";
 import { GROUP_TITLES, inGroups, listedEntries } from "../state/entries.ts";
 import { activeFilter, FILTERS, query, shownEntries } from "../state/filters.ts";
 import { hrefOf, openName } from "../state/route.ts";
+import { checkedCount } from "../state/verdicts.ts";
 import { Card } from "./card.tsx";
 
 /** Where the user left the gallery, to come back to. */

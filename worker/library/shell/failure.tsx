@@ -10,12 +10,11 @@ export function BlockLink({ id }: { id: string }): JSX.Element {
 
 /** The cause of a failure, and the block and the prop where it lies. */
 export function FailureReport({ failure }: { failure: Failure }): JSX.Element {
-  const { code, message, block, path, offline } = failure;
+  const { code, message, block, path } = failure;
   return (
     <div class="failure">
       <p class="cause" title={message}>
-        <span class="badge danger">{code}</span> {offline && <span class="badge">offline</span>}{" "}
-        {message}
+        <span class="badge danger">{code}</span> {message}
       </p>
       {(block || path) && (
         <p class="place">

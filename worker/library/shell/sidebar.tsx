@@ -1,11 +1,11 @@
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
-import { isBroken } from "../state/cards.ts";
 import { catalog } from "../state/catalog.ts";
 import { type Entry, GROUP_TITLES, inGroups } from "../state/entries.ts";
 import { editedEntries, shownEntries } from "../state/filters.ts";
 import { hrefOf, openName } from "../state/route.ts";
 import { socketStatus } from "../state/socket.ts";
+import { isBroken } from "../state/verdicts.ts";
 import { Icon } from "./icon.tsx";
 import { Search } from "./search.tsx";
 import { ThemeToggle } from "./theme-toggle.tsx";

@@ -1,6 +1,6 @@
 // Watches every card, so that all broken ones are known. Those on screen skip the queue.
 
-import { computed, effect, type ReadonlySignal, type Signal, signal } from "@preact/signals";
+import { computed, effect, type Signal, signal } from "@preact/signals";
 import type { PreviewRequest, Rendered } from "../../client/index.ts";
 import { drafts } from "./drafts.ts";
 import { entriesByName, listedEntries } from "./entries.ts";
@@ -8,6 +8,7 @@ import { learnPaths } from "./page-paths.ts";
 import { cardRequest } from "./requests.ts";
 import { openName } from "./route.ts";
 import { client } from "./socket.ts";
+import { noteVerdict } from "./verdicts.ts";
 
 const BACKGROUND_RENDERS = 4;
 
@@ -17,18 +18,6 @@ const onScreen = new Set<string>();
 const wanted = new Map<string, string>();
 const queued = new Map<string, PreviewRequest>();
 const unanswered = new Set<string>();
-
-/** Whether each card that has been rendered is broken. */
-const verdicts = signal<ReadonlyMap<string, boolean>>(new Map());
-const newVerdicts = new Map<string, boolean>();
-
-export const checkedCount: ReadonlySignal<number> = computed(
-  () => listedEntries.value.filter(({ name }) => verdicts.value.has(name)).length,
-);
-
-export function isBroken(name: string): boolean {
-  return verdicts.value.get(name) === true;
-}
 
 export function resultOf(name: string): Signal<Rendered | undefined> {
   const result = results.get(name) ?? signal<Rendered>();
@@ -40,18 +29,6 @@ export function setOnScreen(name: string, isOnScreen: boolean): void {
   if (!isOnScreen) return void onScreen.delete(name);
   onScreen.add(name);
   start(name);
-}
-
-/** Gathered, so that hundreds of replies redraw the lists a few times only. */
-function noteVerdict(name: string, { errors }: Rendered): void {
-  if (newVerdicts.size === 0) setTimeout(applyVerdicts, 100);
-  newVerdicts.set(name, errors.length > 0);
-}
-
-function applyVerdicts(): void {
-  const isNews = [...newVerdicts].some(([name, broken]) => verdicts.peek().get(name) !== broken);
-  if (isNews) verdicts.value = new Map([...verdicts.peek(), ...newVerdicts]);
-  newVerdicts.clear();
 }
 
 function start(name: string): void {

@@ -1,10 +1,10 @@
 // Which entries the search and the chosen filter leave.
 
 import { computed, type ReadonlySignal } from "@preact/signals";
-import { isBroken } from "./cards.ts";
 import { drafts } from "./drafts.ts";
 import { type Entry, entriesByName, listedEntries } from "./entries.ts";
 import { parameter } from "./route.ts";
+import { isBroken } from "./verdicts.ts";
 
 export interface Filter {
   /** Its value in the URL's `show`. */

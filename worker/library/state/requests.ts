@@ -2,8 +2,9 @@
 
 import { type PreviewRequest, previewUrl } from "../../client/index.ts";
 import { sampleOf } from "./catalog.ts";
-import { type Entry, instancesOf } from "./entries.ts";
+import type { Entry } from "./entries.ts";
 import { examplePath } from "./page-paths.ts";
+import { exampleOf } from "./verdicts.ts";
 
 export type Device = "mobile" | "tablet" | "desktop";
 
@@ -32,7 +33,7 @@ export function urlOf(entry: Entry, { device = "desktop", path, overrides = [] }
 
 /** Undefined while a module waits for its sample props. */
 export function cardRequest(entry: Entry): PreviewRequest | undefined {
-  const id = entry.type === "blocks" ? entry.id : instancesOf(entry.id)[0];
+  const id = entry.type === "blocks" ? entry.id : exampleOf(entry.id);
   if (id !== undefined) return { url: urlOf({ ...entry, id }, {}) };
   const props = sampleOf(entry.id);
   return props && { url: urlOf(entry, {}), props };
