@@ -1,6 +1,6 @@
 // Builds all that the package ships, into dist/. Each step is quick when nothing has changed.
 
-import { chmodSync, existsSync, rmSync } from "node:fs";
+import { chmodSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
@@ -41,9 +41,7 @@ async function buildBrowserFiles(): Promise<void> {
     absWorkingDir: root,
     entryPoints: [
       { in: "worker/public/starter.css", out: "starter" },
-      ...(existsSync(join(root, "worker/library/main.tsx"))
-        ? [{ in: "worker/library/main.tsx", out: "library" }]
-        : []),
+      { in: "worker/library/main.tsx", out: "library" },
     ],
     outdir: join(dist, "library"),
     bundle: true,
@@ -53,8 +51,20 @@ async function buildBrowserFiles(): Promise<void> {
   });
 }
 
+/** `vitrine-edge/client`. */
+async function buildClient(): Promise<void> {
+  await build({
+    absWorkingDir: root,
+    entryPoints: ["worker/client/index.ts"],
+    outfile: join(dist, "client.js"),
+    bundle: true,
+    format: "esm",
+    target: "es2022",
+  });
+}
+
 if (!values["no-engine"]) {
   const { crate = "vitrine", out = join(dist, "engine"), quick } = values;
   await buildEngine({ crate, out, quick });
 }
-await Promise.all([buildCommand(), buildBrowserFiles()]);
+await Promise.all([buildCommand(), buildBrowserFiles(), buildClient()]);

@@ -9,9 +9,12 @@
 //! knows the platform, so everything else builds and is tested on any machine.
 //!
 //! To add sections of your own, depend on this crate, implement [`Section`] and [`register`] them.
+//! That is the crate's whole interface: the hidden modules are public only for its tests.
 
 mod cache;
+#[doc(hidden)]
 pub mod channel;
+#[doc(hidden)]
 pub mod decofile;
 mod digest;
 #[cfg(target_arch = "wasm32")]
@@ -19,18 +22,26 @@ mod edge;
 mod engine;
 mod failure;
 mod flight;
+#[doc(hidden)]
 pub mod host;
 mod http;
 pub mod limits;
 mod preview;
+#[doc(hidden)]
 pub mod render;
+#[doc(hidden)]
 pub mod request;
+#[doc(hidden)]
 pub mod resolve;
 mod sections;
+#[doc(hidden)]
 pub mod settings;
+#[doc(hidden)]
 pub mod store;
+#[doc(hidden)]
 pub mod value;
 
+#[doc(hidden)]
 pub use engine::Engine;
 pub use failure::{Code, Failure, Result};
 pub use request::Device;

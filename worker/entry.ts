@@ -21,7 +21,11 @@ export default {
       const response = engine.run<Response>(context, (wasm) =>
         wasm.fetch(request, request.method, request.url, headers),
       );
-      return response instanceof Promise ? response.catch(restarted) : response;
+      if (!(response instanceof Promise)) return response;
+      // If the client leaves, the work still ends: a write completes, and Rust frees what it held.
+      const settled = response.catch(restarted);
+      context.waitUntil(settled);
+      return settled;
     } catch (error) {
       return restarted(error);
     }

@@ -61,8 +61,10 @@ pub fn restore(socket: &dyn Socket) -> Result<Session> {
     }));
     let reads = texts(READS)?;
     for (key, message) in texts(WATCH)? {
+        // With no reads saved, its first render ended in a trap, which it would repeat at every publish.
+        let Some(reads) = reads.get(&key) else { continue };
         // Reads that cannot be understood only cost one push too many.
-        let reads = reads.get(&key).and_then(|json| serde_json::from_str(json).ok());
+        let reads = serde_json::from_str(reads).ok();
         session.watches.borrow_mut().insert(key, Watch { message, reads, turn: None, sent: 0 });
     }
     Ok(session)

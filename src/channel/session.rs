@@ -31,7 +31,7 @@ impl Job {
 
 pub struct Watch {
     pub message: String,
-    /// What its last render read. Absent while one is under way, or if that one never ended.
+    /// What its last render read. Absent until the first has ended.
     pub reads: Option<Footprint>,
     /// The turn of the render under way, if there is one.
     pub turn: Option<u64>,

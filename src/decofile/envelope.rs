@@ -16,7 +16,9 @@ pub fn open(bytes: Vec<u8>, declared_brotli: bool) -> Result<String> {
         return Err(Failure::bad_message("the body is empty; expected JSON"));
     }
     let is_text = str::from_utf8(&bytes).is_ok();
-    let looks_like_json = bytes.trim_ascii_start().starts_with(b"{");
+    // `null` and `1234` are base64 as well.
+    let looks_like_json = bytes.trim_ascii_start().starts_with(b"{")
+        || serde_json::from_slice::<serde::de::IgnoredAny>(&bytes).is_ok();
     let packed = match () {
         () if looks_like_json && !declared_brotli => {
             // Brotli can begin with a brace too, but is then never valid text.

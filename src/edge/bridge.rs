@@ -8,6 +8,7 @@ extern "C" {
     pub fn wake(task: u32);
     pub fn background(task: u32);
     pub fn log(line: &str);
+    pub fn release(bytes: &js_sys::Uint8Array);
 
     /// Work that can be called off: a timer or a request.
     pub type Cancellable;

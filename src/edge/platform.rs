@@ -33,6 +33,7 @@ fn joined(chunks: &JsValue) -> Vec<u8> {
     for chunk in chunks {
         let (place, after) = rest.split_at_mut(chunk.length() as usize);
         chunk.copy_to(place);
+        bridge::release(&chunk);
         rest = after;
     }
     bytes

@@ -40,6 +40,9 @@ pub fn to_js(response: Response) -> JsValue {
 }
 
 #[wasm_bindgen(js_name = endStream)]
-pub fn end_stream(lease: u32) {
-    drop(STREAMING.with_borrow_mut(|held| held.remove(&lease)));
+pub fn end_stream(lease: u32, error: &JsValue) {
+    let render = STREAMING.with_borrow_mut(|held| held.remove(&lease));
+    if let Some(render) = render.filter(|_| !error.is_undefined()) {
+        render.report(&wire::failure_of(error, crate::Code::LoaderFailed), false);
+    }
 }

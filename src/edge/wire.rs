@@ -155,7 +155,11 @@ pub fn failure_of(error: &JsValue, code: Code) -> Failure {
             location: described.get(3).as_string(),
             response: Handle::new(described.get(4)),
         }),
-        None => Failure::new(code, described.get(0).as_string().unwrap_or_default()),
+        None => {
+            let code =
+                if described.get(2) == Code::TooLarge.as_str() { Code::TooLarge } else { code };
+            Failure::new(code, described.get(0).as_string().unwrap_or_default())
+        }
     };
     failure.with(|detail| {
         detail.stack = described.get(1).as_string();

@@ -4,6 +4,7 @@ use crate::decofile::references::{Referrer, left_dangling};
 use crate::decofile::{Changes, Snapshot, envelope};
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
+use crate::flight::within;
 use crate::limits;
 use crate::request::{Request, Response, percent_decode};
 use crate::store::{Outcome, Publish, Published};
@@ -11,6 +12,8 @@ use crate::value::{self, RESOLVE_TYPE, Value, object};
 use std::rc::Rc;
 
 const PRIVATE: &str = "private, no-cache";
+/// How long a reply waits for something that it can do without.
+const PATIENCE_MS: f64 = 2000.0;
 const POLL_MS: f64 = 250.0;
 const LISTED: usize = 1000;
 
@@ -44,7 +47,7 @@ impl Engine {
     /// An editor is about to build on what it reads, so this does not settle for a second ago.
     async fn latest_snapshot(self: &Rc<Self>) -> Result<Rc<Snapshot>> {
         let held = self.snapshot().await?;
-        let _ = crate::flight::within(&*self.platform, 1000.0, self.pull()).await;
+        let _ = within(&*self.platform, PATIENCE_MS, self.pull()).await;
         Ok(self.replica.snapshot().unwrap_or(held))
     }
 
@@ -219,7 +222,9 @@ impl Engine {
         published: &Published,
         whole: bool,
     ) -> Vec<Referrer> {
-        let Ok(content) = self.content(request, self.platform.now()).await else {
+        let content =
+            within(&*self.platform, PATIENCE_MS, self.content(request, self.platform.now()));
+        let Some(Ok(content)) = content.await else {
             return Vec::new();
         };
         let everything: Option<Changes> = whole.then(|| published.after.as_changes());

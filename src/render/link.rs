@@ -90,9 +90,7 @@ impl Render {
         if let Some(saved) = &saved {
             let chain = section.chain.without_resolver().to_wire().to_json();
             let _ = write!(parameters, "&resolveChain={}", percent_encode(&chain));
-            if !address.props.is_empty() {
-                let _ = write!(parameters, "&__at={}", fingerprint(saved));
-            }
+            let _ = write!(parameters, "&__at={}", fingerprint(saved, address.props.is_empty()));
         }
         let is_changed = |(key, value): &&(Text, Value)| {
             saved.as_ref().is_none_or(|saved| saved.get(key) != value)
@@ -151,8 +149,10 @@ impl Render {
     }
 }
 
-fn fingerprint(section: &Value) -> String {
-    Digest::of(section.to_json()).short()
+/// A section that is a block of its own is known by its id, and stays itself through edits for as
+/// long as its module does. One inside a block has only its content to be known by.
+fn fingerprint(section: &Value, is_block: bool) -> String {
+    Digest::of(if is_block { section.get(RESOLVE_TYPE) } else { section }.to_json()).short()
 }
 
 impl Content {
@@ -168,7 +168,9 @@ impl Content {
         let id = address
             .block
             .ok_or_else(|| Failure::bad_message("resolveChain names no saved block"))?;
-        let is_expected = |node: &Value| expected.is_none_or(|digest| fingerprint(node) == digest);
+        let is_expected = |node: &Value| {
+            expected.is_none_or(|digest| fingerprint(node, address.props.is_empty()) == digest)
+        };
         if let Some(node) = self.published_at(&address).filter(is_expected) {
             return Ok((node, chain.clone()));
         }
@@ -176,7 +178,7 @@ impl Content {
         let block = self
             .snapshot
             .get(id)
-            .filter(|_| expected.is_some())
+            .filter(|_| expected.is_some() && !address.props.is_empty())
             .and_then(|block| block.value().ok());
         block.unwrap_or_default().visit_references(&mut |node, path| {
             if moved.is_none() && is_expected(node) {

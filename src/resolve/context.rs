@@ -14,7 +14,7 @@ use crate::value::{Handle, Value, Writer};
 use futures_util::FutureExt;
 use futures_util::future::{Either, Shared, select};
 use std::cell::{Cell, OnceCell, RefCell};
-use std::{pin::pin, rc::Rc};
+use std::{collections::BTreeMap, pin::pin, rc::Rc};
 
 /// More failures than this are still shown in their places, but not listed.
 const FAILURES_KEPT: usize = 50;
@@ -44,7 +44,8 @@ pub struct Render {
     pub scope: OnceCell<Handle>,
     /// Cookies that the engine sets. Those of site code are in the scope.
     pub headers: RefCell<Headers>,
-    pub decisions: RefCell<Vec<Decision>>,
+    /// By matcher id.
+    pub decisions: RefCell<BTreeMap<String, Decision>>,
     /// The `cacheKey` of each cached loader that ran, which links must vary by.
     pub loader_keys: RefCell<Vec<String>>,
     pub was_offline: Cell<bool>,

@@ -68,7 +68,7 @@ impl Render {
             Some(found) => {
                 // The saved props win, so that a caller cannot undo what an editor chose.
                 let raw = self.open(&props).merged(&self.read_block(&name, &found)?);
-                self.resolve(&raw, at.then(StepKind::Resolvable, name.clone())).await
+                self.resolve(&raw, at.entering(StepKind::Resolvable, &name, &found)).await
             }
             None => {
                 self.invoke_module(&name, props, &at.then(StepKind::Resolver, name.clone()), caller)

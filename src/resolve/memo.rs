@@ -1,10 +1,10 @@
 //! Resolves each saved block once per render, however many places refer to it at the same time.
 
-use super::position::Place;
+use super::{Matcher, Place};
 use crate::failure::Result;
 use crate::value::{Text, Value};
 use futures_channel::oneshot;
-use std::{cell::RefCell, collections::BTreeMap};
+use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
 
 /// A block's id, and the rules that change what it resolves to.
 pub type Key = (Text, Place, bool, bool);
@@ -18,7 +18,11 @@ struct Slot {
 }
 
 #[derive(Default)]
-pub struct Memo(RefCell<(BTreeMap<Key, usize>, Vec<Slot>)>);
+pub struct Memo {
+    blocks: RefCell<(BTreeMap<Key, usize>, Vec<Slot>)>,
+    /// By address. The matcher is held too, so that no other takes its address.
+    verdicts: RefCell<BTreeMap<*const Matcher, (Rc<Matcher>, bool)>>,
+}
 
 pub enum Turn {
     /// Resolve it, and [`Memo::settle`] this slot.
@@ -31,7 +35,7 @@ pub enum Turn {
 
 impl Memo {
     pub fn turn(&self, key: Key, owner: Option<usize>) -> Turn {
-        let (places, slots) = &mut *self.0.borrow_mut();
+        let (places, slots) = &mut *self.blocks.borrow_mut();
         let (id, fresh) = (key.0.clone(), slots.len());
         let index = *places.entry(key).or_insert(fresh);
         if index == fresh {
@@ -52,8 +56,16 @@ impl Memo {
         Turn::Wait(receiver)
     }
 
+    pub fn verdict(&self, matcher: &Rc<Matcher>) -> Option<bool> {
+        self.verdicts.borrow().get(&Rc::as_ptr(matcher)).map(|(_, verdict)| *verdict)
+    }
+
+    pub fn remember(&self, matcher: &Rc<Matcher>, verdict: bool) {
+        self.verdicts.borrow_mut().insert(Rc::as_ptr(matcher), (matcher.clone(), verdict));
+    }
+
     pub fn settle(&self, index: usize, outcome: &Result<Value>) {
-        let slot = &mut self.0.borrow_mut().1[index];
+        let slot = &mut self.blocks.borrow_mut().1[index];
         slot.outcome = Some(outcome.clone());
         for waiter in slot.waiters.drain(..) {
             let _ = waiter.send(outcome.clone());

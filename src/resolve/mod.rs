@@ -172,7 +172,7 @@ impl Render {
             Turn::Cycle(path) => Err(cycle(&path)),
             Turn::Wait(outcome) => outcome.await.unwrap_or_else(|_| Err(cycle(&[&**id]))),
             Turn::Resolve(slot) => {
-                let mut inside = at.then(StepKind::Resolvable, id.clone()).expecting(place);
+                let mut inside = at.entering(StepKind::Resolvable, id, &found).expecting(place);
                 inside.owner = Some(slot);
                 let outcome = match self.read_block(id, &found) {
                     Ok(raw) => self.resolve(&raw, inside).await,

@@ -27,6 +27,8 @@ pub fn check_template(template: &str, path_length: usize) -> Result<()> {
     // A parameter that fills its own segment cannot backtrack, but two in one segment can.
     let crowded: usize =
         template.split('/').map(|piece| piece.matches(':').count().saturating_sub(1)).sum();
+    // Nor can a wildcard at the end, which takes whatever is left.
+    let template = template.strip_suffix("/*").unwrap_or(template);
     let pattern = template.replace('{', "(").replace('}', ")") + &"*".repeat(crowded);
     check_backtracking(&format!("^{pattern}"), path_length)
 }

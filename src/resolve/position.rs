@@ -1,6 +1,7 @@
 //! Where the resolver is, and under which rules.
 
 use super::chain::{Chain, StepKind};
+use super::content::Found;
 use super::memo::Memo;
 use crate::cache::Usage;
 use crate::value::{Text, Value};
@@ -93,6 +94,12 @@ impl At {
 
     pub fn item(&self, index: usize) -> Self {
         self.then(StepKind::Prop, index.to_string())
+    }
+
+    /// Steps into a saved block. A draft's references were checked against the draft alone, so
+    /// they never fall back to what is published.
+    pub(super) fn entering(&self, kind: StepKind, id: &Text, found: &Found) -> Self {
+        Self { falls_back: self.falls_back && !found.is_drafted, ..self.then(kind, id.clone()) }
     }
 
     /// Where deco resolves a deferred value. Ids in its links include this step.

@@ -43,7 +43,7 @@ impl Render {
                 return Err(cycle(&path));
             }
             limits::RESOLVER_DEPTH.check(at.chain.depth())?;
-            *at = at.then(StepKind::Previewed, key.clone());
+            *at = at.entering(StepKind::Previewed, key, &found);
             saved = self.read_block(key, &found)?;
             let Some(next) = saved.resolve_type() else {
                 let value = self.resolve(&saved, at.clone()).await?;

@@ -13,12 +13,15 @@ use std::{cmp::Reverse, rc::Rc};
 use url::{Position, Url};
 
 const HIGH_PRIORITY: usize = 1000;
+const RETRY_MS: f64 = 5000.0;
 
 #[derive(Default)]
 pub struct RouteTable {
     exact: LinkedHashMap<Text, Value>,
     /// Templates and their handlers, best first.
     ranked: Vec<(Text, Value)>,
+    /// When to gather again, if a source of routes failed.
+    retry_at: Option<f64>,
 }
 
 pub struct Matched {
@@ -151,9 +154,9 @@ impl Render {
     /// The table is kept for as long as the revision, unless a flag took part in making it.
     pub async fn route_table(self: &Rc<Self>) -> Rc<RouteTable> {
         let (apps, revision) = (&self.content.apps, self.content.snapshot.revision());
-        if let Some((_, table)) =
-            apps.routes.borrow().as_ref().filter(|(made_for, _)| made_for == revision)
-        {
+        if let Some((_, table)) = apps.routes.borrow().as_ref().filter(|(made_for, table)| {
+            made_for == revision && table.retry_at.is_none_or(|time| self.started < time)
+        }) {
             return table.clone();
         }
         let at = self.start();
@@ -172,9 +175,12 @@ impl Render {
                 Ok(value) => routes.extend(value.flattened()),
             }
         }
-        let table = Rc::new(RouteTable::new(&routes));
-        let is_transient = |failure: &Failure| failure.code == Code::Timeout;
-        if self.decisions.borrow().is_empty() && !self.failures().iter().any(is_transient) {
+        let is_transient =
+            |failure: &Failure| matches!(failure.code, Code::Timeout | Code::LoaderFailed);
+        let retry_at =
+            self.failures().iter().any(is_transient).then(|| self.engine.platform.now() + RETRY_MS);
+        let table = Rc::new(RouteTable { retry_at, ..RouteTable::new(&routes) });
+        if self.decisions.borrow().is_empty() {
             apps.routes.replace(Some((revision.clone(), table.clone())));
         }
         table

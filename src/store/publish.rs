@@ -6,10 +6,12 @@ use crate::decofile::references::{Referrer, left_dangling};
 use crate::decofile::{Changes, Snapshot};
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
+use crate::flight::within;
 use crate::limits;
 use std::rc::Rc;
 
 const ATTEMPTS: u32 = 12;
+const TURN_MS: f64 = 10_000.0;
 
 pub struct Publish<'a> {
     pub changes: Changes,
@@ -61,7 +63,8 @@ impl Engine {
         publish: Publish<'_>,
         advance: &dyn Fn(&mut Marks) -> bool,
     ) -> Result<Outcome> {
-        let _turn = self.replica.writing.lock().await;
+        // Taking turns only saves conflicts, so a turn that never ends is not waited out.
+        let _turn = within(&*self.platform, TURN_MS, self.replica.writing.lock()).await;
         let mut attempted: Option<Published> = None;
         for attempt in 0..ATTEMPTS {
             // A refusal must rest on the real head. A commit need not: the Store checks its base.

@@ -42,6 +42,8 @@ class SocketPort implements EventContext {
   /** The instance that owes those replies. */
   #engine: Instance | undefined;
   taken = 0;
+  /** Whether watches may be brought up to date after a trap: once, in case that is what traps. */
+  mayCatchUp = true;
 
   constructor(
     readonly state: ChannelState,
@@ -101,6 +103,10 @@ class SocketPort implements EventContext {
     }
   }
 
+  published(): void {
+    this.engine.enter(this, (wasm) => wasm.channelPublished(String(this.state.id), this));
+  }
+
   trapped(dead: Instance): void {
     if (dead !== this.#engine) return;
     const engine = engineFor(this.env);
@@ -109,6 +115,10 @@ class SocketPort implements EventContext {
     for (const [key, count] of [...this.#owed]) {
       const reply = engine.enter(this, (wasm) => wasm.channelApology(key, cause));
       for (let sent = 0; sent < count; sent++) this.send(key, reply);
+    }
+    if (this.mayCatchUp && this.hasSaved()) {
+      this.mayCatchUp = false;
+      this.published();
     }
   }
 }
@@ -140,7 +150,8 @@ export class Channel {
       return new Response(null, { status: 410 });
     }
     const port = this.#portFor(socket);
-    port.engine.enter(port, (wasm) => wasm.channelPublished(this.#id, port));
+    port.mayCatchUp = true;
+    port.published();
     return new Response(null, { status: 204 });
   }
 
@@ -162,6 +173,7 @@ export class Channel {
     const port = this.#portFor(socket);
     const { engine } = port;
     port.taken = 0;
+    port.mayCatchUp = true;
     try {
       engine.enter(port, (wasm) => wasm.channelReceive(this.#id, port, frame));
     } catch {

@@ -47,9 +47,7 @@ function render(scope: Scope, id: string, element: unknown): string {
   // `useId` counts from this mask. With the section's id in it, ids stay unique on a page, and the
   // same when the section is fetched again.
   (root as { __m?: unknown }).__m = [id, 0];
-  const html = scope.within(0, () => renderToString(root, inherited));
-  scope.accountForHeaders();
-  return html;
+  return scope.within(0, () => renderToString(root, inherited));
 }
 
 export function drawExport(

@@ -2,6 +2,9 @@ import { HttpError } from "./site-api.ts";
 
 const LONGEST = 8192;
 
+/** The engine reports it as `too_large`, whatever was being done. */
+export class TooLarge extends Error {}
+
 /** `[message, stack, status, location, response]`. Site code can throw anything at all. */
 export function describeError(error: unknown): unknown[] {
   try {
@@ -9,6 +12,7 @@ export function describeError(error: unknown): unknown[] {
     if (response instanceof Response) {
       return ["", undefined, response.status, response.headers.get("location"), response];
     }
+    if (error instanceof TooLarge) return [error.message, undefined, "too_large"];
     if (error instanceof Error) {
       return [
         String(error.message || error.name).slice(0, LONGEST),

@@ -6,22 +6,16 @@ import { linesOf } from "./headers.ts";
 import { install, type SiteModule, siteModules } from "./modules.ts";
 import { nativeId } from "./natives.ts";
 import type { Scope } from "./scope.ts";
-import { freeze, isPlain } from "./wire.ts";
+import { freeze, isPlain, stringify } from "./wire.ts";
 
 type Callable = (...args: unknown[]) => unknown;
 
 /** Runs site code at a position, and gives a real promise for any thenable. */
 function at(scope: Scope, position: number, work: () => unknown): unknown {
-  const result = scope.within(position, work);
-  const accounted = () => scope.accountForHeaders();
-  if (
-    nativeId(result) === 0 &&
-    typeof (result as PromiseLike<unknown> | undefined)?.then === "function"
-  ) {
-    return scope.within(position, () => Promise.resolve(result).finally(accounted));
-  }
-  accounted();
-  return result;
+  return scope.within(position, () => {
+    const result = work() as Partial<PromiseLike<unknown>> | undefined;
+    return typeof result?.then === "function" ? Promise.resolve(result) : result;
+  });
 }
 
 /** A section's `loader` as an object: its members run together, and merge over the props. */
@@ -113,7 +107,7 @@ const OPERATIONS: ((scope: Scope, ...args: never[]) => unknown)[] = [
         : apply(matchContext(scope, position, {})),
     ),
   (scope, page: object) => at(scope, 0, () => layout(scope, page)),
-  (_, value: unknown) => JSON.stringify(value),
+  (_, value: unknown) => stringify(value),
   (_, value: unknown) => freeze(value),
   (_, value: unknown) => value,
   (_, value: unknown) => classify(value),

@@ -91,6 +91,12 @@ export async function readBody({ body }: Body, signedMax: number): Promise<Uint8
   return size > max ? null : chunks;
 }
 
+/** Frees bytes that have been copied. Left to the collector, a publish's copies fill the isolate. */
+export function release({ buffer, byteLength }: Uint8Array): void {
+  const whole = buffer as ArrayBuffer & { transfer(length: number): unknown };
+  if (byteLength > 0 && byteLength === whole.byteLength) whole.transfer(0);
+}
+
 export async function openAsset(env: Env, name: string): Promise<Response> {
   const response = await env.ASSETS.fetch(`http://assets/${name}`);
   if (!response.ok) throw new Error(`the build's asset ${name} answered ${response.status}`);
@@ -104,7 +110,9 @@ export async function callStore(
 ): Promise<Response> {
   // A new stub each time, since one that has thrown stays broken.
   const store = STORE.get(STORE.idFromName(name));
-  const response = await store.fetch("http://store/", { method: "POST", body: message.slice() });
+  const body = message as Uint8Array<ArrayBuffer>;
+  // The request copies it at once.
+  const response = await store.fetch("http://store/", { method: "POST", body });
   if (!response.ok) throw new Error(await response.text());
   return response;
 }

@@ -1,5 +1,6 @@
 // Makes the platform's responses from the engine's.
 
+import { describeError } from "./errors.ts";
 import { pairsOf } from "./headers.ts";
 import type { Scope } from "./scope.ts";
 
@@ -38,18 +39,23 @@ export function eventStream(
     encoder.encode(
       `event: ${name}\ndata:${encodeURIComponent(JSON.stringify(value) ?? "null")}\n\n`,
     );
-  const release = () => scope.enter((wasm) => wasm.endStream(lease));
+  const release = (error?: unknown) => {
+    if (!scope.engine.fatal) scope.enter((wasm) => wasm.endStream(lease, error));
+  };
   return new ReadableStream({
     async pull(controller) {
       try {
         const { done, value } = await scope.within(0, () => iterator.next());
         if (!done) return controller.enqueue(event("message", value));
-        controller.close();
+        release();
       } catch (error) {
-        // The status has been sent, so only a broken stream can tell the caller.
-        controller.error(error);
+        // The status has been sent, and the platform would end a broken body as if it were whole.
+        controller.enqueue(
+          event("error", { code: "loader_failed", message: describeError(error)[0] }),
+        );
+        release(error ?? "the stream failed");
       }
-      release();
+      controller.close();
     },
     async cancel() {
       release();

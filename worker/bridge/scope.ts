@@ -6,6 +6,7 @@ import type { EventContext, Instance } from "./instance.ts";
 import { unwrap } from "./natives.ts";
 import { activeCall, type Device, type SiteRequest } from "./site-api.ts";
 import type { Outcome, Started, Wasm } from "./wasm.ts";
+import { watchRequest } from "./watched-request.ts";
 
 /** Site code at work. `position` is the number of its place in the decofile, or zero. */
 export interface Call {
@@ -17,9 +18,6 @@ interface Route {
   params: Record<string, string>;
   pathTemplate: string;
 }
-
-const READS_ONE = ["get", "has"] as const;
-const READS_ALL = ["entries", "forEach", "keys", "values", Symbol.iterator] as const;
 
 const SPARE_STACK = new Array(6000).fill(0);
 const ignore = (): void => {};
@@ -34,8 +32,6 @@ export class Scope implements SiteRequest {
   #response: SiteRequest["response"] | undefined;
   #controller: AbortController | undefined;
   #bag: WeakMap<WeakKey, unknown> | undefined;
-  /** The position that took `request.headers` and has not been seen to read from it. */
-  #unexplained: number | undefined;
 
   constructor(
     readonly engine: Instance,
@@ -77,13 +73,6 @@ export class Scope implements SiteRequest {
     return call.scope === this ? call.position : 0;
   }
 
-  /** Headers that were handed whole to the platform, as in `fetch(url, { headers })`, count as all read. */
-  accountForHeaders(): void {
-    if (this.#unexplained === undefined) return;
-    this.observe("headers", this.#unexplained);
-    this.#unexplained = undefined;
-  }
-
   get request(): Request {
     this.#request ??= this.#watchedRequest();
     return this.#request;
@@ -99,35 +88,11 @@ export class Scope implements SiteRequest {
       body,
       redirect: "manual",
     });
-    const headers = this.#watchedHeaders(request.headers);
-    const read = {
-      url: () => {
-        this.observe("url");
-        return url;
-      },
-      headers: () => {
-        this.accountForHeaders();
-        this.#unexplained = this.#position();
-        return headers;
-      },
-      signal: () => this.signal,
-    };
-    for (const [name, get] of Object.entries(read)) Object.defineProperty(request, name, { get });
-    return request;
-  }
-
-  #watchedHeaders(headers: Headers): Headers {
-    const watch = (method: keyof Headers, facet: (name: unknown) => string) => {
-      const value = (...args: unknown[]) => {
-        this.#unexplained = undefined;
-        this.observe(facet(args[0]));
-        return Reflect.apply(Headers.prototype[method], headers, args);
-      };
-      Object.defineProperty(headers, method, { value });
-    };
-    for (const method of READS_ONE) watch(method, (name) => `header:${String(name).toLowerCase()}`);
-    for (const method of READS_ALL) watch(method, () => "headers");
-    return headers;
+    return watchRequest(
+      request,
+      (what) => this.observe(what),
+      () => this.signal,
+    );
   }
 
   get response(): SiteRequest["response"] {

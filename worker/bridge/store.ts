@@ -1,6 +1,7 @@
 // The Store object: the one durable copy of the decofile. It runs no site code.
 
 import { type Env, type EventContext, engineFor } from "./instance.ts";
+import { release } from "./platform.ts";
 
 interface StoreState extends EventContext {
   storage: { transactionSync<T>(work: () => T): T };
@@ -24,11 +25,14 @@ export class Store {
         const handled = engineFor(this.env).enter(state, (wasm) =>
           wasm.storeHandle(state, message),
         );
+        release(message);
         if (typeof handled === "string") throw new Error(handled);
         return handled;
       });
       for (const channel of channels) state.waitUntil(this.#notify(channel));
-      return new Response(reply);
+      const response = new Response(reply);
+      release(reply);
+      return response;
     } catch (error) {
       return new Response(error instanceof Error ? error.message : String(error), { status: 500 });
     }
@@ -37,11 +41,25 @@ export class Store {
   async #notify(channel: string): Promise<void> {
     const { state, env } = this;
     for (let attempt = 0; attempt < NOTIFY_ATTEMPTS; attempt++) {
-      const stub = env.CHANNEL.get(env.CHANNEL.idFromString(channel));
-      const response = await stub.fetch("http://channel/published").catch(() => undefined);
-      if (response?.status === GONE)
+      const status = await this.#tell(channel);
+      if (status === GONE)
         engineFor(env).enter(state, (wasm) => wasm.storeUnsubscribe(state, channel));
-      if (response) return;
+      if (status) return;
     }
+  }
+
+  /** No status if the call failed. An id from another namespace can never be reached from here. */
+  async #tell(channel: string): Promise<number | undefined> {
+    const { CHANNEL } = this.env;
+    let id: unknown;
+    try {
+      id = CHANNEL.idFromString(channel);
+    } catch {
+      return GONE;
+    }
+    const response = await CHANNEL.get(id)
+      .fetch("http://channel/published")
+      .catch(() => undefined);
+    return response?.status;
   }
 }

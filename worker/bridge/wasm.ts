@@ -9,7 +9,7 @@ export interface Wasm {
   configure(env: object, build: string): void;
   poll(task: number): Started;
   fetch(request: Request, method: string, url: string, headers: string): Started;
-  endStream(lease: number): void;
+  endStream(lease: number, error: unknown): void;
 
   storeHandle(state: object, message: Uint8Array): [Uint8Array<ArrayBuffer>, string[]] | string;
   storeUnsubscribe(state: object, channel: string): void;

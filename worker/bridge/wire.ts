@@ -1,5 +1,6 @@
 // Values between JavaScript and Rust. src/edge/wire.rs is the other end, and explains the format.
 
+import { TooLarge } from "./errors.ts";
 import { engineFunction, failed, nativeId, secret, section } from "./natives.ts";
 import type { Scope } from "./scope.ts";
 
@@ -46,13 +47,28 @@ export function isPlain(value: object): boolean {
   return value.constructor === Object && !("toJSON" in value) && !(HOLE in value);
 }
 
+function partCounter(): () => void {
+  let parts = 0;
+  return () => {
+    if (++parts > MOST_PARTS) throw new TooLarge(`the value has over ${MOST_PARTS} parts`);
+  };
+}
+
+export function stringify(root: unknown): string | undefined {
+  const count = partCounter();
+  return JSON.stringify(root, (_, value) => {
+    count();
+    return value;
+  });
+}
+
 export function encode(root: unknown): [json: string, holes: unknown[]] {
   const holes: unknown[] = [];
   const ancestors = new Set<unknown>();
-  let parts = 0;
+  const count = partCounter();
   const hole = (value: unknown) => `{"\\u0000":${holes.push(value) - 1}}`;
   const write = (value: unknown): string => {
-    if (++parts > MOST_PARTS) throw new Error("the value has too many parts to read");
+    count();
     if (value === null || ["string", "number", "boolean"].includes(typeof value))
       return JSON.stringify(value);
     if (
@@ -77,8 +93,10 @@ export function encode(root: unknown): [json: string, holes: unknown[]] {
 
 /** The JSON of a value, if parsing it gives the site what deco's own cache would. */
 export function freeze(root: unknown): string | undefined {
+  const count = partCounter();
   let isLossy = false;
   const json = JSON.stringify(root, function (this: Record<string, unknown>, key, value) {
+    count();
     const isObject = typeof value === "object" && value !== null;
     isLossy ||= typeof value === "function" || nativeId(this[key]) !== 0;
     isLossy ||=

@@ -50,7 +50,6 @@ pub struct Matcher {
 
 /// How a matcher came out in this render.
 pub struct Decision {
-    id: String,
     value: bool,
     /// A sticky matcher that is a saved block of its own.
     is_segment: bool,
@@ -99,13 +98,16 @@ impl Render {
         })
     }
 
-    async fn decide(self: &Rc<Self>, matcher: &Matcher, at: &At) -> Result<bool> {
+    async fn decide(self: &Rc<Self>, matcher: &Rc<Matcher>, at: &At) -> Result<bool> {
         let id = at.chain.resolver_id();
+        // Another loader's cache must learn for itself what the matcher reads, so this is per memo.
+        if let Some(verdict) = at.memo.verdict(matcher) {
+            return Ok(verdict);
+        }
         let cookie = self.sticky_cookie(matcher, &id, at).await?;
         let remembered = cookie.as_ref().and_then(|cookie| cookie.read(&self.request));
         // A sticky matcher draws once, however many flags share it.
-        let drawn =
-            || self.decisions.borrow().iter().find(|d| d.is_sticky && d.id == id).map(|d| d.value);
+        let drawn = || self.decisions.borrow().get(&id).filter(|d| d.is_sticky).map(|d| d.value);
         let value = match self.overridden(&id, at).or(remembered).or_else(drawn) {
             Some(value) => value,
             None => self.judge(matcher, at).await?,
@@ -119,7 +121,8 @@ impl Render {
         }
         let (is_sticky, address) = (cookie.is_some(), at.chain.address());
         let is_segment = address.block.is_some() && address.props.is_empty();
-        self.decisions.borrow_mut().push(Decision { id, value, is_segment, is_sticky });
+        self.decisions.borrow_mut().insert(id, Decision { value, is_segment, is_sticky });
+        at.memo.remember(matcher, value);
         Ok(value)
     }
 
@@ -187,8 +190,8 @@ impl Render {
     }
 
     pub fn decisions_as_value(&self) -> Value {
-        let entry = |decision: &Decision| {
-            object! {"name": &*decision.id, "value": decision.value, "isSegment": decision.is_segment}
+        let entry = |(id, decision): (&String, &Decision)| {
+            object! {"name": id.as_str(), "value": decision.value, "isSegment": decision.is_segment}
         };
         Value::list(self.decisions.borrow().iter().map(entry))
     }

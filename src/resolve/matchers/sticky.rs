@@ -65,7 +65,7 @@ impl Render {
     /// `deco_segment` lists the segments that the visitor has been drawn for, for analytics.
     pub(in crate::resolve) fn write_segment_cookie(&self, headers: &mut Headers) {
         let decisions = self.decisions.borrow();
-        let mut drawn = decisions.iter().filter(|d| d.is_sticky && d.is_segment).peekable();
+        let mut drawn = decisions.iter().filter(|(_, d)| d.is_sticky && d.is_segment).peekable();
         if drawn.peek().is_none() {
             return;
         }
@@ -77,7 +77,7 @@ impl Render {
         let before: BTreeMap<&str, bool> =
             listed("active", true).chain(listed("inactiveDrawn", false)).collect();
         let mut after = before.clone();
-        after.extend(drawn.map(|decision| (decision.id.as_str(), decision.value)));
+        after.extend(drawn.map(|(id, decision)| (id.as_str(), decision.value)));
         if after != before {
             let ids = |wanted| {
                 Value::list(

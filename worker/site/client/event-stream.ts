@@ -7,7 +7,10 @@ export async function* readFromStream<Value>(
   response: Response,
   { shouldDecodeChunk = true }: { shouldDecodeChunk?: boolean } = {},
 ): AsyncIterableIterator<Value> {
+  let isFailure = false;
   for await (const line of linesOf(response)) {
+    if (line === "" || line.startsWith("event:"))
+      isFailure = line.slice("event:".length).trim() === "error";
     if (!line.startsWith("data:")) continue;
     const data = line.slice("data:".length).trim();
     let value: Value;
@@ -18,6 +21,8 @@ export async function* readFromStream<Value>(
       console.warn(`Skipped an event that is not JSON: ${data.slice(0, 80)}`);
       continue;
     }
+    if (isFailure)
+      throw new Error((value as { message?: string } | null)?.message ?? data, { cause: value });
     yield value;
   }
 }
