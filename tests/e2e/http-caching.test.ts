@@ -48,6 +48,7 @@ const PRIVATE = {
   "a cacheKey that reads a cookie": fed("visitorKeyed"),
   "a cached loader that invokes one that reads a cookie": fed("visitorLater"),
   "a loader that sets a cookie": text(loader("responds", { headers: [["set-cookie", "a=1"]] })),
+  "a credential": text(loader("header", { name: "Authorization" })),
   "a failure": section("Throws"),
   "a failure that its section puts up with": section("Ignores", { value: loader("fails") }),
 };
@@ -90,6 +91,15 @@ test("only output that depends on the device, or on being a bot, varies by user 
   }
   for (const reply of await everyAnswer(text("the same for all"))) {
     assert.ok(!varyOf(reply).includes("user-agent"));
+  }
+});
+
+test("a response varies by any other header that a cached loader read", async () => {
+  const link = inlineLink(text(loader("header", { name: "Accept-Language" })));
+  for (const language of ["pt", "en", "pt"]) {
+    const reply = await site.get(link, { "accept-language": language });
+    assert.deepEqual(shown(reply.body), [language]);
+    assert.ok(varyOf(reply).includes("accept-language"));
   }
 });
 

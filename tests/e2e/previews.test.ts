@@ -34,7 +34,11 @@ const revision = await site.publish({
 
 test("props come as JSON, as base64 or as plain parameters", async () => {
   const props = JSON.stringify({ text: "olá + 100%" });
-  const queries = [{ props }, { props: btoa(encodeURIComponent(props)) }, { text: "olá + 100%" }];
+  const queries: Record<string, string>[] = [
+    { props },
+    { props: btoa(encodeURIComponent(props)) },
+    { text: "olá + 100%" },
+  ];
   for (const query of queries) {
     const { body } = await get(TEXT, `?${new URLSearchParams(query)}`);
     assert.deepEqual(shown(body), ["olá + 100%"]);

@@ -81,7 +81,9 @@ export class Site {
 
   /** As a visitor, who has no token. */
   async request(path: string, init: RequestInit = {}): Promise<Reply> {
-    const response = await fetch(this.url + path, { redirect: "manual", ...init });
+    // On a loaded machine, workerd can close an idle connection just as it is used again.
+    const headers = { ...init.headers, connection: "close" };
+    const response = await fetch(this.url + path, { redirect: "manual", ...init, headers });
     return { status: response.status, headers: response.headers, body: await response.text() };
   }
 

@@ -1,0 +1,5 @@
+export default function circular() {
+  const category: { parent?: object } = {};
+  category.parent = category;
+  return category;
+}
