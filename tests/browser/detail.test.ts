@@ -121,9 +121,9 @@ test("widths and variants, of a flag and of a page that uses it", async (t) => {
   const hasWidth = (width) =>
     eventually(async () => assert.equal(await bar.evaluate(() => innerWidth), width));
   await expectText(bar, /^Fresh/);
-  await hasWidth(1280);
+  await hasWidth(1366);
   await button(page, "Tablet").click();
-  await hasWidth(768);
+  await hasWidth(820);
   await button(page, "Phone").click();
   await expectText(bar, /^Free shipping/);
   await hasWidth(390);

@@ -25,17 +25,17 @@ const FILES = {
     }`,
   "sections/Pushy.tsx": `
     import { useScript, useSection } from "@deco/deco/hooks";
-    const onLoad = () => {
+    const misbehave = () => {
       document.querySelector("input").focus();
       document.querySelector("dialog").showModal();
       document.querySelector("dialog").close();
       navigator.serviceWorker.register("/sw.js");
       history.pushState(null, "", "/pushed");
       document.getElementById("script").onclick = () => location.assign("/scripted");
-      setTimeout(() => {
+      addEventListener("load", () => setTimeout(() => {
         document.querySelector("input").focus();
         document.body.dataset.hasTried = "yes";
-      }, 300);
+      }, 300));
     };
     export default function Pushy({ title, count = 0 }: { title: string; count?: number }) {
       return (
@@ -47,7 +47,7 @@ const FILES = {
           <button id="script">Script</button>
           <button hx-get={useSection({ props: { count: count + 1 } })} hx-push-url="/next"
             hx-target="closest section" hx-swap="outerHTML">Count {count}</button>
-          {count === 0 && <script dangerouslySetInnerHTML={{ __html: useScript(onLoad) }} />}
+          {count === 0 && <script dangerouslySetInnerHTML={{ __html: useScript(misbehave) }} />}
         </div>
       );
     }`,

@@ -67,6 +67,17 @@ test("htmx counters work inside cards", async (t) => {
   assert.equal(new URL(page.url()).pathname, "/live/library");
 });
 
+test("a click on a card's preview opens it, and Escape leads back", async (t) => {
+  const page = await openLibrary(t, "?show=pages");
+  await preview(card(page, "Home Page")).locator("h1").click();
+  await expectText(page.locator("main h1"), "Home Page");
+  await preview(page).locator("h1").click();
+  // Once out of the frame, and once out of the view.
+  await page.keyboard.press("Escape");
+  await page.keyboard.press("Escape");
+  await expectText(page.locator(".card-link:focus"), "Home Page");
+});
+
 test("a publish from outside updates the affected cards and no others", async (t) => {
   const page = await openPage(t, browser, "about:blank");
   const pushed = [];

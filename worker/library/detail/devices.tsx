@@ -5,8 +5,8 @@ import { parameter, setParameters } from "../state/route.ts";
 
 export const DEVICES: Record<Device, { label: string; width: number }> = {
   mobile: { label: "Phone", width: 390 },
-  tablet: { label: "Tablet", width: 768 },
-  desktop: { label: "Desktop", width: 1280 },
+  tablet: { label: "Tablet", width: 820 },
+  desktop: { label: "Desktop", width: 1366 },
 };
 
 const NAMES = Object.keys(DEVICES) as Device[];

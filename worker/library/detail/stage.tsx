@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { Rendered } from "../../client/index.ts";
+import type { Failure, Rendered } from "../../client/index.ts";
 import { Frame } from "../frame/frame.tsx";
 import { FailureReport } from "../shell/failure.tsx";
 import { Notice } from "../shell/notice.tsx";
@@ -24,13 +24,7 @@ export function Stage({ entry, result, path, width }: Props): JSX.Element {
 
   return (
     <div class="stage">
-      {result && result.errors.length > 0 && (
-        <div class="failures" role="alert">
-          {result.errors.map((failure, index) => (
-            <FailureReport key={index} failure={failure} />
-          ))}
-        </div>
-      )}
+      <Failures failures={result?.errors ?? []} />
       <div class="canvas">
         {result ? (
           <div class="device" style={{ maxWidth: width }}>
@@ -53,6 +47,23 @@ export function Stage({ entry, result, path, width }: Props): JSX.Element {
           </p>
         )}
       </div>
+    </div>
+  );
+}
+
+function Failures({ failures: [first, ...rest] }: { failures: Failure[] }): JSX.Element | null {
+  if (!first) return null;
+  return (
+    <div class="failures" role="alert">
+      <FailureReport failure={first} />
+      {rest.length > 0 && (
+        <details>
+          <summary>{rest.length} more</summary>
+          {rest.map((failure, index) => (
+            <FailureReport key={index} failure={failure} />
+          ))}
+        </details>
+      )}
     </div>
   );
 }

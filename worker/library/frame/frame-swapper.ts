@@ -62,6 +62,8 @@ export class FrameSwapper {
     const isBlank = loadOf(frame);
     this.host.append(frame);
     await isBlank;
+    // A document that is opened during the `load` event gets no such event of its own.
+    await pause(0);
     URL.revokeObjectURL(frame.src);
 
     const { contentDocument: inner, contentWindow: view } = frame;
@@ -89,6 +91,10 @@ export class FrameSwapper {
   }
 }
 
+function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
+
 function loadOf(frame: HTMLIFrameElement): Promise<unknown> {
   return new Promise((resolve) => frame.addEventListener("load", resolve, { once: true }));
 }
@@ -96,9 +102,10 @@ function loadOf(frame: HTMLIFrameElement): Promise<unknown> {
 /** Resolves for a document that is slow to load, once it is fit to be seen. */
 async function stylesOf(frame: HTMLIFrameElement): Promise<void> {
   for (let waited = 0; waited < STYLE_PATIENCE_MS; waited += POLL_MS) {
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    await pause(POLL_MS);
     const inner = frame.contentDocument;
-    if (!inner || inner.readyState === "complete") return;
+    if (!inner) return;
+    // A written document calls itself complete while its stylesheets are still on their way.
     const links = [...inner.querySelectorAll<HTMLLinkElement>("link[rel=stylesheet]")];
     const isStyled = inner.readyState !== "loading" && links.every(({ sheet }) => sheet);
     if (isStyled && waited >= IMAGE_PATIENCE_MS) return;

@@ -87,7 +87,9 @@ function keepFocusOutside(view: FrameWindow, frame: HTMLIFrameElement): void {
     };
   }
   view.addEventListener("keydown", (event) => {
-    if (event.key === "Escape" && !event.defaultPrevented) frame.blur();
+    if (event.key !== "Escape" || event.defaultPrevented) return;
+    frame.blur();
+    window.focus();
   });
 }
 

@@ -9,8 +9,8 @@ import { pathOf } from "../state/requests.ts";
 import { hrefOf, navigate } from "../state/route.ts";
 import { exampleOf } from "../state/verdicts.ts";
 
-/** The narrowest width that sites lay out as a desktop, so that a card stays legible. */
-const VIEWPORT_WIDTH = 1024;
+/** Just wide enough that sites lay it out as a desktop, so that a card stays legible. */
+const VIEWPORT_WIDTH = 1100;
 /** A card that only flies past in a fast scroll gets no frame. */
 const DWELL_MS = 60;
 

@@ -49,7 +49,6 @@ export const blocksById: ReadonlySignal<Map<string, Block>> = computed(
 
 const readCatalog = changesOf<Catalog>("/live/catalog");
 const readMeta = changesOf<{ schema: Schemas }>("/live/_meta");
-/** Kept across publishes: a sample may hold today's date, and must not redraw its card. */
 const samples = new Map<string, Record<string, unknown>>();
 let areSchemasStale = true;
 let refreshing: Promise<void> = Promise.resolve();
@@ -83,7 +82,7 @@ async function refresh(): Promise<void> {
 async function refreshSchemas(): Promise<void> {
   try {
     const meta = await readMeta();
-    if (meta && schemas.peek() === NO_SCHEMAS) samples.clear();
+    if (meta) samples.clear();
     if (meta) schemas.value = meta.schema;
     areSchemasStale = false;
   } finally {
@@ -96,7 +95,6 @@ export async function followCatalog(): Promise<never> {
   client.onStatus((status) => {
     if (status !== "open") return;
     // A new socket may mean a new build, with other types.
-    samples.clear();
     areSchemasStale = true;
     void refreshCatalog();
   });
