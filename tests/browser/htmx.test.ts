@@ -92,3 +92,9 @@ for (const [place, { home, deferring }] of Object.entries(PLACES)) {
     });
   });
 }
+
+test("a partial's button works on a page that loads it at once", async (t) => {
+  const page = await openPage(t, browser, `${server.url}/workshop`);
+  await page.getByRole("button", { name: "Show every step" }).click();
+  await expectText(page.locator(".steps h3"), "Throw|Trim|Dry|Fire|Glaze|Fire again");
+});
