@@ -3,11 +3,12 @@
 import { createHash } from "node:crypto";
 import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { build, type Plugin } from "esbuild";
+import { build, type Plugin, transform } from "esbuild";
 import { root, run, step } from "./run.ts";
 import { bindgenTool, cargoForWasm, TARGET, wasmTargetDir } from "./toolchain.ts";
 
 const WASM = "vitrine_bg.wasm";
+const STRINGS = join(root, "scripts/glue-strings.ts");
 const FEATURES = [
   "bulk-memory",
   "exception-handling",
@@ -33,7 +34,7 @@ export async function buildEngine({ crate, out, quick }: EngineBuild): Promise<v
   cargoForWasm("build", ["--package", crate, "--profile", profile, "--locked"]);
   const compiled = join(wasmTargetDir, TARGET, profile, `${crate.replaceAll("-", "_")}.wasm`);
 
-  const inputs = [compiled, join(root, "scripts/engine.ts")];
+  const inputs = [compiled, STRINGS, join(root, "scripts/engine.ts")];
   const digest = inputs
     .reduce((hash, file) => hash.update(readFileSync(file)), createHash("sha256"))
     .digest("hex");
@@ -67,11 +68,13 @@ export async function buildEngine({ crate, out, quick }: EngineBuild): Promise<v
  * for each call, so that an instance that has trapped can be left behind whole.
  */
 async function asFactory(glue: string): Promise<string> {
+  const { code: strings } = await transform(readFileSync(STRINGS, "utf8"), { loader: "ts" });
   const withoutImport: Plugin = {
     name: "without-import",
     setup({ onLoad }) {
       onLoad({ filter: /vitrine\.js$/ }, () => ({
-        contents: readFileSync(glue, "utf8").replace(/^import source wasmModule .*$/m, ""),
+        contents:
+          readFileSync(glue, "utf8").replace(/^import source wasmModule .*$/m, "") + strings,
       }));
     },
   };

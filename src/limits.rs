@@ -47,6 +47,7 @@ pub const DECOFILE: Limit = Limit::bytes("the decofile's size", 24 * MB);
 pub const BLOCK_ID: Limit = Limit::bytes("the length of a block's id", KB);
 pub const JSON_NESTING: Limit = Limit::count("JSON nesting", 128);
 pub const FRAME: Limit = Limit::bytes("the socket frame's size", 16 * MB);
+pub const FRAME_MESSAGES: Limit = Limit::count("the number of messages in a frame", 4096);
 pub const BODY: Limit = Limit::bytes("the request body's size", 16 * MB);
 pub const LINK: Limit = Limit::bytes("the length of this section's link", 15 * KB);
 pub const SECTION_HTML: Limit = Limit::bytes("the section's HTML", 8 * MB);

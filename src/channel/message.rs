@@ -45,6 +45,7 @@ pub fn split(frame: &[u8]) -> Result<Vec<&str>> {
         return Ok(vec![text]);
     }
     let messages: Vec<&RawValue> = serde_json::from_str(text).map_err(invalid)?;
+    limits::FRAME_MESSAGES.check(messages.len())?;
     if messages.is_empty() {
         return Err(Failure::bad_message("the frame holds no message"));
     }

@@ -106,7 +106,10 @@ fn count_calls(node: &Value) -> Result<usize> {
 pub async fn call(render: &Rc<Render>, key: &str, call: &Value) -> Result<Value> {
     let result = render.invoke(key, call.get("props"), &render.start(), Caller::Outside).await?;
     let paths = call.get("select").flattened();
-    Ok(render.selected(result, &paths.iter().filter_map(Value::as_str).collect::<Vec<_>>()))
+    match render.selected(result, &paths.iter().filter_map(Value::as_str).collect::<Vec<_>>()) {
+        Value::Failed(failure) => Err(failure),
+        selected => Ok(selected),
+    }
 }
 
 async fn single(render: &Rc<Render>, key: &str, payload: &Value) -> Result<Response> {
@@ -121,7 +124,11 @@ async fn single(render: &Rc<Render>, key: &str, payload: &Value) -> Result<Respo
 fn batch<'a>(render: &'a Rc<Render>, node: &'a Value) -> Resolving<'a> {
     Box::pin(async move {
         if let Some(key) = node.get("key").as_str() {
-            return call(render, key, node).await.or_else(|failure| match failure.code {
+            let json = call(render, key, node).await.and_then(|result| match result {
+                Value::Undefined => Ok(result),
+                _ => Ok(Value::Json(render.stringify(&result)?.into())),
+            });
+            return json.or_else(|failure| match failure.code {
                 _ if failure.answer.is_some() => Err(failure),
                 Code::Forbidden => Ok(Value::empty_object()),
                 _ => {

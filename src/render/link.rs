@@ -109,9 +109,13 @@ impl Render {
         raw.visit_references(&mut |node, _| open.extend(node.resolve_type().cloned()));
         while let Some(id) = open.pop() {
             self.usage.note(Facet::Block(id.clone()));
-            if let Some(found) = self.content.find(&id)
-                && reached.insert(id, (found.block.digest(), found.is_drafted)).is_none()
-            {
+            let found = self.content.find(&id);
+            let seen = match &found {
+                Some(found) => (found.block.digest(), found.is_drafted),
+                None if self.content.is_deleted_in_draft(&id) => (Digest::default(), true),
+                None => continue,
+            };
+            if let (None, Some(found)) = (reached.insert(id, seen), found) {
                 open.extend(found.block.references().iter().map(|reference| reference.to.clone()));
             }
         }
@@ -129,6 +133,9 @@ impl Render {
         self.step()?;
         if depth > INLINED_DEPTH {
             return Err(limits::LINK.exceeded());
+        }
+        if let Some(id) = raw.resolve_type().filter(|id| self.content.is_deleted_in_draft(id)) {
+            return Ok(Value::reference(format!("{id} (deleted in the draft)")));
         }
         if let Some(found) = raw.resolve_type().and_then(|id| self.content.find(id)) {
             let leads_to_draft = self.reachable(raw).values().any(|(_, is_drafted)| *is_drafted);
@@ -156,6 +163,9 @@ fn fingerprint(section: &Value, is_block: bool) -> String {
 }
 
 impl Content {
+    fn is_deleted_in_draft(&self, id: &str) -> bool {
+        self.find(id).is_none() && self.snapshot.get(id).is_some()
+    }
     fn published_at(&self, address: &Address) -> Option<Value> {
         let block = self.snapshot.get(address.block?)?.value().ok()?;
         let node = address.props.iter().fold(&block, |node, prop| node.get(prop));

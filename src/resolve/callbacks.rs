@@ -80,6 +80,7 @@ impl Render {
             "url" => noted(Facet::Url, Value::Undefined),
             "headers" => noted(Facet::AllHeaders, Value::Undefined),
             "resolverId" => at.chain.resolver_id().into(),
+            "isInvoke" => at.is_invoked.into(),
             "resolveChain" => at.chain.to_value(),
             "flags" => self.decisions_as_value(),
             "framework" => self.content.apps.framework().into(),

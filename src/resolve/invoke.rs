@@ -57,7 +57,9 @@ impl Render {
     ) -> Result<Value> {
         self.step()?;
         limits::RESOLVER_DEPTH.check(at.chain.depth())?;
-        let unknown = || self.dangling(key).with(|detail| detail.code = Code::NotFound);
+        let at = &At { is_invoked: true, ..at.clone() };
+        let code = if caller == Caller::Outside { Code::NotFound } else { Code::Dangling };
+        let unknown = || self.dangling(key).with(|detail| detail.code = code);
         let name = self.invocable(key).ok_or_else(unknown)?;
         let mut props = props.clone();
         if caller == Caller::Outside {

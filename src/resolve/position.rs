@@ -38,6 +38,8 @@ pub struct At {
     /// A block that a draft lacks is read from the published decofile, as an app's own blocks are.
     pub falls_back: bool,
     pub within_section: bool,
+    /// Reached through an invoke, which site code sees as `ctx.isInvoke`.
+    pub(super) is_invoked: bool,
     /// Counts the calls that the outermost running block has led to.
     pub(super) calls: Option<Rc<Cell<usize>>>,
     /// Set on the block that a preview shows: the props that the caller gave.
@@ -55,6 +57,7 @@ impl At {
             is_placeholder: false,
             falls_back: false,
             within_section: false,
+            is_invoked: false,
             calls: None,
             previewed_with: None,
         }
@@ -62,13 +65,8 @@ impl At {
 
     /// The same spot with nothing remembered, so that a call from site code runs its loaders anew.
     pub fn afresh(&self) -> Self {
-        let (falls_back, within_section) = (self.falls_back, self.within_section);
-        Self {
-            falls_back,
-            within_section,
-            calls: self.calls.clone(),
-            ..Self::new(self.chain.clone(), self.usage.clone())
-        }
+        let (place, memo) = (Place::Value, Rc::default());
+        Self { place, memo, owner: None, is_placeholder: false, ..self.along(self.chain.clone()) }
     }
 
     pub fn along(&self, chain: Chain) -> Self {

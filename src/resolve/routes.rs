@@ -13,6 +13,7 @@ use std::{cmp::Reverse, rc::Rc};
 use url::{Position, Url};
 
 const HIGH_PRIORITY: usize = 1000;
+const OLDER_ROUTER: &str = "./routes/[...catchall].tsx";
 const RETRY_MS: f64 = 5000.0;
 
 #[derive(Default)]
@@ -161,9 +162,7 @@ impl Render {
         }
         let at = self.start();
         let sources = match apps.website().get("routes") {
-            Value::Undefined => {
-                [Builtin::Pages, Builtin::Redirects].map(|b| Value::reference(b.key())).into()
-            }
+            Value::Undefined => self.default_route_sources(),
             Value::List(sources) => sources.to_vec(),
             source => vec![source.clone()],
         };
@@ -184,6 +183,21 @@ impl Render {
             apps.routes.replace(Some((revision.clone(), table.clone())));
         }
         table
+    }
+
+    /// Saved pages and redirects, then the audiences of a site from before apps.
+    fn default_route_sources(&self) -> Vec<Value> {
+        let router =
+            self.content.snapshot.get(OLDER_ROUTER).map(|block| block.peek()).unwrap_or_default();
+        let at = self.start().then(StepKind::Resolvable, OLDER_ROUTER).prop("audiences");
+        let audiences = router.get("audiences").items().iter().enumerate();
+        let audiences =
+            audiences.map(|(index, audience)| Deferred::of(audience, at.item(index).chain));
+        [Builtin::Pages, Builtin::Redirects]
+            .map(|own| Value::reference(own.key()))
+            .into_iter()
+            .chain(audiences)
+            .collect()
     }
 
     /// The website app's `abTesting`, which sends some visitors to another site.

@@ -53,6 +53,9 @@ export function blockContext(scope: Scope, position: number, state: unknown) {
     get revision() {
       return scope.revision;
     },
+    get isInvoke() {
+      return scope.observe<boolean>("isInvoke", position);
+    },
     get resolverId() {
       return scope.observe<string>("resolverId", position);
     },

@@ -14,6 +14,7 @@ import { activeCall, SectionContext, type SiteSection } from "./site-api.ts";
 
 type Props = Record<string, unknown>;
 
+// preact-render-to-string stays at 6.6, since later versions drop attributes such as `onload="…"`.
 // Sites have error boundaries of their own.
 (options as { errorBoundaries?: boolean }).errorBoundaries = true;
 

@@ -33,6 +33,8 @@ export interface EventContext {
 /** A task is parked on a promise, or has been woken while it was not. */
 type Parked = (() => void) | "woken";
 
+const KEEP_ALIVE_MS = 60_000;
+
 export class Instance {
   readonly wasm: Wasm;
   /** The event on whose behalf the engine is running. */
@@ -77,6 +79,8 @@ export class Instance {
   }
 
   async drive(context: EventContext | undefined, task: number): Promise<unknown> {
+    // The platform ends a request that has nothing pending as hung, though another may yet wake it.
+    const keepAlive = setInterval(() => {}, KEEP_ALIVE_MS);
     try {
       for (;;) {
         await this.#woken(task);
@@ -85,6 +89,7 @@ export class Instance {
         if (typeof polled !== "number") return polled;
       }
     } finally {
+      clearInterval(keepAlive);
       this.#tasks.delete(task);
     }
   }

@@ -110,8 +110,7 @@ export async function callStore(
 ): Promise<Response> {
   // A new stub each time, since one that has thrown stays broken.
   const store = STORE.get(STORE.idFromName(name));
-  const body = message as Uint8Array<ArrayBuffer>;
-  // The request copies it at once.
+  const body = message.slice();
   const response = await store.fetch("http://store/", { method: "POST", body });
   if (!response.ok) throw new Error(await response.text());
   return response;

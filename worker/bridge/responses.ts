@@ -6,10 +6,10 @@ import type { Scope } from "./scope.ts";
 
 const hasNoBody = (status: number): boolean => status === 204 || status === 205 || status === 304;
 
-/** Bytes are a view of the engine's memory, which the constructor copies. */
 export function respond(status: number, headers: string, body: BodyInit | null): Response {
-  const pairs = pairsOf(headers);
-  return new Response(hasNoBody(status) ? null : body, { status, headers: pairs });
+  // Bytes are a view of the engine's memory, and the platform reads a body later, without copying it.
+  const own = body instanceof Uint8Array ? body.slice() : body;
+  return new Response(hasNoBody(status) ? null : own, { status, headers: pairsOf(headers) });
 }
 
 /** A response that site code or the assets made, with the engine's headers laid over its own. */

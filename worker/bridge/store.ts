@@ -30,9 +30,7 @@ export class Store {
         return handled;
       });
       for (const channel of channels) state.waitUntil(this.#notify(channel));
-      const response = new Response(reply);
-      release(reply);
-      return response;
+      return new Response(reply);
     } catch (error) {
       return new Response(error instanceof Error ? error.message : String(error), { status: 500 });
     }

@@ -47,20 +47,21 @@ fn scripts(state: &Value, cdn: &str) -> Result<String> {
 /// has no global sections, and a Fresh site has no htmx at all.
 pub fn scripts_needed(render: &Render, head: &str, body: &str) -> Result<String> {
     let has = |html: &str, text: &str| memmem::find(html.as_bytes(), text.as_bytes()).is_some();
-    let has_partials = has(body, " f-partial=\"");
-    let mut needed = String::new();
-    if has_partials || has(body, " hx-") {
-        let loads_htmx =
-            |html| ["htmx.org", "htmx.min.js", "htmx.js"].iter().any(|name| has(html, name));
-        if !loads_htmx(head) && !loads_htmx(body) {
-            let state = render.content.apps.state("htmx");
-            let is_bundled =
-                state.get("version").as_str().is_none_or(|version| version == BUNDLED_VERSION);
-            needed = scripts(
-                state,
-                state.get("cdn").as_str().filter(|_| !is_bundled).unwrap_or(BUNDLED_AT),
-            )?;
-        }
+    if !has(body, " hx-") && !has(body, " f-partial=\"") {
+        return Ok(String::new());
     }
-    Ok(if has_partials { needed + include_str!("partials.html") } else { needed })
+    let loads_htmx =
+        |html| ["htmx.org", "htmx.min.js", "htmx.js"].iter().any(|name| has(html, name));
+    let mut needed = String::new();
+    if !loads_htmx(head) && !loads_htmx(body) {
+        let state = render.content.apps.state("htmx");
+        let is_bundled =
+            state.get("version").as_str().is_none_or(|version| version == BUNDLED_VERSION);
+        needed = scripts(
+            state,
+            state.get("cdn").as_str().filter(|_| !is_bundled).unwrap_or(BUNDLED_AT),
+        )?;
+    }
+    // Whatever htmx fetches later may hold a partial, even if this document does not.
+    Ok(needed + include_str!("partials.html"))
 }
