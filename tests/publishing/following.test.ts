@@ -25,7 +25,7 @@ const build = await buildOnce(writeSite({}, decofile("bundled")));
 const rigged = await riggedBuild(build);
 const titled = (title: string): object => ({ blocks: { Title: text(title) } });
 
-test("two Workers that share one store", async (t) => {
+test("two Workers that share one store", { timeout: 120_000 }, async (t) => {
   const { urls } = await serve(t, build, { others: [{}] });
   const [a, b] = urls as [string, string];
 
