@@ -34,6 +34,8 @@ interface Events {
 
 /** A larger message goes alone, so that a refusal for its size names its key. */
 const FRAME_CHARACTERS = 256 * 1024;
+/** Well under the number that the server takes in one frame. */
+const FRAME_MESSAGES = 1000;
 
 export class Connection {
   status: Status = "connecting";
@@ -125,7 +127,8 @@ function* inBatches(messages: string[]): Generator<string[]> {
   let batch: string[] = [];
   let size = 0;
   for (const message of messages) {
-    if (batch.length > 0 && size + message.length > FRAME_CHARACTERS) {
+    const isFull = batch.length === FRAME_MESSAGES || size + message.length > FRAME_CHARACTERS;
+    if (isFull && batch.length > 0) {
       yield batch;
       batch = [];
       size = 0;
