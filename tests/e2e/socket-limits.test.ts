@@ -41,6 +41,16 @@ test("a frame may be 16 MB, as text or binary", async () => {
   await assertWorks(socket);
 });
 
+test("a frame may hold 4,096 messages, and one with more gets a single refusal", async () => {
+  const socket = await site.socket();
+  const frame = (count: number) => times(count, (key) => ({ key, type: "unwatch" }));
+  socket.send(frame(4096));
+  assert.ok((await socket.replies(4096)).every(({ ok }) => ok));
+  socket.send(frame(4097));
+  assert.equal((await socket.replies(1))[0].error?.code, "too_large");
+  await assertWorks(socket);
+});
+
 test("64 renders run and 2,048 wait, and the next is busy on that socket only", async () => {
   const { socket, gate, stalled } = await stalledSocket();
   socket.send([render("65th", stalled), ...times(WAITING - 1, (key) => render(key, text("x")))]);
