@@ -17,7 +17,7 @@ use crate::preview::{Preview, block_in};
 use crate::render::Encoding;
 use crate::request::Request;
 use crate::store::Sql;
-use futures_util::FutureExt;
+use futures_util::{FutureExt, future::LocalBoxFuture};
 use message::{Asked, Message};
 use session::{Job, Session};
 use std::{panic::AssertUnwindSafe, rc::Rc};
@@ -130,22 +130,22 @@ impl Channel {
 
     /// Runs a job now, or when one of those running ends.
     fn run(&self, job: Job) {
-        let Some(mut job) = self.session.admit(job) else { return };
-        let channel = self.clone();
-        self.engine.platform.spawn(Box::pin(async move {
-            loop {
-                if let Err(panic) = AssertUnwindSafe(channel.render(&job)).catch_unwind().await {
-                    channel.socket.send(
-                        &Reply::refusal(&job.key, &Failure::from_panic(panic))
-                            .pushed_if(job.is_push),
-                    );
-                }
-                match channel.session.next_job() {
-                    Some(next) => job = next,
-                    None => break,
-                }
+        if let Some(job) = self.session.admit(job) {
+            self.engine.platform.spawn(Box::pin(self.clone().work_from(job)));
+        }
+    }
+
+    async fn work_from(self, first: Job) {
+        let mut next = Some(first);
+        while let Some(job) = next {
+            // Boxed, since LLVM 22 emits invalid Wasm when the render is inlined into this loop.
+            let render: LocalBoxFuture<()> = std::hint::black_box(Box::pin(self.render(&job)));
+            if let Err(panic) = AssertUnwindSafe(render).catch_unwind().await {
+                let reply = Reply::refusal(&job.key, &Failure::from_panic(panic));
+                self.socket.send(&reply.pushed_if(job.is_push));
             }
-        }));
+            next = self.session.next_job();
+        }
     }
 
     async fn render(&self, job: &Job) {

@@ -23,6 +23,9 @@ use std::{cell::RefCell, rc::Rc};
 use wasm_bindgen::prelude::*;
 use worker::worker_sys::DurableObjectState;
 
+#[global_allocator]
+static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
+
 thread_local! {
     static ENGINE: RefCell<Option<(Rc<Engine>, Rc<platform::Workers>)>> = const { RefCell::new(None) };
 }
