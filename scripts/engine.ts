@@ -49,7 +49,7 @@ export async function buildEngine({ crate, out, quick }: EngineBuild): Promise<v
     const wasmOpt = join(root, "node_modules/binaryen/bin/wasm-opt");
     run(process.execPath, [
       wasmOpt,
-      "-O2",
+      "-Os",
       ...FEATURES,
       join(bound, WASM),
       "-o",

@@ -4,7 +4,8 @@ use crate::host::Platform;
 use futures_channel::oneshot;
 use futures_util::FutureExt;
 use futures_util::future::{Either, Shared, select};
-use std::{cell::RefCell, collections::BTreeMap, pin::pin, rc::Rc};
+use hashbrown::HashMap;
+use std::{cell::RefCell, pin::pin, rc::Rc};
 
 /// `None` if the time runs out first.
 pub async fn within<T>(
@@ -25,7 +26,7 @@ struct Flight<T> {
 
 /// Work under way, by key. It runs in the request that started it and outlives that request's
 /// reply; the others only wait for its outcome, so no I/O is shared between requests.
-pub struct Flights<K, T>(Rc<RefCell<BTreeMap<K, Flight<T>>>>);
+pub struct Flights<K, T>(Rc<RefCell<HashMap<K, Flight<T>>>>);
 
 impl<K, T> Default for Flights<K, T> {
     fn default() -> Self {
@@ -33,7 +34,7 @@ impl<K, T> Default for Flights<K, T> {
     }
 }
 
-impl<K: Ord + Clone + 'static, T: Clone + 'static> Flights<K, T> {
+impl<K: Eq + std::hash::Hash + Clone + 'static, T: Clone + 'static> Flights<K, T> {
     /// Joins the flight with this key, or starts `work` as it. The outcome is `None` if the work
     /// was dropped. The platform can also stop a request without a word, so a flight that is older
     /// than `patience_ms` is replaced.

@@ -11,6 +11,9 @@
 //! To add sections of your own, depend on this crate, implement [`Section`] and [`register`] them.
 //! That is the crate's whole interface: the hidden modules are public only for its tests.
 
+// askama.toml names the escaper by a path that must also hold in this crate's doc tests.
+extern crate self as vitrine;
+
 mod cache;
 #[doc(hidden)]
 pub mod channel;

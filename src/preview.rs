@@ -4,7 +4,7 @@ use crate::cache::Viewpoint;
 use crate::decofile::Draft;
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
-use crate::render::{Document, Dress, Encoding, Job};
+use crate::render::{Document, Dress};
 use crate::request::form::{self, Numbers};
 use crate::request::{Request, percent_decode};
 use crate::resolve::routes::match_template;
@@ -29,7 +29,8 @@ pub struct Preview<'a> {
     pub props: Option<&'a str>,
     /// A socket's draft.
     pub draft: Option<Rc<Draft>>,
-    pub encoding: Encoding,
+    /// It came over a socket.
+    pub is_message: bool,
 }
 
 pub struct Previewed {
@@ -47,7 +48,7 @@ impl Engine {
         preview: Preview<'_>,
         now: f64,
     ) -> Result<Previewed> {
-        let Preview { request, props, draft, encoding } = preview;
+        let Preview { request, props, draft, is_message } = preview;
         let mut content = self.content(&request, now).await?;
         content.draft = draft;
         let in_query = props.is_none().then(|| request.query("props")).flatten();
@@ -59,11 +60,11 @@ impl Engine {
             .transpose()?;
 
         // Props may keep a secret only beside a draft, so the two kinds are kept apart.
-        let form = match (encoding, &content.draft) {
-            (Encoding::Html, None) => "preview",
-            (Encoding::Html, Some(_)) => "drafted preview",
-            (Encoding::Quoted, None) => "reply",
-            (Encoding::Quoted, Some(_)) => "drafted reply",
+        let form = match (is_message, &content.draft) {
+            (false, None) => "preview",
+            (false, Some(_)) => "drafted preview",
+            (true, None) => "reply",
+            (true, Some(_)) => "drafted reply",
         };
         let key = Self::document_key(&[form, request.url.as_str(), props.unwrap_or("-")]);
         let simulated = simulated_request(&request);
@@ -75,7 +76,7 @@ impl Engine {
 
         let props = match props {
             Some(json) => parse_props(json)?,
-            None => query_as_props(&request, encoding)?,
+            None => query_as_props(&request, is_message)?,
         };
         let block = percent_decode(block_in(request.url.path()).unwrap_or_default())?.into_owned();
         let dress =
@@ -83,7 +84,7 @@ impl Engine {
         let occasion = self.occasion(&request, simulated.as_ref())?;
         let render =
             Render::new(self.clone(), content.clone(), simulated.unwrap_or(request), occasion);
-        let document = Box::pin(render.show(&block, &props, Job { dress, encoding }, &key)).await;
+        let document = Box::pin(render.show(&block, &props, dress, &key)).await;
         Ok(Previewed { content, document, render: Some(render) })
     }
 
@@ -123,12 +124,12 @@ impl Render {
         self: &Rc<Self>,
         block: &str,
         props: &Value,
-        mut job: Job,
+        mut dress: Dress,
         key: &str,
     ) -> Result<Rc<Document>> {
         if block.is_empty() {
             self.canvas.add_to_head(sections::controls_script(self, &Value::Undefined));
-            return self.document(Value::Undefined, job, Some(key)).await;
+            return self.document(Value::Undefined, dress, Some(key)).await;
         }
         let props = self.content.confine(&props.without(&[value::RESOLVE_TYPE]), Source::Request);
         let root = self.preview(&block.into(), &props, &self.start()).await?;
@@ -137,9 +138,9 @@ impl Render {
             .iter()
             .any(|shown| matches!(shown, Value::Section(section) if section.is_page))
         {
-            job.dress = Dress::Whole;
+            dress = Dress::Whole;
         }
-        self.document(root, job, Some(key)).await
+        self.document(root, dress, Some(key)).await
     }
 }
 
@@ -162,13 +163,12 @@ pub fn parse_props(json: &str) -> Result<Value> {
 
 /// Over HTTP every parameter is a prop, as in deco. A message's URL also steers its render, and
 /// what does only that is left out.
-fn query_as_props(request: &Request, encoding: Encoding) -> Result<Value> {
+fn query_as_props(request: &Request, is_message: bool) -> Result<Value> {
     let steers = |name: &str| {
         name.starts_with("__")
             || ["deviceHint", "path", "pathTemplate", "x-deco-matchers-override"].contains(&name)
     };
-    let is_prop =
-        |name: &str| if encoding == Encoding::Html { name != "__globals" } else { !steers(name) };
+    let is_prop = |name: &str| if !is_message { name != "__globals" } else { !steers(name) };
     let pairs = request.url.query_pairs().filter(|(name, _)| is_prop(name));
     form::nest(pairs.map(|(name, text)| (name, Value::from(&*text))), Numbers::AreKeys)
 }

@@ -2,8 +2,8 @@
 
 use crate::host::Platform;
 use crate::limits;
+use hashbrown::HashMap;
 use serde::Deserialize;
-use std::collections::BTreeMap;
 use url::Url;
 
 const ADMIN_ORIGINS: [&str; 6] = [
@@ -26,7 +26,7 @@ pub struct Build {
     pub built_at: f64,
     pub decofile: String,
     pub schema: String,
-    pub files: BTreeMap<String, StaticFile>,
+    pub files: HashMap<String, StaticFile>,
     #[serde(default)]
     pub has_layout: bool,
 }

@@ -1,7 +1,7 @@
 use crate::digest::Digest;
 use crate::request::Request;
 use crate::resolve::Content;
-use crate::value::Text;
+use crate::value::{Text, sorted};
 use serde::{Deserialize, Serialize};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
@@ -154,7 +154,7 @@ impl Footprint {
 
     /// The `Vary` of a response that read these facets; `None` if it read who the visitor is.
     pub fn vary(&self) -> Option<String> {
-        let mut names = BTreeSet::new();
+        let mut names = Vec::new();
         for facet in self.facets() {
             match facet {
                 Facet::AllHeaders => return None,
@@ -167,7 +167,7 @@ impl Footprint {
                 _ => {}
             }
         }
-        Some(Vec::from_iter(names).join(", "))
+        Some(sorted(names).join(", "))
     }
 }
 

@@ -14,7 +14,6 @@ use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
 use crate::preview::{Preview, block_in};
-use crate::render::Encoding;
 use crate::request::Request;
 use crate::store::Sql;
 use futures_util::{FutureExt, future::LocalBoxFuture};
@@ -153,8 +152,7 @@ impl Channel {
             self.subscribe().await;
         }
         let (request, draft) = (job.request.clone(), job.draft.clone());
-        let preview =
-            Preview { request, props: job.props.as_deref(), draft, encoding: Encoding::Quoted };
+        let preview = Preview { request, props: job.props.as_deref(), draft, is_message: true };
         let outcome = self.engine.preview(preview, self.engine.platform.now()).await;
         let is_watched = job.watch.is_some_and(|turn| self.session.is_current(&job.key, turn));
         if job.is_push && !is_watched {

@@ -4,7 +4,7 @@ use crate::render::{Document, failure_document};
 use crate::value;
 use std::rc::Rc;
 
-/// One frame: `before`, the document's text if there is one, and `after`. It stays in pieces so
+/// One frame: `before`, the document as a JSON string if there is one, and `after`. It stays in pieces so
 /// that a cached document is not copied for each reply.
 pub struct Reply {
     pub before: String,
@@ -78,8 +78,8 @@ impl Reply {
     }
 
     pub fn to_text(&self) -> String {
-        [&*self.before, self.document.as_ref().map_or("", |document| &document.text), &self.after]
-            .concat()
+        let html = self.document.as_ref().map(|document| value::quote(&document.text));
+        [&*self.before, html.as_deref().unwrap_or_default(), &self.after].concat()
     }
 }
 

@@ -3,11 +3,12 @@
 
 use super::Socket;
 use super::session::{Session, Watch};
-use crate::decofile::{Block, Draft};
+use crate::decofile::{Block, Draft, changes_of};
 use crate::failure::Result;
 use crate::limits;
 use crate::store::{ensure_format, row};
-use std::{collections::BTreeMap, rc::Rc};
+use hashbrown::HashMap;
+use std::rc::Rc;
 
 const MIGRATIONS: &[&str] = &["CREATE TABLE saved (
     kind TEXT NOT NULL, name TEXT NOT NULL, part INTEGER NOT NULL, bytes BLOB NOT NULL,
@@ -39,8 +40,8 @@ pub fn restore(socket: &dyn Socket) -> Result<Session> {
     }
     let sql = socket.sql();
     ensure_format(&*sql, MIGRATIONS)?;
-    let texts = |kind: &str| -> Result<BTreeMap<String, String>> {
-        let mut joined = BTreeMap::<String, Vec<u8>>::new();
+    let texts = |kind: &str| -> Result<HashMap<String, String>> {
+        let mut joined = HashMap::<String, Vec<u8>>::new();
         sql.each(
             "SELECT name, bytes FROM saved WHERE kind = ? ORDER BY name, part",
             row![kind],
@@ -56,7 +57,7 @@ pub fn restore(socket: &dyn Socket) -> Result<Session> {
     let block =
         |(id, text): (String, String)| (id.into(), (text != "null").then(|| Block::new(&text)));
     session.draft.replace(Rc::new(Draft {
-        blocks: texts(DRAFT)?.into_iter().map(block).collect(),
+        blocks: changes_of(texts(DRAFT)?.into_iter().map(block)),
         replaces: false,
     }));
     let reads = texts(READS)?;

@@ -7,7 +7,7 @@ use crate::limits;
 use crate::request::Request;
 use hashlink::LinkedHashMap;
 use std::cell::{Cell, RefCell};
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 const SESSION_OVERHEAD: usize = 4096;
@@ -42,7 +42,7 @@ pub struct Watch {
 pub struct Session {
     pub opening: Request,
     pub draft: RefCell<Rc<Draft>>,
-    pub watches: RefCell<BTreeMap<String, Watch>>,
+    pub watches: RefCell<LinkedHashMap<String, Watch>>,
     pub is_subscribed: Cell<bool>,
     turns: Cell<u64>,
     running: Cell<usize>,

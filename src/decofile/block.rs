@@ -88,7 +88,7 @@ impl Block {
     }
 
     pub fn value(&self) -> Result<Value> {
-        self.value.get_or_init(|| value::parse(&self.text)).clone()
+        self.value.get_or_init(|| value::parse_saved(&self.text)).clone()
     }
 
     /// The value, for one look: it is not kept unless a render has already used it.

@@ -8,4 +8,4 @@ mod snapshot;
 
 pub use block::Block;
 pub use draft::{Draft, RecentDrafts};
-pub use snapshot::{Changes, Snapshot};
+pub use snapshot::{Changes, Snapshot, changes_of};

@@ -8,6 +8,13 @@ use std::{collections::BTreeMap, rc::Rc};
 /// New content by block id. `None` deletes.
 pub type Changes = BTreeMap<Text, Option<Rc<Block>>>;
 
+/// Unlike `collect`, this brings no sort into the module.
+pub fn changes_of(entries: impl Iterator<Item = (Text, Option<Rc<Block>>)>) -> Changes {
+    let mut changes = Changes::new();
+    changes.extend(entries);
+    changes
+}
+
 /// One whole version of the decofile. Versions share the blocks that they have in common.
 pub struct Snapshot {
     blocks: BTreeMap<Text, Rc<Block>>,
@@ -48,7 +55,7 @@ impl Snapshot {
 
     /// Every block, as if each were new.
     pub fn as_changes(&self) -> Changes {
-        self.iter().map(|(id, block)| (id.clone(), Some(block.clone()))).collect()
+        changes_of(self.iter().map(|(id, block)| (id.clone(), Some(block.clone()))))
     }
 
     pub fn apply(&self, changes: &Changes) -> Self {
@@ -90,7 +97,7 @@ impl Snapshot {
         let changed = changes.iter().filter(|(id, block)| differs(id, block));
         let left_out = self.blocks.keys().filter(|id| whole && !changes.contains_key(*id));
         let deleted = left_out.map(|id| (id.clone(), None));
-        changed.map(|(id, block)| (id.clone(), block.clone())).chain(deleted).collect()
+        changes_of(changed.map(|(id, block)| (id.clone(), block.clone())).chain(deleted))
     }
 
     pub fn to_json(&self) -> String {

@@ -34,6 +34,9 @@ extern "C" {
     pub fn respond(status: u16, headers: &str, body: &JsValue) -> JsValue;
     #[wasm_bindgen(js_name = respond)]
     pub fn respond_with_bytes(status: u16, headers: &str, body: &[u8]) -> JsValue;
+    pub fn prepare(headers: &str, body: &[u8]) -> JsValue;
+    #[wasm_bindgen(js_name = respondPrepared)]
+    pub fn respond_prepared(prepared: &JsValue) -> JsValue;
     pub fn relay(status: u16, headers: &str, response: &JsValue) -> JsValue;
     #[wasm_bindgen(js_name = eventStream)]
     pub fn event_stream(scope: &JsValue, events: &JsValue, lease: u32) -> JsValue;
@@ -55,7 +58,11 @@ extern "C" {
     #[wasm_bindgen(catch, js_name = drawElement)]
     pub fn draw_element(scope: &JsValue, element: &JsValue) -> Result<js_sys::JsString, JsValue>;
 
-    pub fn decode(scope: &JsValue, json: &str, holes: Option<Array>) -> JsValue;
+    /// Sets aside what fills the next hole, for `decode`.
+    pub fn stage(thing: &JsValue);
+    pub fn decode(scope: &JsValue, json: &str) -> JsValue;
+    pub fn parse(json: &str) -> JsValue;
+    pub fn quote(text: &str) -> JsValue;
     /// `[json, holes]`.
     #[wasm_bindgen(catch)]
     pub fn encode(value: &JsValue) -> Result<Array, JsValue>;
@@ -81,15 +88,7 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn owe(this: &Port, key: &str);
     #[wasm_bindgen(method)]
-    pub fn send(this: &Port, answers: Option<&str>, text: &str);
-    #[wasm_bindgen(method, js_name = send)]
-    pub fn send_parts(
-        this: &Port,
-        answers: Option<&str>,
-        before: &str,
-        document: &JsValue,
-        after: &str,
-    );
+    pub fn send(this: &Port, answers: &JsValue, before: &str, document: &JsValue, after: &str);
     #[wasm_bindgen(method, getter)]
     pub fn state(this: &Port) -> worker::worker_sys::DurableObjectState;
     #[wasm_bindgen(method, js_name = hasSaved)]

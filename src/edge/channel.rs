@@ -1,6 +1,6 @@
 //! The events of a Channel object.
 
-use super::bridge::Port;
+use super::bridge::{self, Port};
 use super::{engine, sql::Sqlite, task, wire};
 use crate::channel::{self, Channel, Reply, Socket};
 use crate::failure::{Code, Failure, Result};
@@ -9,16 +9,28 @@ use crate::request::{Headers, Request};
 use crate::store::Sql;
 use crate::value::Handle;
 use js_sys::{JsString, Uint8Array};
-use std::rc::Rc;
+use std::{cell::RefCell, rc::Rc};
 use wasm_bindgen::prelude::*;
 
-/// Below this, copying a document out of Wasm costs less than keeping it on both sides.
-const KEPT_FROM_BYTES: usize = 2048;
 const KEY_WITHIN: u32 = 1024;
 
 struct Connection {
     id: String,
     port: Port,
+    /// The key of the message being taken. Most are answered at once, and the port need not hear of it.
+    taking: RefCell<Option<String>>,
+}
+
+impl Connection {
+    fn new(id: String, port: Port) -> Rc<Self> {
+        Rc::new(Self { id, port, taking: RefCell::default() })
+    }
+
+    fn begin_taking(&self, key: Option<&str>) {
+        if let Some(unanswered) = self.taking.replace(key.map(Into::into)) {
+            self.port.owe(&unanswered);
+        }
+    }
 }
 
 impl Socket for Connection {
@@ -36,22 +48,27 @@ impl Socket for Connection {
     }
 
     fn owe(&self, key: &str) {
-        self.port.owe(key);
+        self.begin_taking(Some(key));
     }
 
     fn send(&self, reply: &Reply) {
-        let answers = reply.answers.as_deref();
-        match reply
-            .document
-            .as_ref()
-            .filter(|document| reply.is_cached && document.text.len() >= KEPT_FROM_BYTES)
-        {
-            Some(document) => {
-                let text =
-                    document.encoded.get_or_init(|| Handle::new(JsValue::from(&document.text)));
-                self.port.send_parts(answers, &reply.before, wire::js_of(text), &reply.after);
+        let answers = reply.answers.as_ref();
+        let is_at_once = self.taking.borrow_mut().take_if(|key| Some(&*key) == answers).is_some();
+        let answers = match answers {
+            _ if is_at_once => JsValue::TRUE,
+            late => late.map_or(JsValue::FALSE, JsValue::from),
+        };
+        let (before, after) = (&reply.before, &reply.after);
+        match &reply.document {
+            Some(document) if reply.is_cached => {
+                let kept =
+                    document.for_sockets.get_or_init(|| Handle::new(bridge::quote(&document.text)));
+                self.port.send(&answers, before, wire::js_of(kept), after);
             }
-            None => self.port.send(answers, &reply.to_text()),
+            Some(document) => {
+                self.port.send(&answers, before, &bridge::quote(&document.text), after)
+            }
+            None => self.port.send(&answers, before, &JsValue::UNDEFINED, after),
         }
     }
 
@@ -87,7 +104,7 @@ fn bytes_of(frame: &JsValue) -> (Vec<u8>, bool) {
 
 #[wasm_bindgen(js_name = channelReceive)]
 pub fn channel_receive(id: String, port: Port, frame: &JsValue) {
-    let socket = Rc::new(Connection { id, port });
+    let socket = Connection::new(id, port);
     let (bytes, is_whole) = bytes_of(frame);
     match Channel::open(engine(), socket.clone()) {
         Ok(channel) if is_whole => channel.receive(&bytes),
@@ -96,11 +113,12 @@ pub fn channel_receive(id: String, port: Port, frame: &JsValue) {
             .iter()
             .for_each(|key| socket.send(&Reply::refusal(key, &failure))),
     }
+    socket.begin_taking(None);
 }
 
 #[wasm_bindgen(js_name = channelPublished)]
 pub fn channel_published(id: String, port: Port) {
-    match Channel::open(engine(), Rc::new(Connection { id, port })) {
+    match Channel::open(engine(), Connection::new(id, port)) {
         Ok(channel) => task::spawn(async move { channel.published().await }),
         Err(failure) => engine().log(&failure, None),
     }

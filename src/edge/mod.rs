@@ -4,6 +4,7 @@
 mod bridge;
 mod callbacks;
 mod channel;
+mod copies;
 mod platform;
 mod response;
 mod site;

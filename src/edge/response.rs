@@ -2,12 +2,14 @@ use super::site::Scope;
 use super::{bridge, task, wire};
 use crate::request::{Body, Response};
 use crate::resolve::Render;
-use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
+use crate::value::Handle;
+use hashlink::LinkedHashMap;
+use std::{cell::RefCell, rc::Rc};
 use wasm_bindgen::prelude::*;
 
 thread_local! {
     /// The renders whose event streams are still open, oldest first.
-    static STREAMING: RefCell<BTreeMap<u32, Rc<Render>>> = const { RefCell::new(BTreeMap::new()) };
+    static STREAMING: RefCell<LinkedHashMap<u32, Rc<Render>>> = RefCell::default();
 }
 
 /// The platform can drop a stream without a word. Past this many, the oldest loses its `ctx`.
@@ -18,6 +20,17 @@ pub fn to_js(response: Response) -> JsValue {
     match &response.body {
         Body::Empty => bridge::respond(status, &headers, &JsValue::NULL),
         Body::Text(text) => bridge::respond_with_bytes(status, &headers, text.as_bytes()),
+        Body::Document(document) if status == 200 && response.is_cached => {
+            let prepare = || {
+                Handle::new((headers.clone(), bridge::prepare(&headers, document.text.as_bytes())))
+            };
+            match document.for_http.get_or_init(prepare).get::<(String, JsValue)>() {
+                Some((made_with, prepared)) if *made_with == headers => {
+                    bridge::respond_prepared(prepared)
+                }
+                _ => bridge::respond_with_bytes(status, &headers, document.text.as_bytes()),
+            }
+        }
         Body::Document(document) => {
             bridge::respond_with_bytes(status, &headers, document.text.as_bytes())
         }
@@ -30,7 +43,7 @@ pub fn to_js(response: Response) -> JsValue {
             render.stop_clock();
             let evicted = STREAMING.with_borrow_mut(|held| {
                 held.insert(lease, render.clone());
-                (held.len() > STREAMS_HELD).then(|| held.pop_first())
+                (held.len() > STREAMS_HELD).then(|| held.pop_front())
             });
             drop(evicted);
             let stream = bridge::event_stream(&Scope::of(render).js, wire::js_of(events), lease);

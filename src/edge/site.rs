@@ -7,16 +7,16 @@ use crate::host::{Called, Drawing, Host, Operation};
 use crate::limits;
 use crate::resolve::Render;
 use crate::value::{Handle, Value};
+use hashbrown::HashMap;
 use js_sys::Promise;
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::rc::{Rc, Weak};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 
 thread_local! {
     /// The renders that site code may call back into, for as long as something keeps them alive.
-    static RENDERS: RefCell<BTreeMap<u32, Weak<Render>>> = const { RefCell::new(BTreeMap::new()) };
+    static RENDERS: RefCell<HashMap<u32, Weak<Render>>> = RefCell::default();
 }
 
 pub fn render_by_id(id: u32) -> Option<Rc<Render>> {

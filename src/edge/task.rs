@@ -6,8 +6,8 @@
 
 use super::bridge;
 use futures_util::future::LocalBoxFuture;
+use hashbrown::HashMap;
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
 use wasm_bindgen::prelude::*;
@@ -16,7 +16,7 @@ type Work = LocalBoxFuture<'static, JsValue>;
 
 thread_local! {
     /// A task's place is empty while it is being polled, which site code can do re-entrantly.
-    static TASKS: RefCell<BTreeMap<u32, Option<Work>>> = const { RefCell::new(BTreeMap::new()) };
+    static TASKS: RefCell<HashMap<u32, Option<Work>>> = RefCell::default();
     static LAST_ID: Cell<u32> = const { Cell::new(0) };
 }
 

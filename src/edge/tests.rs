@@ -14,7 +14,8 @@ fn recording_host() -> Array {
         globalThis.vitrineHost = {
           wake: (task) => calls.push(task),
           nativeId: (value) => value.native ?? 0,
-          decode: (_, json, holes) => [json, holes],
+          stage: (thing) => calls.push(thing),
+          decode: (_, json) => json,
         };
         return calls;";
     Function::new_no_args(install).call0(&JsValue::NULL).unwrap().unchecked_into()
@@ -46,16 +47,15 @@ fn a_waiting_task_runs_only_when_its_owner_polls_it() {
 
 #[wasm_bindgen_test]
 fn a_secret_crosses_beside_the_json_and_is_withdrawn_with_its_render() {
-    recording_host();
+    let staged = recording_host();
     let loans = wire::Loans::default();
     let props =
         value::parse(r#"{"a":[1]}"#).unwrap().with("token", Value::Secret(Some("hush".into())));
-    let crossed: Array = wire::to_js(&props, &JsValue::NULL, &loans).unchecked_into();
-    assert_eq!(crossed.get(0), r#"{"a":[1],"token":null}"#);
+    let crossed = wire::to_js(&props, &JsValue::NULL, &loans);
+    assert_eq!(crossed, r#"[{"a":[1],"token":null},[3,"token"]]"#);
 
-    let at = |list: JsValue, index| list.unchecked_into::<Array>().get(index);
     let stand_in = Object::new();
-    Reflect::set(&stand_in, &"native".into(), &at(at(at(crossed.get(1), 0), 2), 0)).unwrap();
+    Reflect::set(&stand_in, &"native".into(), &Array::from(&staged.get(0)).get(0)).unwrap();
     assert!(
         matches!(wire::from_js(stand_in.clone().into()), Value::Secret(Some(secret)) if &*secret == "hush")
     );

@@ -1,12 +1,12 @@
 //! Values between Rust and JavaScript. Plain data crosses as one string of JSON; each part that
 //! JSON cannot carry is a hole in it, listed beside. worker/bridge/wire.ts is the other end.
 
-use super::bridge;
+use super::{bridge, copies};
 use crate::failure::{Answer, Code, Failure, Result};
 use crate::value::{self, Handle, Segment, Value, Writer};
+use hashbrown::HashMap;
 use js_sys::Array;
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
 use wasm_bindgen::prelude::*;
 
 /// The key of the object that marks a hole in JSON from JavaScript.
@@ -14,7 +14,7 @@ const HOLE: &str = "\0";
 
 thread_local! {
     /// The engine's own values that JavaScript holds stand-ins for.
-    static NATIVES: RefCell<BTreeMap<u64, Value>> = const { RefCell::new(BTreeMap::new()) };
+    static NATIVES: RefCell<HashMap<u64, Value>> = RefCell::default();
     static LAST_NATIVE: Cell<u64> = const { Cell::new(0) };
 }
 
@@ -58,6 +58,8 @@ enum Hole {
     Secret,
     Failed,
     Position,
+    /// To be filled with a clone of what is staged.
+    Copy,
 }
 
 pub fn to_js(value: &Value, scope: &JsValue, loans: &Loans) -> JsValue {
@@ -66,12 +68,13 @@ pub fn to_js(value: &Value, scope: &JsValue, loans: &Loans) -> JsValue {
         Value::Handle(handle) => return js_of(handle).clone(),
         _ => {}
     }
-    let mut holes: Option<Array> = None;
-    let json = Writer::write(value, &mut |part, path| {
+    let mut holes = String::new();
+    let json = Writer::setting_aside(value, copies::is_worth_copying, &mut |part, path| {
         let with_loan = |detail: JsValue| Array::of2(&loans.lend(part), &detail).into();
         let (kind, thing) = match part {
             Value::Undefined if matches!(path.last(), Some(Segment::Key(_))) => return None,
             Value::Handle(handle) => (Hole::Host, js_of(handle).clone()),
+            Value::List(_) | Value::Object(_) => (Hole::Copy, copies::copy_of(part)),
             Value::Section(_) => (Hole::Section, loans.lend(part)),
             Value::Position(_) => (Hole::Position, loans.lend(part)),
             Value::Deferred(deferred) => {
@@ -88,22 +91,25 @@ pub fn to_js(value: &Value, scope: &JsValue, loans: &Loans) -> JsValue {
             Value::Failed(failure) => (Hole::Failed, with_loan(thrown_for(failure))),
             _ => (Hole::Host, JsValue::UNDEFINED),
         };
-        holes.get_or_insert_with(Array::new).push(&Array::of3(
-            &path_to_js(path),
-            &(kind as u8).into(),
-            &thing,
-        ));
+        bridge::stage(&thing);
+        write_hole(&mut holes, kind, path);
         Some("null".into())
     });
-    bridge::decode(scope, &json, holes)
+    bridge::decode(scope, &["[", &json, &holes, "]"].concat())
 }
 
-fn path_to_js(path: &[Segment]) -> JsValue {
-    let step = |segment: &Segment| match segment {
-        Segment::Key(key) => JsValue::from(*key),
-        Segment::Index(index) => JsValue::from(*index),
-    };
-    path.iter().map(step).collect::<Array>().into()
+/// `,[kind,...path]`.
+fn write_hole(holes: &mut String, kind: Hole, path: &[Segment]) {
+    holes.push_str(",[");
+    holes.push(char::from(b'0' + kind as u8));
+    for segment in path {
+        holes.push(',');
+        match segment {
+            Segment::Key(key) => value::quote_into(holes, key),
+            Segment::Index(index) => holes.push_str(&index.to_string()),
+        }
+    }
+    holes.push(']');
 }
 
 /// What site code threw, or else the message for a new error.

@@ -3,7 +3,7 @@
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::preview::Preview;
-use crate::render::{Document, Encoding};
+use crate::render::Document;
 use crate::request::{Body, Request, Response};
 use crate::resolve::Render;
 use std::rc::Rc;
@@ -13,7 +13,7 @@ impl Engine {
         let request = self.with_body(request).await?;
         let props = if request.is_safe() { None } else { Some(request.body_text()?) };
         let as_get = Request::get(request.url.clone(), request.headers.clone());
-        let preview = Preview { request: as_get, props, draft: None, encoding: Encoding::Html };
+        let preview = Preview { request: as_get, props, draft: None, is_message: false };
         let previewed = self.preview(preview, self.platform.now()).await?;
         let response = match previewed.document {
             Ok(document) => {
@@ -62,6 +62,7 @@ impl Engine {
             None => "cache;desc=hit".into(),
         };
         response.headers.append("server-timing", timing);
+        response.is_cached = render.is_none();
         response
     }
 }

@@ -7,7 +7,7 @@ use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
 use crate::preview::parse_props;
-use crate::render::{Document, Dress, Encoding, Job, link};
+use crate::render::{Document, Dress, link};
 use crate::request::{Request, Response, form};
 use crate::resolve::routes::match_template;
 use crate::resolve::{Chain, Content, Occasion, Place, Render, Source};
@@ -120,7 +120,7 @@ async fn draw(
         render.usage.note(Facet::Block(block.clone()));
     }
     let root = render.resolve(raw, render.start().along(chain).expecting(Place::Section)).await?;
-    render.document(root, Job { dress: Dress::Fragment, encoding: Encoding::Html }, key).await
+    render.document(root, Dress::Fragment, key).await
 }
 
 fn required<'a>(request: &'a Request, name: &str) -> Result<Cow<'a, str>> {

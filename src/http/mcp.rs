@@ -5,12 +5,12 @@ use crate::digest::Digest;
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::preview::Preview;
-use crate::render::Encoding;
 use crate::request::{Request, Response, base64_encode, percent_encode};
 use crate::resolve::keys::Kind;
 use crate::resolve::{Implementation, Render};
 use crate::value::{self, Text, Value, object};
-use std::{collections::BTreeMap, rc::Rc};
+use hashlink::LinkedHashMap;
+use std::rc::Rc;
 
 const VERSIONS: [&str; 3] = ["2025-11-25", "2025-06-18", "2025-03-26"];
 const NAME_LENGTH: usize = 64;
@@ -85,8 +85,8 @@ fn introduction(params: &Value) -> Value {
 }
 
 /// Each loader and action that a caller may name, by the name of its tool.
-fn callable(render: &Render) -> BTreeMap<String, (Text, Kind)> {
-    let mut named = BTreeMap::new();
+fn callable(render: &Render) -> LinkedHashMap<String, (Text, Kind)> {
+    let mut named = LinkedHashMap::new();
     let of_site = catalog::modules(&render.content).into_iter().filter(|(key, kind)| {
         matches!(kind, Kind::Loader | Kind::Action) && render.content.apps.module(key).is_some()
     });
@@ -134,7 +134,7 @@ async fn tools(render: &Rc<Render>) -> Result<Value> {
 /// loaders and flags that an editor could put in each prop's place.
 fn input_schema(schema: &Value, props: &Value) -> Value {
     let definitions = schema.get("definitions");
-    let (mut open, mut reached) = (Vec::new(), BTreeMap::<String, Value>::new());
+    let (mut open, mut reached) = (Vec::new(), LinkedHashMap::<String, Value>::new());
     let root = plain(definitions.get(props.as_str().unwrap_or_default()), definitions, &mut open);
     while let Some(id) = open.pop() {
         if !reached.contains_key(&id) {
@@ -219,7 +219,7 @@ async fn render_preview(render: &Render, arguments: &Value) -> Result<String> {
             .as_deref(),
     );
     let props = arguments.get("props").to_json();
-    let preview = Preview { request, props: Some(&props), draft: None, encoding: Encoding::Html };
+    let preview = Preview { request, props: Some(&props), draft: None, is_message: false };
     let document = render.engine.preview(preview, render.started).await?.document?;
     document.failures.first().map_or_else(
         || Ok(document.text.clone()),

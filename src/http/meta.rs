@@ -8,7 +8,7 @@ use crate::request::{Request, Response, base64_encode};
 use crate::resolve::Content;
 use crate::sections;
 use crate::value::{self, RESOLVE_TYPE, Text, Value, object};
-use std::collections::{BTreeMap, BTreeSet};
+use hashbrown::{HashMap, HashSet};
 use std::rc::Rc;
 
 const SECTIONS_SLOT: &str = "/root/sections/anyOf";
@@ -142,9 +142,9 @@ fn with_loaders(props: &Value) -> Value {
 struct Additions {
     definitions: Vec<(Text, Value)>,
     /// References to append, by the JSON pointer of their `anyOf`.
-    choices: BTreeMap<String, Vec<Value>>,
+    choices: HashMap<String, Vec<Value>>,
     /// References to take out of those lists.
-    withdrawn: BTreeSet<Text>,
+    withdrawn: HashSet<Text>,
 }
 
 impl Additions {
@@ -164,12 +164,16 @@ impl Additions {
     }
 
     fn applied_to(self, schema: &Value) -> Value {
-        let schema = self.extend(schema, "");
+        let slots = self.choices.keys();
+        let on_the_way =
+            slots.flat_map(|slot| slot.match_indices('/').map(|(at, _)| slot[..at].into()));
+        let schema = self.extend(schema, "", &on_the_way.collect());
         schema
             .with("definitions", schema.get("definitions").merged(&Value::object(self.definitions)))
     }
 
-    fn extend(&self, node: &Value, pointer: &str) -> Value {
+    /// `on_the_way` holds the pointers that lead to a slot.
+    fn extend(&self, node: &Value, pointer: &str, on_the_way: &HashSet<Text>) -> Value {
         if let Some(choices) = self.choices.get(pointer) {
             let is_offered = |choice: &&Value| {
                 choice.get("$ref").as_text().is_none_or(|to| !self.withdrawn.contains(to))
@@ -179,20 +183,12 @@ impl Additions {
             // An empty `anyOf` is no valid schema.
             return if offered.items().is_empty() { node.clone() } else { offered };
         }
-        let below = format!("{pointer}/");
-        if !self
-            .choices
-            .range(below.clone()..)
-            .next()
-            .is_some_and(|(slot, _)| slot.starts_with(&below))
-        {
+        if !on_the_way.contains(pointer) {
             return node.clone();
         }
         let child = |(key, child): &(Text, Value)| {
-            (
-                key.clone(),
-                self.extend(child, &(below.clone() + &key.replace('~', "~0").replace('/', "~1"))),
-            )
+            let below = format!("{pointer}/{}", key.replace('~', "~0").replace('/', "~1"));
+            (key.clone(), self.extend(child, &below, on_the_way))
         };
         Value::object(node.entries().iter().map(child))
     }

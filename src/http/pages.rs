@@ -4,15 +4,13 @@ use super::documents::answered;
 use crate::cache::Viewpoint;
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
-use crate::render::{Document, Dress, Encoding, Job};
+use crate::render::{Document, Dress};
 use crate::request::{Body, Request, Response};
 use crate::resolve::routes::{Handling, Matched};
 use crate::resolve::{Occasion, Render};
 use crate::value::Value;
 use percent_encoding::{CONTROLS, utf8_percent_encode};
 use std::rc::Rc;
-
-const JOB: Job = Job { dress: Dress::Whole, encoding: Encoding::Html };
 
 impl Engine {
     pub(super) async fn site(self: &Rc<Self>, request: Request) -> Result<Response> {
@@ -70,7 +68,7 @@ impl Engine {
             response
         };
         let drawn = match render.handle(handler).await {
-            Ok(Handling::Page(page)) => render.document(page, JOB, key).await,
+            Ok(Handling::Page(page)) => render.document(page, Dress::Whole, key).await,
             Ok(Handling::Redirect(props)) => return with_own_headers(redirect(&props, render)),
             Ok(Handling::Response(Value::Handle(response))) => {
                 return with_own_headers(Response::from_host(response));
@@ -121,7 +119,7 @@ async fn error_page(failed: &Rc<Render>) -> Option<Rc<Document>> {
         Occasion::default(),
     );
     let root = render.force(page, &render.start()).await.ok()?;
-    render.document(root, JOB, None).await.ok()
+    render.document(root, Dress::Whole, None).await.ok()
 }
 
 /// A publish shows at once, unless the website app's `caching` says that pages may be kept.

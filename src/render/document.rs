@@ -11,7 +11,7 @@ use crate::limits;
 use crate::request::Headers;
 use crate::resolve::{Occasion, Render};
 use crate::sections;
-use crate::value::{self, Handle, Value};
+use crate::value::{Handle, Value};
 use askama::Template;
 use memchr::memmem;
 use std::{cell::OnceCell, rc::Rc};
@@ -31,20 +31,7 @@ pub enum Dress {
     WithGlobals,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Encoding {
-    Html,
-    /// A JSON string, for the socket.
-    Quoted,
-}
-
-pub struct Job {
-    pub dress: Dress,
-    pub encoding: Encoding,
-}
-
 pub struct Document {
-    /// In the job's encoding.
     pub text: String,
     pub status: Option<u16>,
     pub headers: Headers,
@@ -52,8 +39,9 @@ pub struct Document {
     pub footprint: Footprint,
     /// The `Vary` with which HTTP caches may keep it; `None` if they may not.
     pub vary: Option<String>,
-    /// The host's copy of `text`, once it has been sent a second time.
-    pub encoded: OnceCell<Handle>,
+    /// The host's own encodings of it, kept once it is sent from the cache.
+    pub for_sockets: OnceCell<Handle>,
+    pub for_http: OnceCell<Handle>,
     tag: OnceCell<String>,
 }
 
@@ -101,15 +89,12 @@ impl Render {
     pub async fn document(
         self: &Rc<Self>,
         root: Value,
-        job: Job,
+        dress: Dress,
         key: Option<&str>,
     ) -> Result<Rc<Document>> {
         self.usage.note(Facet::Apps);
-        let scenery = if job.dress == Dress::WithGlobals {
-            Some(Box::pin(self.scenery()).await)
-        } else {
-            None
-        };
+        let scenery =
+            if dress == Dress::WithGlobals { Some(Box::pin(self.scenery()).await) } else { None };
         let page = Rc::new(Section::group(&self.start(), root));
         let body = match self.engine.build.has_layout {
             true => Box::pin(self.in_layout(&page)).await,
@@ -120,8 +105,8 @@ impl Render {
             return Err(answer);
         }
         self.canvas.head.borrow_mut().splice(0..0, scenery.into_iter().flatten());
-        let html = self.assemble(&body, job.dress)?;
-        let document = Rc::new(self.finish(html, job.encoding));
+        let html = self.assemble(&body, dress)?;
+        let document = Rc::new(self.finish(html));
         let is_plain = document.status.is_none() && document.headers.is_empty();
         let is_cacheable = self.usage.sharing() == Sharing::Cacheable && !self.content.apps.varies;
         if let Some(key) =
@@ -137,17 +122,18 @@ impl Render {
         Ok(document)
     }
 
-    fn finish(self: &Rc<Self>, html: String, encoding: Encoding) -> Document {
+    fn finish(self: &Rc<Self>, html: String) -> Document {
         let (status, headers) = self.response_parts();
         let footprint = self.usage.footprint(self.viewpoint());
         let is_private = self.usage.sharing() == Sharing::Private
             || self.content.apps.varies
             || headers.get("set-cookie").is_some();
         Document {
-            text: if encoding == Encoding::Quoted { value::quote(&html) } else { html },
+            text: html,
             vary: footprint.vary().filter(|_| !is_private),
             failures: self.failures(),
-            encoded: OnceCell::new(),
+            for_sockets: OnceCell::new(),
+            for_http: OnceCell::new(),
             tag: OnceCell::new(),
             status,
             headers,
@@ -220,7 +206,7 @@ fn without_repeats(pieces: &[String]) -> String {
     let title_in =
         |piece: &str| Some((piece.find("<title>")?, piece.find("</title>")? + "</title>".len()));
     let last_titled = pieces.iter().rev().find(|piece| title_in(piece).is_some());
-    let (mut seen, mut head) = (std::collections::BTreeSet::new(), String::new());
+    let (mut seen, mut head) = (hashbrown::HashSet::new(), String::new());
     for piece in pieces.iter().filter(|piece| seen.insert(*piece)) {
         match title_in(piece).filter(|(start, end)| start < end && Some(piece) != last_titled) {
             Some((start, end)) => head.extend([&piece[..start], &piece[end..]]),

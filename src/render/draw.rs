@@ -8,7 +8,7 @@ use crate::limits;
 use crate::resolve::Render;
 use crate::sections::Context;
 use crate::value::{Value, object};
-use askama::filters::{Escaper, Html};
+
 use std::cell::{Cell, OnceCell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
@@ -208,7 +208,7 @@ fn wrapped(frame: &Frame, error: Option<Code>, content: &str) -> String {
     let mut html = String::with_capacity(content.len() + 160);
     let attribute = |html: &mut String, name, value: &str| {
         html.extend([" ", name, "=\""]);
-        let _ = Html.write_escaped_str(&mut *html, value);
+        let _ = super::escape::escape_into(html, value);
         html.push('"');
     };
     html.push_str("<section");

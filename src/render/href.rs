@@ -1,5 +1,7 @@
 //! The `href` in a link: the page's URL without what would only split caches.
 
+use crate::value::sorted;
+use hashbrown::HashMap;
 use url::Url;
 
 const TRACKING: &[&str] = &[
@@ -43,11 +45,14 @@ pub fn stable(page: &Url, is_preview: bool) -> Url {
                 || TRACKING_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
                 || is_preview && OF_PREVIEWS.contains(&name)
         };
-        let mut pairs: Vec<_> = page.query_pairs().filter(|(name, _)| !is_dropped(name)).collect();
-        pairs.sort_by(|a, b| a.0.cmp(&b.0));
+        let pairs: Vec<_> = page.query_pairs().filter(|(name, _)| !is_dropped(name)).collect();
+        let mut values = HashMap::<&str, Vec<&str>>::new();
+        for (name, value) in &pairs {
+            values.entry(name).or_default().push(value);
+        }
         url.set_query(None);
-        if !pairs.is_empty() {
-            url.query_pairs_mut().extend_pairs(pairs);
+        for name in sorted(values.keys().copied().collect()) {
+            url.query_pairs_mut().extend_pairs(values[name].iter().map(|value| (name, value)));
         }
     }
     url

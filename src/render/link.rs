@@ -11,9 +11,9 @@ use crate::failure::{Code, Failure, Result};
 use crate::limits;
 use crate::request::percent_encode;
 use crate::resolve::{Address, Chain, Content, Render};
-use crate::value::{RESOLVE_TYPE, Text, Value};
+use crate::value::{RESOLVE_TYPE, Text, Value, sorted};
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
-use std::collections::BTreeMap;
+use hashlink::LinkedHashMap;
 use std::fmt::Write;
 
 pub const ROUTE: &str = "/deco/render";
@@ -51,13 +51,12 @@ impl Render {
         let too_long = || format!("{ROUTE}?{TOO_LONG}={}", percent_encode(&frame.section.key));
         let Ok(anchor) = anchor else { return Ok(too_long()) };
         // Sorted, since loaders finish in any order.
-        let mut loader_keys = self.loader_keys.borrow_mut();
-        loader_keys.sort_unstable();
-        loader_keys.dedup();
+        let loader_keys = self.loader_keys.borrow();
+        let loader_keys = sorted(loader_keys.iter().map(String::as_str).collect());
         let fixed =
             [anchor.content.as_ref(), self.content.apps.digest.as_ref(), page.as_str().as_bytes()];
         let version =
-            Digest::of_parts(fixed.into_iter().chain(loader_keys.iter().map(String::as_bytes)));
+            Digest::of_parts(fixed.into_iter().chain(loader_keys.into_iter().map(str::as_bytes)));
         let link = format!(
             "{ROUTE}?props={}&href={}&pathTemplate={}&renderSalt={}&__cb={}{}",
             percent_encode(props),
@@ -104,8 +103,8 @@ impl Render {
     }
 
     /// The blocks that a value refers to, directly or not.
-    fn reachable(&self, raw: &Value) -> BTreeMap<Text, (Digest, bool)> {
-        let (mut open, mut reached) = (Vec::new(), BTreeMap::new());
+    fn reachable(&self, raw: &Value) -> LinkedHashMap<Text, (Digest, bool)> {
+        let (mut open, mut reached) = (Vec::new(), LinkedHashMap::new());
         raw.visit_references(&mut |node, _| open.extend(node.resolve_type().cloned()));
         while let Some(id) = open.pop() {
             self.usage.note(Facet::Block(id.clone()));
@@ -115,7 +114,7 @@ impl Render {
                 None if self.content.is_deleted_in_draft(&id) => (Digest::default(), true),
                 None => continue,
             };
-            if let (None, Some(found)) = (reached.insert(id, seen), found) {
+            if let (None, Some(found)) = (reached.replace(id, seen), found) {
                 open.extend(found.block.references().iter().map(|reference| reference.to.clone()));
             }
         }
@@ -124,7 +123,7 @@ impl Render {
 
     /// Unlike the revision, it changes only with a publish that can change this section.
     fn reachable_digest(&self, raw: &Value) -> Digest {
-        let blocks = self.reachable(raw).into_values().map(|(digest, _)| digest);
+        let blocks = self.reachable(raw).into_iter().map(|(_, (digest, _))| digest);
         Digest::of_parts(blocks.chain([Digest::of(raw.to_json())]))
     }
 

@@ -3,11 +3,12 @@
 mod card;
 mod document;
 mod draw;
+pub mod escape;
 mod href;
 pub mod link;
 mod section;
 
-pub use document::{Document, Dress, Encoding, Job, failure_document};
+pub use document::{Document, Dress, failure_document};
 pub use draw::{Canvas, Frame};
 pub use section::{Artist, Section};
 

@@ -71,7 +71,7 @@ impl Section {
 
     /// How much it adds to the value that holds it.
     pub fn shape(&self) -> Shape {
-        let mut shape = self.props.shape();
+        let mut shape = Shape { is_saved: false, ..self.props.shape() };
         shape.bytes = match &self.failure {
             // Blocks that multiplied one section too often would multiply its card as well. At this
             // weight a parent can hold one such card, but fails in turn if it holds two.

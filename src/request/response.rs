@@ -22,11 +22,13 @@ pub struct Response {
     pub status: u16,
     pub headers: Headers,
     pub body: Body,
+    /// Its document came from the cache, so the host may keep it ready to send again.
+    pub is_cached: bool,
 }
 
 impl Response {
     pub fn new(status: u16, body: Body) -> Self {
-        Self { status, headers: Headers::default(), body }
+        Self { status, headers: Headers::default(), body, is_cached: false }
     }
 
     pub fn empty(status: u16) -> Self {

@@ -13,7 +13,7 @@ use crate::host::Operation;
 use crate::request::Request;
 use crate::value::{Handle, RESOLVE_TYPE, Text, Value};
 use hashlink::LinkedHashMap;
-use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
+use std::{cell::RefCell, rc::Rc};
 
 /// The website app's props that are resolved for each request, rather than once.
 const PER_REQUEST: [&str; 5] = ["global", "theme", "routes", "errorPage", "abTesting"];
@@ -29,8 +29,8 @@ pub struct Apps {
     pub site: String,
     modules: LinkedHashMap<Text, Ranked<Rc<Module>>>,
     /// The state of the apps whose blocks the engine implements, by the app's name.
-    states: BTreeMap<String, Ranked<Value>>,
-    pub installs: BTreeMap<Text, Option<Failure>>,
+    states: LinkedHashMap<String, Ranked<Value>>,
+    pub installs: LinkedHashMap<Text, Option<Failure>>,
     pub digest: Digest,
     footprint: Footprint,
     /// An app's props hold a flag, so they may differ between requests.
@@ -135,7 +135,9 @@ pub async fn install(engine: &Rc<Engine>, snapshot: &Rc<Snapshot>, request: &Req
         let mut pending: Vec<_> =
             app_blocks(&content).filter(|(id, _)| !apps.installs.contains_key(*id)).collect();
         // Sites keep leftover copies of their app under other ids; the admin edits this one.
-        pending.sort_by_key(|(id, _)| &***id == "site");
+        if let Some(at) = pending.iter().position(|(id, _)| &***id == "site") {
+            pending[at..].rotate_left(1);
+        }
         let (before, is_done) = (apps.installs.len(), pending.is_empty());
         for (id, module) in pending {
             let render = render_with(&apps);

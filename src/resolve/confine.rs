@@ -41,6 +41,13 @@ impl Content {
 
     /// Whether a caller may name this block.
     pub fn check_reference(&self, name: &Text) -> Result<()> {
+        // Most names are sections, which lead nowhere else.
+        let key = self.find(name).map_or(Some(name), |found| found.block.resolve_type());
+        if key.is_some_and(|key| {
+            Kind::of_key(key).is_some_and(Kind::is_drawn) && self.find(key).is_none()
+        }) {
+            return Ok(());
+        }
         for key in self.destinations(name) {
             let cause = match self.implementation(&key) {
                 Some(Implementation::Builtin(Builtin::Secret | Builtin::Environment)) => {

@@ -6,7 +6,7 @@ use super::module::Module;
 use crate::decofile::{Block, Draft, Snapshot};
 use crate::sections::{self, Registered};
 use crate::value::{Text, Value};
-use std::{collections::BTreeSet, rc::Rc};
+use std::rc::Rc;
 
 /// How many aliases and flags are looked through to learn what a block is.
 const LOOKAHEAD: usize = 64;
@@ -52,11 +52,12 @@ impl Content {
         })
     }
 
-    /// Every block, by id.
+    /// Every block: those that are published, then those that a draft adds.
     pub fn blocks(&self) -> impl Iterator<Item = (&Text, Found<'_>)> {
         let drafted = self.draft.iter().flat_map(|draft| draft.blocks.keys());
-        let ids: BTreeSet<&Text> = self.snapshot.iter().map(|(id, _)| id).chain(drafted).collect();
-        ids.into_iter().filter_map(|id| Some((id, self.find(id)?)))
+        let added = drafted.filter(|id| self.snapshot.get(id).is_none());
+        let ids = self.snapshot.iter().map(|(id, _)| id).chain(added);
+        ids.filter_map(|id| Some((id, self.find(id)?)))
     }
 
     /// The revision, marked if a draft lies over it.
@@ -91,12 +92,13 @@ impl Content {
     /// The module keys that a name can come to, through aliases and the variants of flags.
     pub fn destinations(&self, name: &Text) -> Vec<Text> {
         let (mut open, mut seen, mut keys) =
-            (vec![Value::reference(name.clone())], BTreeSet::new(), Vec::new());
+            (vec![Value::reference(name.clone())], Vec::new(), Vec::new());
         while let Some(node) = open.pop() {
             let Some(name) = node.resolve_type() else { continue };
             match self.find(name) {
-                Some(_) if seen.len() >= LOOKAHEAD || !seen.insert(name.clone()) => {}
+                Some(_) if seen.len() >= LOOKAHEAD || seen.contains(name) => {}
                 Some(Found { block, .. }) => open.extend(block.resolve_type().map(|next| {
+                    seen.push(name.clone());
                     // Only a flag needs parsing to see where it leads.
                     if Kind::of_key(next) == Some(Kind::Flag) {
                         block.peek()

@@ -13,8 +13,9 @@ use crate::request::{Headers, Request};
 use crate::value::{Handle, Value, Writer};
 use futures_util::FutureExt;
 use futures_util::future::{Either, Shared, select};
+use hashbrown::HashMap;
 use std::cell::{Cell, OnceCell, RefCell};
-use std::{collections::BTreeMap, pin::pin, rc::Rc};
+use std::{pin::pin, rc::Rc};
 
 /// More failures than this are still shown in their places, but not listed.
 const FAILURES_KEPT: usize = 50;
@@ -45,7 +46,7 @@ pub struct Render {
     /// Cookies that the engine sets. Those of site code are in the scope.
     pub headers: RefCell<Headers>,
     /// By matcher id.
-    pub decisions: RefCell<BTreeMap<String, Decision>>,
+    pub decisions: RefCell<HashMap<String, Decision>>,
     /// The `cacheKey` of each cached loader that ran, which links must vary by.
     pub loader_keys: RefCell<Vec<String>>,
     pub was_offline: Cell<bool>,

@@ -4,7 +4,8 @@ use super::{Matcher, Place};
 use crate::failure::Result;
 use crate::value::{Text, Value};
 use futures_channel::oneshot;
-use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
+use hashbrown::HashMap;
+use std::{cell::RefCell, rc::Rc};
 
 /// A block's id, and the rules that change what it resolves to.
 pub type Key = (Text, Place, bool, bool);
@@ -19,9 +20,9 @@ struct Slot {
 
 #[derive(Default)]
 pub struct Memo {
-    blocks: RefCell<(BTreeMap<Key, usize>, Vec<Slot>)>,
+    blocks: RefCell<(HashMap<Key, usize>, Vec<Slot>)>,
     /// By address. The matcher is held too, so that no other takes its address.
-    verdicts: RefCell<BTreeMap<*const Matcher, (Rc<Matcher>, bool)>>,
+    verdicts: RefCell<HashMap<*const Matcher, (Rc<Matcher>, bool)>>,
 }
 
 pub enum Turn {
@@ -75,7 +76,7 @@ impl Memo {
 
 /// The ids along a line of unsettled slots from `start` to `goal`.
 fn path_between(slots: &[Slot], start: usize, goal: usize) -> Option<Vec<Text>> {
-    let mut came_from = BTreeMap::from([(start, None)]);
+    let mut came_from = HashMap::<_, _>::from([(start, None)]);
     let mut open = vec![start];
     while let Some(index) = open.pop() {
         if index == goal {

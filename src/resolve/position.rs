@@ -8,7 +8,7 @@ use crate::value::{Text, Value};
 use std::{cell::Cell, rc::Rc};
 
 /// Whether a section is expected here, and so whether a failure stops here.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Place {
     Value,
     /// A prop of a TSX module whose name says so.

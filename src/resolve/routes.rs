@@ -54,10 +54,10 @@ impl RouteTable {
                 templates.replace(template.clone(), (rank(template) + bonus, handler));
             }
         }
-        let mut ranked: Vec<_> = templates.into_iter().collect();
-        ranked.sort_by_key(|(_, (score, _))| Reverse(*score));
+        let mut ranked: Vec<_> = templates.into_iter().enumerate().collect();
+        ranked.sort_unstable_by_key(|(order, (_, (score, _)))| (Reverse(*score), *order));
         table.ranked =
-            ranked.into_iter().map(|(template, (_, handler))| (template, handler)).collect();
+            ranked.into_iter().map(|(_, (template, (_, handler)))| (template, handler)).collect();
         table
     }
 

@@ -2,7 +2,7 @@
 
 use super::Publish;
 use super::wire::{self, Command, Head, Reply};
-use crate::decofile::{Block, Changes, Snapshot, envelope};
+use crate::decofile::{Block, Changes, Snapshot, changes_of, envelope};
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::flight::{Flights, within};
@@ -178,7 +178,7 @@ impl Engine {
             let block = text.map(|text| Block::reusing(known.get(&id), text));
             (id, block)
         };
-        Ok((reply, lines.into_iter().map(block).collect()))
+        Ok((reply, changes_of(lines.into_iter().map(block))))
     }
 
     /// Asks the Store to tell a Channel object of each change.

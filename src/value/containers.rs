@@ -1,7 +1,7 @@
 //! Immutable containers that keep their order and know their shape.
 
 use super::{RESOLVE_TYPE, Shape, Text, UNDEFINED, Value};
-use std::collections::{HashMap, hash_map::Entry};
+use hashbrown::{HashMap, hash_map::Entry};
 use std::ops::Deref;
 
 /// Up to this many keys, comparing each pair is quicker than hashing.
@@ -16,6 +16,7 @@ fn shape_of<'a>(children: impl Iterator<Item = (&'a str, &'a Value)>) -> Shape {
             bytes: whole.bytes.saturating_add(part.bytes).saturating_add(key.len() + PUNCTUATION),
             depth: whole.depth.max(part.depth + 1),
             has_references: whole.has_references || part.has_references || key == RESOLVE_TYPE,
+            is_saved: false,
         }
     })
 }
@@ -26,6 +27,10 @@ pub struct List {
 }
 
 impl List {
+    pub(super) fn saved_if(mut self, is_saved: bool) -> Self {
+        self.shape.is_saved = is_saved;
+        self
+    }
     pub fn new(items: Vec<Value>) -> Self {
         let shape = shape_of(items.iter().map(|item| ("", item)));
         Self { items: items.into(), shape }
@@ -50,6 +55,10 @@ pub struct Object {
 }
 
 impl Object {
+    pub(super) fn saved_if(mut self, is_saved: bool) -> Self {
+        self.shape.is_saved = is_saved;
+        self
+    }
     /// A repeated key keeps its first place and its last value, as in JavaScript.
     pub fn new(mut entries: Vec<(Text, Value)>) -> Self {
         let repeats = |at: usize| entries[..at].iter().any(|(key, _)| *key == entries[at].0);

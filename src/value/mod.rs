@@ -8,7 +8,7 @@ pub mod typed;
 mod write;
 
 pub use containers::{List, Object};
-pub use parse::{Members, members, parse, with_lone_surrogates_mended};
+pub use parse::{Members, members, parse, parse_saved, with_lone_surrogates_mended};
 pub use select::select;
 pub use write::{Segment, Writer, quote, quote_into};
 
@@ -79,6 +79,8 @@ pub struct Shape {
     pub bytes: usize,
     pub depth: usize,
     pub has_references: bool,
+    /// A list or an object exactly as a saved block has it, which every render shares.
+    pub is_saved: bool,
 }
 
 impl Value {
@@ -241,6 +243,14 @@ impl Value {
             path.pop();
         }
     }
+}
+
+/// In order, and each once. Every use of a sort or a B-tree adds kilobytes to the module, so all
+/// who need no more than this share it.
+pub fn sorted(mut texts: Vec<&str>) -> Vec<&str> {
+    texts.sort_unstable();
+    texts.dedup();
+    texts
 }
 
 pub const UNDEFINED: &Value = &Value::Undefined;

@@ -8,10 +8,18 @@ use serde_json::value::RawValue;
 use std::{fmt, rc::Rc};
 
 pub fn parse(text: &str) -> Result<Value> {
+    parse_as(text, false)
+}
+
+pub fn parse_saved(text: &str) -> Result<Value> {
+    parse_as(text, true)
+}
+
+fn parse_as(text: &str, is_saved: bool) -> Result<Value> {
     with_lone_surrogates_mended(text, |text| {
         let mut reader = serde_json::Deserializer::from_str(text);
         reader.disable_recursion_limit();
-        let value = Nested { depth: 0 }.deserialize(&mut reader).map_err(invalid)?;
+        let value = Nested { depth: 0, is_saved }.deserialize(&mut reader).map_err(invalid)?;
         reader.end().map_err(invalid)?;
         Ok(value)
     })
@@ -67,12 +75,13 @@ fn mend(text: &str) -> Option<String> {
 #[derive(Clone, Copy)]
 struct Nested {
     depth: usize,
+    is_saved: bool,
 }
 
 impl Nested {
     fn deeper<E: de::Error>(self) -> Result<Self, E> {
         limits::JSON_NESTING.check(self.depth + 1).map_err(E::custom)?;
-        Ok(Self { depth: self.depth + 1 })
+        Ok(Self { depth: self.depth + 1, ..self })
     }
 }
 
@@ -121,7 +130,7 @@ impl<'de> Visitor<'de> for Nested {
         while let Some(item) = reader.next_element_seed(inner)? {
             items.push(item);
         }
-        Ok(Value::List(Rc::new(List::new(items))))
+        Ok(Value::List(Rc::new(List::new(items).saved_if(self.is_saved))))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut reader: A) -> Result<Value, A::Error> {
@@ -130,7 +139,7 @@ impl<'de> Visitor<'de> for Nested {
         while let Some(Key(key)) = reader.next_key()? {
             entries.push((key, reader.next_value_seed(inner)?));
         }
-        Ok(Object::new(entries).into())
+        Ok(Object::new(entries).saved_if(self.is_saved).into())
     }
 }
 
@@ -139,7 +148,7 @@ struct Key(Text);
 
 impl<'de> Deserialize<'de> for Key {
     fn deserialize<D: Deserializer<'de>>(reader: D) -> Result<Self, D::Error> {
-        match reader.deserialize_str(Nested { depth: 0 })? {
+        match reader.deserialize_str(Nested { depth: 0, is_saved: false })? {
             Value::String(text) => Ok(Self(text)),
             _ => Err(de::Error::custom("a key must be a string")),
         }

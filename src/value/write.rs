@@ -30,6 +30,7 @@ impl fmt::Display for Segment<'_> {
 pub struct Writer<'a, 'f> {
     out: String,
     path: Vec<Segment<'a>>,
+    is_set_aside: fn(&Value) -> bool,
     opaque: &'f mut dyn FnMut(&'a Value, &[Segment<'a>]) -> Option<String>,
 }
 
@@ -38,8 +39,17 @@ impl<'a, 'f> Writer<'a, 'f> {
         value: &'a Value,
         opaque: &'f mut dyn FnMut(&'a Value, &[Segment<'a>]) -> Option<String>,
     ) -> String {
+        Self::setting_aside(value, |_| false, opaque)
+    }
+
+    /// Also treats as opaque the lists and objects that pass a test.
+    pub fn setting_aside(
+        value: &'a Value,
+        is_set_aside: fn(&Value) -> bool,
+        opaque: &'f mut dyn FnMut(&'a Value, &[Segment<'a>]) -> Option<String>,
+    ) -> String {
         let out = String::with_capacity(value.shape().bytes * 9 / 8 + 16);
-        let mut writer = Self { out, path: Vec::new(), opaque };
+        let mut writer = Self { out, path: Vec::new(), is_set_aside, opaque };
         if !writer.value(value) {
             writer.out.push_str("null");
         }
@@ -54,8 +64,8 @@ impl<'a, 'f> Writer<'a, 'f> {
             Value::Number(number) => self.number(*number),
             Value::String(text) => quote_into(&mut self.out, text),
             Value::Json(text) => self.out.push_str(text),
-            Value::List(list) => self.list(list),
-            Value::Object(_) => self.object(value),
+            Value::List(list) if !(self.is_set_aside)(value) => self.list(list),
+            Value::Object(_) if !(self.is_set_aside)(value) => self.object(value),
             _ => match (self.opaque)(value, &self.path) {
                 Some(text) => self.out.push_str(&text),
                 None => return false,

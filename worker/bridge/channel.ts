@@ -89,9 +89,11 @@ class SocketPort implements EventContext {
     this.#owed.set(key, (this.#owed.get(key) ?? 0) + 1);
   }
 
-  send(answers: string | undefined, before: string, document = "", after = ""): void {
+  /** `answers` is a key that is owed, true for the message being taken, and false for a push. */
+  send(answers: string | boolean, before: string, document = "", after = ""): void {
     if (this.#engine?.fatal) return;
-    if (answers !== undefined) {
+    if (answers === true) this.taken++;
+    if (typeof answers === "string") {
       const left = (this.#owed.get(answers) ?? 0) - 1;
       if (left > 0) this.#owed.set(answers, left);
       else this.#owed.delete(answers);

@@ -6,9 +6,9 @@ import type { Instance } from "./instance.ts";
 import { nativeId } from "./natives.ts";
 import { operate } from "./operations.ts";
 import * as platform from "./platform.ts";
-import { eventStream, relay, respond } from "./responses.ts";
+import { eventStream, prepare, relay, respond, respondPrepared } from "./responses.ts";
 import { Scope } from "./scope.ts";
-import { decode, encode } from "./wire.ts";
+import { decode, encode, stage } from "./wire.ts";
 
 export function hostFor(engine: Instance): object {
   return {
@@ -24,11 +24,16 @@ export function hostFor(engine: Instance): object {
     openSocket: (url: string, headers: string) => platform.openSocket(engine.env, url, headers),
     newScope: (render: number) => new Scope(engine, render),
     respond,
+    prepare,
+    respondPrepared,
     relay,
     eventStream,
     operate,
     drawExport,
     drawElement,
+    stage,
+    parse: JSON.parse,
+    quote: JSON.stringify,
     decode,
     encode,
     nativeId,

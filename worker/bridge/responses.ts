@@ -12,6 +12,19 @@ export function respond(status: number, headers: string, body: BodyInit | null):
   return new Response(hasNoBody(status) ? null : own, { status, headers: pairsOf(headers) });
 }
 
+interface Prepared {
+  body: Uint8Array<ArrayBuffer>;
+  init: ResponseInit;
+}
+
+export function prepare(headers: string, body: Uint8Array): Prepared {
+  return { body: body.slice(), init: { headers: new Headers(pairsOf(headers)) } };
+}
+
+export function respondPrepared({ body, init }: Prepared): Response {
+  return new Response(body, init);
+}
+
 /** A response that site code or the assets made, with the engine's headers laid over its own. */
 export function relay(status: number, lines: string, made: unknown): Response {
   if (!(made instanceof Response) || made.bodyUsed) {

@@ -11,9 +11,12 @@ enum HoleKind {
   Secret,
   Failed,
   Position,
+  Copy,
 }
 
-type Hole = [path: (string | number)[], kind: HoleKind, thing: unknown];
+type Hole = [kind: HoleKind, ...path: (string | number)[]];
+
+type Json = unknown[] | Record<string, unknown>;
 
 const HOLE = "\0";
 /** Deeper parts stay in JavaScript, which keeps the rest within the engine's nesting limit. */
@@ -23,21 +26,50 @@ const MOST_PARTS = 2_000_000;
 
 function filling(scope: Scope, kind: HoleKind, thing: unknown): unknown {
   if (kind === HoleKind.Host || kind === HoleKind.Position) return thing;
+  if (kind === HoleKind.Copy) return cloned(thing as Json);
   if (kind === HoleKind.Section) return section(scope, thing as number);
   const [id, detail] = thing as [number, string | null];
   if (kind === HoleKind.Function) return engineFunction(scope, id, detail);
   return kind === HoleKind.Secret ? secret(id, detail) : failed(id, detail);
 }
 
-export function decode(scope: Scope, json: string, holes: Hole[] | undefined): unknown {
-  const root = [JSON.parse(json)];
-  for (const [path, kind, thing] of holes ?? []) {
-    let parent = root as unknown as Record<string | number, unknown>;
-    let key: string | number = 0;
-    for (const step of path) [parent, key] = [parent[key] as typeof parent, step];
-    parent[key] = filling(scope, kind, thing);
+/** Site code may change what it is given, so each use gets a copy. Strings are shared. */
+function cloned(original: Json): Json {
+  if (Array.isArray(original)) {
+    return original.map((item) => (typeof item === "object" && item ? cloned(item as Json) : item));
   }
-  return root[0];
+  const copy = { ...original };
+  for (const key in copy) {
+    const member = copy[key];
+    if (typeof member === "object" && member) copy[key] = cloned(member as Json);
+  }
+  return copy;
+}
+
+let staged: unknown[] = [];
+
+export function stage(thing: unknown): void {
+  staged.push(thing);
+}
+
+/** `json` is `[value, ...holes]`, and a thing has been staged for each hole. */
+export function decode(scope: Scope, json: string): unknown {
+  const parsed: unknown[] = JSON.parse(json);
+  if (parsed.length === 1) return parsed[0];
+  // Counted from the end, in case a trap left others behind.
+  const things = staged.slice(1 - parsed.length);
+  staged = [];
+  for (const [index, thing] of things.entries()) {
+    const hole = parsed[index + 1] as Hole;
+    let parent = parsed as unknown as Record<string | number, unknown>;
+    let key: string | number = 0;
+    for (let step = 1; step < hole.length; step++) {
+      parent = parent[key] as typeof parent;
+      key = hole[step] as string | number;
+    }
+    parent[key] = filling(scope, hole[0], thing);
+  }
+  return parsed[0];
 }
 
 /** An object literal: not an instance, an element, or one that serialises itself. */

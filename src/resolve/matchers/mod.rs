@@ -10,7 +10,7 @@ use super::{At, Chain, Module, Render};
 use crate::cache::{Facet, Sharing};
 use crate::failure::{Code, Result};
 use crate::host::Operation;
-use crate::value::{Value, object};
+use crate::value::{Value, object, sorted};
 use futures_util::future::LocalBoxFuture;
 use std::rc::Rc;
 
@@ -190,10 +190,12 @@ impl Render {
     }
 
     pub fn decisions_as_value(&self) -> Value {
-        let entry = |(id, decision): (&String, &Decision)| {
-            object! {"name": id.as_str(), "value": decision.value, "isSegment": decision.is_segment}
+        let decisions = self.decisions.borrow();
+        let entry = |id: &str| {
+            let decision = &decisions[id];
+            object! {"name": id, "value": decision.value, "isSegment": decision.is_segment}
         };
-        Value::list(self.decisions.borrow().iter().map(entry))
+        Value::list(sorted(decisions.keys().map(String::as_str).collect()).into_iter().map(entry))
     }
 }
 

@@ -10,7 +10,8 @@ use crate::request::{
 };
 use crate::resolve::{At, Render};
 use crate::value::{self, Value, object};
-use std::{collections::BTreeMap, rc::Rc};
+use hashbrown::HashMap;
+use std::rc::Rc;
 
 const ATTRIBUTES: &str = "Path=/; SameSite=Lax; Max-Age=2592000";
 const SEGMENT_COOKIE: &str = "deco_segment";
@@ -74,15 +75,14 @@ impl Render {
         let listed = |name, value| {
             earlier.get(name).items().iter().filter_map(move |id| Some((id.as_str()?, value)))
         };
-        let before: BTreeMap<&str, bool> =
+        let before: HashMap<&str, bool> =
             listed("active", true).chain(listed("inactiveDrawn", false)).collect();
         let mut after = before.clone();
         after.extend(drawn.map(|(id, decision)| (id.as_str(), decision.value)));
         if after != before {
             let ids = |wanted| {
-                Value::list(
-                    after.iter().filter(|(_, on)| **on == wanted).map(|(id, _)| (*id).into()),
-                )
+                let ids = after.iter().filter(|(_, on)| **on == wanted).map(|(id, _)| *id);
+                Value::list(value::sorted(ids.collect()).into_iter().map(Value::from))
             };
             let json = object! {"active": ids(true), "inactiveDrawn": ids(false)}.to_json();
             let encoded = base64_encode(percent_encode(&json).to_string());
