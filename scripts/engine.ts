@@ -20,6 +20,14 @@ const FEATURES = [
   "simd",
 ].map((feature) => `--enable-${feature}`);
 
+/** Inlining and the usual order of functions both make the module compress worse. */
+const OPTIMISATIONS = [
+  "--one-caller-inline-max-function-size=0",
+  "-Oz",
+  "--reorder-functions-by-name",
+  "--strip-debug",
+];
+
 export interface EngineBuild {
   crate: string;
   out: string;
@@ -49,7 +57,7 @@ export async function buildEngine({ crate, out, quick }: EngineBuild): Promise<v
     const wasmOpt = join(root, "node_modules/binaryen/bin/wasm-opt");
     run(process.execPath, [
       wasmOpt,
-      "-Os",
+      ...OPTIMISATIONS,
       ...FEATURES,
       join(bound, WASM),
       "-o",

@@ -61,7 +61,13 @@ export function bindgenTool(name: string): string {
 /** Runs `cargo <command>` for the Wasm target. */
 export function cargoForWasm(command: string, args: string[], env: NodeJS.ProcessEnv = {}): void {
   const bin = findCompiler();
-  const flags = ["-Cpanic=unwind", "-Clinker-flavor=wasm-ld", "-Ctarget-feature=+simd128"];
+  const flags = [
+    "-Cpanic=unwind",
+    "-Clinker-flavor=wasm-ld",
+    "-Ctarget-feature=+simd128",
+    // Source paths would only add size, and tell where the module was built.
+    "-Zlocation-detail=none",
+  ];
   const cargo = bin ? join(bin, "cargo") : "cargo";
   run(cargo, [command, "--target", TARGET, "-Zbuild-std=std,panic_unwind", ...args], {
     env: {

@@ -60,16 +60,10 @@ impl Engine {
 
     /// Writes one line of JSON. It never holds a request's headers or props.
     pub fn log(&self, failure: &Failure, revision: Option<&Text>) {
-        let or_absent = |text: Option<&str>| text.map_or(Value::Undefined, Value::from);
-        let line = object! {
-            "level": "error",
-            "code": failure.code.as_str(),
-            "message": failure.message.as_str(),
-            "block": or_absent(failure.block.as_deref()),
-            "path": or_absent(failure.path.as_deref()),
-            "revision": or_absent(revision.map(|revision| &**revision)),
-            "stack": or_absent(failure.stack.as_deref()),
-        };
+        let context = object! {"revision": revision.cloned(), "stack": failure.stack.as_deref()};
+        let known = context.entries().iter().filter(|(_, value)| !value.is_nullish()).cloned();
+        let line =
+            object! {"level": "error"}.merged(&failure.to_value()).merged(&Value::object(known));
         self.platform.log(&line.to_json());
     }
 

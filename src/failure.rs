@@ -1,7 +1,6 @@
 //! The one error type. It feeds the error card, the socket's reply and the log.
 
-use crate::value::{Handle, Text};
-use serde::Serialize;
+use crate::value::{Handle, Text, Value, object};
 use std::{any::Any, fmt, ops::Deref, rc::Rc};
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
@@ -57,12 +56,6 @@ impl Code {
     }
 }
 
-impl Serialize for Code {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.as_str())
-    }
-}
-
 /// A response that site code threw, such as a redirect. It passes through section boundaries.
 #[derive(Clone, Debug)]
 pub struct Answer {
@@ -71,28 +64,22 @@ pub struct Answer {
     pub response: Handle,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 pub struct Detail {
     pub code: Code,
     pub message: String,
     /// The saved block in which the fault lies.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub block: Option<Text>,
     /// The dot path of the faulty prop within that block.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub path: Option<String>,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub offline: bool,
-    #[serde(skip)]
     pub stack: Option<String>,
     /// What site code threw, which its `ErrorFallback` gets back.
-    #[serde(skip)]
     pub thrown: Option<Handle>,
-    #[serde(skip)]
     pub answer: Option<Answer>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 pub struct Failure(Rc<Detail>);
 
 impl Failure {
@@ -140,6 +127,18 @@ impl Failure {
     /// Says what was being done, ahead of the cause.
     pub fn context(self, what: &str) -> Self {
         self.with(|detail| detail.message = format!("{what}: {}", detail.message))
+    }
+
+    /// As a socket's reply and the log have it.
+    pub fn to_value(&self) -> Value {
+        let or_absent = |text: Option<&str>| text.map_or(Value::Undefined, Value::from);
+        object! {
+            "code": self.code.as_str(),
+            "message": self.message.as_str(),
+            "block": or_absent(self.block.as_deref()),
+            "path": or_absent(self.path.as_deref()),
+            "offline": if self.offline { true.into() } else { Value::Undefined },
+        }
     }
 
     pub fn is_placed(&self) -> bool {

@@ -88,7 +88,7 @@ fn card(failure: &Failure) -> String {
 }
 
 fn errors(failures: &[Failure]) -> String {
-    let json = |failure| serde_json::to_string::<Failure>(failure).unwrap_or_default();
+    let json = |failure: &Failure| failure.to_value().to_json();
     match failures {
         [] => String::new(),
         [only] => format!(",\"error\":{}", json(only)),

@@ -6,11 +6,9 @@ use serde::{Deserialize, Deserializer, de};
 use std::{borrow::Cow, fmt};
 
 /// A prop that holds sections, in Rust or TSX. It is their markup by the time it is read, and a
-/// template writes it unescaped.
+/// template writes it with `|safe`.
 #[derive(Default)]
 pub struct Sections(String);
-
-impl askama::filters::HtmlSafe for Sections {}
 
 impl fmt::Display for Sections {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -14,7 +14,7 @@ const UNINDEXED_HOSTS: [&str; 3] = [".workers.dev", ".deco.site", ".decocdn.com"
 
 #[derive(Default, Deserialize, Template)]
 #[serde(default)]
-#[template(source = "{{ seo }}{{ globals }}{{ sections }}", ext = "html")]
+#[template(source = "{{ seo|safe }}{{ globals|safe }}{{ sections|safe }}", ext = "html")]
 pub struct Page {
     seo: Sections,
     globals: Sections,
@@ -112,7 +112,7 @@ pub fn controls_script(render: &Render, page: &Value) -> String {
 
 #[derive(Default, Deserialize, Template)]
 #[serde(default)]
-#[template(source = "{{ page }}", ext = "html")]
+#[template(source = "{{ page|safe }}", ext = "html")]
 pub struct PageInclude {
     page: Sections,
 }

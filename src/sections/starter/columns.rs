@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 /// Other sections side by side, and one below the other on a phone.
 #[derive(Deserialize, JsonSchema, Template)]
-#[template(source = r#"<div class="v-columns">{{ sections }}</div>"#, ext = "html")]
+#[template(source = r#"<div class="v-columns">{{ sections|safe }}</div>"#, ext = "html")]
 pub struct Columns {
     #[serde(default)]
     sections: Sections,
