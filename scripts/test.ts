@@ -14,7 +14,7 @@ const suites: Record<string, () => void | Promise<void>> = {
 
   wasm() {
     const runner = bindgenTool("wasm-bindgen-test-runner");
-    cargoForWasm("test", ["--lib", "--locked", "--profile", "quick"], {
+    cargoForWasm("test", ["--lib", "--locked"], {
       CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUNNER: runner,
     });
   },
@@ -27,7 +27,7 @@ const suites: Record<string, () => void | Promise<void>> = {
     await buildEngine({
       crate: "custom-sections",
       out: join(root, "target/custom-engine"),
-      quick: true,
+      quick: false,
     });
     const files = readdirSync(join(root, "tests"), { recursive: true, encoding: "utf8" });
     const tests = files

@@ -1,9 +1,8 @@
 //! Content hashes. They are cryptographic, since callers choose some of what is hashed.
 
-use serde::{Deserialize, Serialize};
 use std::fmt;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Digest([u8; 16]);
 
 impl Digest {
@@ -23,6 +22,10 @@ impl Digest {
 
     fn from_hash(hash: blake3::Hash) -> Self {
         Self(std::array::from_fn(|index| hash.as_bytes()[index]))
+    }
+
+    pub fn from_hex(text: &str) -> Option<Self> {
+        hex::decode(text).ok()?.try_into().ok().map(Self)
     }
 
     /// Enough to tell apart the sections of one block, or the versions of one link.

@@ -2,8 +2,8 @@
 
 use crate::host::Platform;
 use crate::limits;
+use crate::value::Value;
 use hashbrown::HashMap;
-use serde::Deserialize;
 use url::Url;
 
 const ADMIN_ORIGINS: [&str; 6] = [
@@ -18,8 +18,7 @@ const FETCH_CACHE_CONTROL: &str =
     "public, max-age=60, stale-while-revalidate=3600, stale-if-error=86400";
 
 /// `BuildInfo` of worker/bundled-site.ts.
-#[derive(Default, Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Default)]
 pub struct Build {
     pub name: String,
     pub id: String,
@@ -27,14 +26,34 @@ pub struct Build {
     pub decofile: String,
     pub schema: String,
     pub files: HashMap<String, StaticFile>,
-    #[serde(default)]
     pub has_layout: bool,
 }
 
-#[derive(Deserialize)]
+impl Build {
+    pub fn read(json: &Value) -> Self {
+        let file = |file: &Value| StaticFile {
+            asset: file.text("asset").into(),
+            content_type: file.text("type").into(),
+        };
+        Self {
+            name: json.text("name").into(),
+            id: json.text("id").into(),
+            built_at: json.number("builtAt"),
+            decofile: json.text("decofile").into(),
+            schema: json.text("schema").into(),
+            files: json
+                .get("files")
+                .entries()
+                .iter()
+                .map(|(path, entry)| (path.to_string(), file(entry)))
+                .collect(),
+            has_layout: json.get("hasLayout").is_truthy(),
+        }
+    }
+}
+
 pub struct StaticFile {
     pub asset: String,
-    #[serde(rename = "type")]
     pub content_type: String,
 }
 

@@ -1,13 +1,12 @@
 use crate::digest::Digest;
 use crate::request::Request;
 use crate::resolve::Content;
-use crate::value::{Text, sorted};
-use serde::{Deserialize, Serialize};
+use crate::value::{Text, Value, sorted};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
 /// Something that a result can depend on.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Facet {
     /// A saved block, or the absence of one with this id.
     Block(Text),
@@ -78,7 +77,7 @@ impl Usage {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 enum Seen {
     Nothing,
     Flag(bool),
@@ -122,7 +121,7 @@ impl Viewpoint<'_> {
 }
 
 /// The facets that some work read, and how each looked.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Footprint(Vec<(Facet, Seen)>);
 
 impl Footprint {
@@ -140,7 +139,57 @@ impl Footprint {
     }
 
     pub fn digest(&self) -> Digest {
-        Digest::of(serde_json::to_vec(self).expect("a footprint is plain data"))
+        Digest::of(self.content_as_value().to_json())
+    }
+
+    /// The facets of the decofile, in the form in which a watch stores them: `[facet, look, ...]`.
+    pub fn content_as_value(&self) -> Value {
+        let hex = |digest: &Digest| Value::from(digest.to_string());
+        Value::list(self.0.iter().filter_map(|(facet, seen)| {
+            let name = match facet {
+                Facet::Block(id) => id.clone().into(),
+                Facet::Apps => true.into(),
+                Facet::Revision => false.into(),
+                _ => return None,
+            };
+            Some(match seen {
+                Seen::Text(text) => Value::list([name, "text".into(), text.clone().into()]),
+                Seen::Published(digest) => Value::list([name, "published".into(), hex(digest)]),
+                Seen::Drafted(digest, beneath) => Value::list([
+                    name,
+                    "drafted".into(),
+                    hex(digest),
+                    beneath.as_ref().map(hex).into(),
+                ]),
+                Seen::Nothing | Seen::Flag(_) => Value::list([name]),
+            })
+        }))
+    }
+
+    pub fn from_value(stored: &Value) -> Option<Self> {
+        let read = |entry: &Value| {
+            let facet = match entry.get("0") {
+                Value::String(id) => Facet::Block(id.clone()),
+                is_apps => {
+                    if is_apps.is_truthy() {
+                        Facet::Apps
+                    } else {
+                        Facet::Revision
+                    }
+                }
+            };
+            let digest = |index| Digest::from_hex(entry.text(index));
+            Some((
+                facet,
+                match entry.text("1") {
+                    "text" => Seen::Text(entry.text("2").into()),
+                    "published" => Seen::Published(digest("2")?),
+                    "drafted" => Seen::Drafted(digest("2")?, digest("3")),
+                    _ => Seen::Nothing,
+                },
+            ))
+        };
+        stored.items().iter().map(read).collect::<Option<_>>().map(Self)
     }
 
     pub fn bytes(&self) -> usize {

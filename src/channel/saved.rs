@@ -3,10 +3,11 @@
 
 use super::Socket;
 use super::session::{Session, Watch};
+use crate::cache::Footprint;
 use crate::decofile::{Block, Draft, changes_of};
 use crate::failure::Result;
-use crate::limits;
 use crate::store::{ensure_format, row};
+use crate::{limits, value};
 use hashbrown::HashMap;
 use std::rc::Rc;
 
@@ -65,7 +66,7 @@ pub fn restore(socket: &dyn Socket) -> Result<Session> {
         // With no reads saved, its first render ended in a trap, which it would repeat at every publish.
         let Some(reads) = reads.get(&key) else { continue };
         // Reads that cannot be understood only cost one push too many.
-        let reads = serde_json::from_str(reads).ok();
+        let reads = value::parse(reads).ok().and_then(|stored| Footprint::from_value(&stored));
         session.watches.borrow_mut().insert(key, Watch { message, reads, turn: None, sent: 0 });
     }
     Ok(session)

@@ -95,8 +95,8 @@ impl Channel {
         let reads = reads.unwrap_or_default().keeping(|facet| {
             if has_own_blocks { *facet == Facet::Apps } else { facet.is_content() }
         });
-        let json = serde_json::to_string(&reads).ok();
-        if let Err(failure) = saved::write(&*self.socket, saved::READS, &job.key, json.as_deref()) {
+        let json = reads.content_as_value().to_json();
+        if let Err(failure) = saved::write(&*self.socket, saved::READS, &job.key, Some(&json)) {
             self.engine.log(&failure, None);
         }
         if let Some(watch) = self.session.watches.borrow_mut().get_mut(&job.key) {

@@ -3,6 +3,7 @@
 use crate::failure::{Failure, Result};
 use crate::limits;
 use crate::request::base64_decode;
+use serde::de::IgnoredAny;
 use std::io::Read;
 
 /// Room for the operator's `{timestamp, source, decofile}` around a decofile at its limit.
@@ -18,7 +19,8 @@ pub fn open(bytes: Vec<u8>, declared_brotli: bool) -> Result<String> {
     let is_text = str::from_utf8(&bytes).is_ok();
     // `null` and `1234` are base64 as well.
     let looks_like_json = bytes.trim_ascii_start().starts_with(b"{")
-        || serde_json::from_slice::<serde::de::IgnoredAny>(&bytes).is_ok();
+        || str::from_utf8(&bytes)
+            .is_ok_and(|text| serde_json::from_str::<IgnoredAny>(text).is_ok());
     let packed = match () {
         () if looks_like_json && !declared_brotli => {
             // Brotli can begin with a brace too, but is then never valid text.

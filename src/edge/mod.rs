@@ -17,8 +17,9 @@ mod wire;
 use crate::engine::Engine;
 use crate::failure::Failure;
 use crate::request::{Headers, Request, Response};
+use crate::settings::Build;
 use crate::store::Ledger;
-use crate::value::Handle;
+use crate::value::{self, Handle};
 use js_sys::{Array, Uint8Array};
 use std::{cell::RefCell, rc::Rc};
 use wasm_bindgen::prelude::*;
@@ -45,7 +46,7 @@ pub fn configure(env: worker::Env, build: &str) {
     // A panic is reported with the section that it costs, so the hook need not log it again.
     std::panic::set_hook(Box::new(|_| {}));
     let platform = Rc::new(platform::Workers { env: env.into() });
-    let build = serde_json::from_str(build).expect("the bundler writes the build's description");
+    let build = Build::read(&value::parse(build).expect("the bundler writes it as JSON"));
     ENGINE.set(Some((Engine::new(platform.clone(), Rc::new(site::Site), build), platform)));
 }
 

@@ -26,11 +26,9 @@ impl Engine {
         };
         match request.url.path().strip_prefix("/.decofile/").unwrap_or_default() {
             "" => Ok(tagged(&|| snapshot.to_json())),
-            "revisions" => Ok(Response::json_text(
-                200,
-                format!(r#"{{"revisions":{}}}"#, self.history().await?),
-            )
-            .uncached()),
+            "revisions" => {
+                Ok(Response::json(200, &object! {"revisions": self.history().await?}).uncached())
+            }
             "rollback" => Ok(Response::wrong_method("POST")),
             rest => {
                 let id = percent_decode(

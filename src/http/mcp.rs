@@ -174,8 +174,7 @@ fn plain(node: &Value, definitions: &Value, reached: &mut Vec<String>) -> Value 
 }
 
 async fn call_tool(render: &Rc<Render>, params: &Value) -> Result<Value, (f64, String)> {
-    let (name, arguments) =
-        (params.get("name").as_str().unwrap_or_default(), params.get("arguments"));
+    let (name, arguments) = (params.text("name"), params.get("arguments"));
     let outcome = match name {
         "list_blocks" => Ok(list_blocks(render, arguments.get("kind").as_str())),
         "render_preview" => render_preview(render, arguments).await,

@@ -44,8 +44,7 @@ fn right_in(claims: &Value, site: &str, now: f64) -> Result<Right, Rejection> {
             .filter(|time| !time.is_nullish())
             .map(|time| time.as_number().map(in_ms))
     };
-    let subject: Vec<&str> =
-        claims.get("sub").as_str().unwrap_or_default().splitn(6, ':').collect();
+    let subject: Vec<&str> = claims.text("sub").splitn(6, ':').collect();
     let is_for_site = matches!(subject[..], ["urn", "deco", "site", _, named, rest] if named == site && rest.starts_with("deployment/"));
     let scopes =
         Value::list([claims.get("scope").clone(), claims.get("scopes").clone()]).flattened();

@@ -16,7 +16,13 @@ pub fn escape_into(out: &mut dyn Write, text: &str) -> fmt::Result {
         at += 1;
         if byte < 64 && SPECIAL >> byte & 1 == 1 {
             out.write_str(&text[written..at - 1])?;
-            write!(out, "&#{byte};")?;
+            out.write_str(match byte {
+                b'"' => "&#34;",
+                b'&' => "&#38;",
+                b'\'' => "&#39;",
+                b'<' => "&#60;",
+                _ => "&#62;",
+            })?;
             written = at;
         }
     }

@@ -47,7 +47,7 @@ impl Render {
         props: Value,
         at: &At,
     ) -> Result<Value> {
-        let text = |name| props.get(name).as_str().unwrap_or_default();
+        let text = |name| props.text(name);
         Ok(match builtin {
             Builtin::Matcher(rule) => Matcher::builtin(rule, props, at),
             Builtin::MergeProps => {

@@ -230,7 +230,7 @@ impl Render {
             return (None, headers);
         }
         let set = self.call_now(Operation::Response, []).unwrap_or_default();
-        headers.extend(&Headers::from_lines(set.get("headers").as_str().unwrap_or_default()));
+        headers.extend(&Headers::from_lines(set.text("headers")));
         let status = set.get("status").as_number().filter(|status| (200.0..600.0).contains(status));
         (status.map(|status| status as u16), headers)
     }

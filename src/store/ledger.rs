@@ -1,10 +1,11 @@
 //! The Store object's tables. docs/storage.md describes the format.
 
 use super::sql::{Cell, Sql, ensure_format, row};
-use super::wire::{self, Command, Head, Lines, Reply, Revision};
+use super::wire::{self, Command, Head, Lines, Reply};
 use crate::digest::Digest;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
+use crate::value::{self, Value, object};
 
 const MIGRATIONS: &[&str] = &["
     CREATE TABLE head (json TEXT NOT NULL);
@@ -49,7 +50,7 @@ impl<'a> Ledger<'a> {
         let mut reply = Reply { head: self.head()?, ..Reply::default() };
         let (mut entries, mut to_notify) = (Vec::new(), Vec::new());
         let latest = reply.head.sequence;
-        match command {
+        match Command::read(&command)? {
             Command::Pull { sequence, revision } => {
                 let known = "SELECT 1 FROM revisions WHERE sequence = ? AND revision = ?";
                 reply.whole = self.sql.run(known, row![sequence, &*revision])?.is_empty();
@@ -70,15 +71,17 @@ impl<'a> Ledger<'a> {
                     let subscribers = self.sql.run("SELECT channel FROM subscribers", row![])?;
                     to_notify = subscribers.iter().map(|row| row[0].text().into()).collect();
                 }
-                let json = serde_json::to_string(&head).expect("a head is plain data");
+                let json = head.to_value().to_json();
                 self.sql.run("UPDATE head SET json = ?", row![&*json])?;
                 reply.head = head;
             }
             Command::History => reply.revisions = self.history()?,
             Command::Restore { revision } => {
-                match self.history()?.iter().find(|kept| kept.revision == revision) {
+                match self.history()?.items().iter().find(|kept| kept.text("revision") == revision)
+                {
                     Some(kept) => {
-                        entries = self.sql.run(TOUCHED_SINCE, row![kept.sequence, kept.sequence])?
+                        let then = kept.number("sequence") as i64;
+                        entries = self.sql.run(TOUCHED_SINCE, row![then, then])?;
                     }
                     None => reply.refused = true,
                 }
@@ -96,19 +99,24 @@ impl<'a> Ledger<'a> {
 
     fn head(&self) -> Result<Head> {
         let rows = self.sql.run("SELECT json FROM head", row![])?;
-        let head = rows.first().and_then(|row| serde_json::from_str(row[0].text()).ok());
+        let head = rows
+            .first()
+            .and_then(|row| value::parse(row[0].text()).ok())
+            .map(|json| Head::read(&json));
         head.ok_or_else(|| Failure::new(Code::Busy, "the store's head is unreadable"))
     }
 
-    fn history(&self) -> Result<Vec<Revision>> {
+    fn history(&self) -> Result<Value> {
         let query = "SELECT revision, sequence, time, source FROM revisions ORDER BY sequence DESC";
-        let revision = |row: &Vec<Cell>| Revision {
-            revision: row[0].text().into(),
-            sequence: row[1].integer(),
-            time: row[2].integer(),
-            source: row[3].text().into(),
+        let revision = |row: &Vec<Cell>| {
+            object! {
+                "revision": row[0].text(),
+                "sequence": row[1].integer() as f64,
+                "time": row[2].integer() as f64,
+                "source": row[3].text(),
+            }
         };
-        Ok(self.sql.run(query, row![])?.iter().map(revision).collect())
+        Ok(Value::list(self.sql.run(query, row![])?.iter().map(revision)))
     }
 
     fn add_revision(&self, head: &Head, source: &str, now: f64, blocks: &Lines) -> Result<()> {
@@ -154,7 +162,7 @@ impl<'a> Ledger<'a> {
             let rows = self.sql.run(size, row![entry[1].text()])?;
             room += rows[0][0].integer() as usize + entry[0].text().len() * 2 + 4;
         }
-        let mut message = wire::header(reply, room);
+        let mut message = wire::header(&reply.to_value(), room);
         for entry in entries {
             wire::start_block(&mut message, entry[0].text());
             let parts = "SELECT bytes FROM contents WHERE digest = ? ORDER BY part";

@@ -6,6 +6,7 @@ use crate::decofile::{Block, Changes, Snapshot, changes_of, envelope};
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::flight::{Flights, within};
+use crate::value::{Text, Value};
 use futures_util::lock::Mutex;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -174,11 +175,11 @@ impl Engine {
         };
         let (reply, lines) = wire::decode(&message)?;
         let (_, known) = self.replica.held();
-        let block = |(id, text): (crate::value::Text, Option<&str>)| {
+        let block = |(id, text): (Text, Option<&str>)| {
             let block = text.map(|text| Block::reusing(known.get(&id), text));
             (id, block)
         };
-        Ok((reply, changes_of(lines.into_iter().map(block))))
+        Ok((Reply::read(&reply), changes_of(lines.into_iter().map(block))))
     }
 
     /// Asks the Store to tell a Channel object of each change.
@@ -190,9 +191,9 @@ impl Engine {
         Ok(())
     }
 
-    /// The kept revisions as JSON, newest first.
-    pub(crate) async fn history(&self) -> Result<String> {
+    /// The kept revisions, newest first.
+    pub(crate) async fn history(&self) -> Result<Value> {
         let (reply, _) = self.ask_store(&Command::History, &Changes::new()).await?;
-        Ok(serde_json::to_string(&reply.revisions).expect("revisions are plain data"))
+        Ok(reply.revisions)
     }
 }

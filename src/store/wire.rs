@@ -4,12 +4,10 @@
 
 use crate::decofile::Changes;
 use crate::failure::{Code, Failure, Result};
-use crate::value::{self, Text};
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use crate::value::{self, Text, Value, object};
 
 /// The state of the Store, apart from its blocks.
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default)]
 pub struct Head {
     /// Counts commits. A commit names the one that it builds on.
     pub version: i64,
@@ -20,8 +18,7 @@ pub struct Head {
 }
 
 /// How far each outside source of content has been followed.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Marks {
     /// The operator's latest timestamp.
     pub timestamp: Option<f64>,
@@ -31,8 +28,6 @@ pub struct Marks {
     pub kv_revision: String,
 }
 
-#[derive(Deserialize, Serialize)]
-#[serde(rename_all = "snake_case")]
 pub enum Command {
     /// What has changed since this revision.
     Pull {
@@ -56,27 +51,122 @@ pub enum Command {
     },
 }
 
-#[derive(Default, Deserialize, Serialize)]
-#[serde(default)]
+#[derive(Default)]
 pub struct Reply {
     pub head: Head,
     /// The commit's base is not the head, or the revision to restore is not kept.
     pub refused: bool,
     /// The blocks are the whole decofile, not changes to it.
     pub whole: bool,
-    pub revisions: Vec<Revision>,
+    /// `{revision, sequence, time, source}` for each that is kept, newest first.
+    pub revisions: Value,
 }
 
-#[derive(Deserialize, Serialize)]
-pub struct Revision {
-    pub revision: String,
-    pub sequence: i64,
-    pub time: i64,
-    pub source: String,
+// These are written out, since serde's derives for them would be a fortieth of the module.
+
+impl Marks {
+    fn read(json: &Value) -> Self {
+        Self {
+            timestamp: json.get("timestamp").as_number(),
+            bundled: json.text("bundled").into(),
+            bundled_at: json.number("bundled_at"),
+            kv_revision: json.text("kv_revision").into(),
+        }
+    }
+
+    fn to_value(&self) -> Value {
+        object! {
+            "timestamp": self.timestamp,
+            "bundled": &*self.bundled,
+            "bundled_at": self.bundled_at,
+            "kv_revision": &*self.kv_revision,
+        }
+    }
 }
 
-pub fn header(header: &impl Serialize, room: usize) -> Vec<u8> {
-    let mut message = serde_json::to_vec(header).expect("headers are plain data");
+impl Head {
+    pub fn read(json: &Value) -> Self {
+        Self {
+            version: json.number("version") as i64,
+            sequence: json.number("sequence") as i64,
+            revision: json.text("revision").into(),
+            marks: Marks::read(json.get("marks")),
+        }
+    }
+
+    pub fn to_value(&self) -> Value {
+        object! {
+            "version": self.version as f64,
+            "sequence": self.sequence as f64,
+            "revision": &*self.revision,
+            "marks": self.marks.to_value(),
+        }
+    }
+}
+
+impl Command {
+    pub fn read(json: &Value) -> Result<Self> {
+        let [(name, fields)] = json.entries() else { return Err(garbled()) };
+        let revision = fields.text("revision").into();
+        Ok(match &**name {
+            "pull" => Self::Pull { sequence: fields.number("sequence") as i64, revision },
+            "commit" => Self::Commit {
+                base: fields.number("base") as i64,
+                revision,
+                source: fields.text("source").into(),
+                marks: Marks::read(fields.get("marks")),
+            },
+            "history" => Self::History,
+            "restore" => Self::Restore { revision },
+            "subscribe" => Self::Subscribe { channel: fields.text("channel").into() },
+            _ => return Err(garbled()),
+        })
+    }
+
+    fn to_value(&self) -> Value {
+        match self {
+            Self::Pull { sequence, revision } => {
+                object! {"pull": object! {"sequence": *sequence as f64, "revision": &**revision}}
+            }
+            Self::Commit { base, revision, source, marks } => object! {"commit": object! {
+                "base": *base as f64,
+                "revision": &**revision,
+                "source": &**source,
+                "marks": marks.to_value(),
+            }},
+            Self::History => object! {"history": Value::Null},
+            Self::Restore { revision } => object! {"restore": object! {"revision": &**revision}},
+            Self::Subscribe { channel } => object! {"subscribe": object! {"channel": &**channel}},
+        }
+    }
+}
+
+impl Reply {
+    pub fn read(json: &Value) -> Self {
+        Self {
+            head: Head::read(json.get("head")),
+            refused: json.get("refused").is_truthy(),
+            whole: json.get("whole").is_truthy(),
+            revisions: json.get("revisions").clone(),
+        }
+    }
+
+    pub fn to_value(&self) -> Value {
+        object! {
+            "head": self.head.to_value(),
+            "refused": self.refused,
+            "whole": self.whole,
+            "revisions": self.revisions.clone(),
+        }
+    }
+}
+
+fn garbled() -> Failure {
+    Failure::new(Code::Busy, "a message to or from the store was garbled")
+}
+
+pub fn header(header: &Value, room: usize) -> Vec<u8> {
+    let mut message = header.to_json().into_bytes();
     message.reserve_exact(room + 1);
     message.push(b'\n');
     message
@@ -90,7 +180,7 @@ pub fn start_block(message: &mut Vec<u8>, id: &str) {
 pub fn encode(command: &Command, changes: &Changes) -> Vec<u8> {
     let texts = || changes.iter().map(|(id, block)| (id, block.as_ref().map_or("", |b| b.text())));
     let mut message =
-        header(command, texts().map(|(id, text)| id.len() * 2 + text.len() + 4).sum());
+        header(&command.to_value(), texts().map(|(id, text)| id.len() * 2 + text.len() + 4).sum());
     for (id, text) in texts() {
         start_block(&mut message, id);
         message.extend_from_slice(text.as_bytes());
@@ -101,12 +191,10 @@ pub fn encode(command: &Command, changes: &Changes) -> Vec<u8> {
 
 pub type Lines<'a> = Vec<(Text, Option<&'a str>)>;
 
-pub fn decode<H: DeserializeOwned>(message: &[u8]) -> Result<(H, Lines<'_>)> {
-    let garbled = || Failure::new(Code::Busy, "a message to or from the store was garbled");
+pub fn decode(message: &[u8]) -> Result<(Value, Lines<'_>)> {
     let text = str::from_utf8(message).ok().and_then(|text| text.strip_suffix('\n'));
     let mut lines = text.ok_or_else(garbled)?.split('\n');
-    let header =
-        lines.next().and_then(|line| serde_json::from_str(line).ok()).ok_or_else(garbled)?;
+    let header = lines.next().and_then(|line| value::parse(line).ok()).ok_or_else(garbled)?;
     let blocks = lines.map(|line| {
         let (id, text) = line.split_once('\t')?;
         Some((value::parse(id).ok()?.as_text()?.clone(), (!text.is_empty()).then_some(text)))

@@ -124,6 +124,16 @@ impl Value {
         if let Self::Number(number) = self { Some(*number) } else { None }
     }
 
+    /// A member's text; empty if it has none.
+    pub fn text(&self, key: &str) -> &str {
+        self.get(key).as_str().unwrap_or_default()
+    }
+
+    /// A member's number; zero if it has none.
+    pub fn number(&self, key: &str) -> f64 {
+        self.get(key).as_number().unwrap_or_default()
+    }
+
     pub fn as_object(&self) -> Option<&Rc<Object>> {
         if let Self::Object(object) = self { Some(object) } else { None }
     }

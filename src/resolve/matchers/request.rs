@@ -54,14 +54,13 @@ impl Render {
     pub(super) fn has_query(&self, props: &Value, at: &At) -> bool {
         at.usage.note(Facet::Url);
         props.get("conditions").items().iter().all(|condition| {
-            let (case, name) =
-                (condition.get("case"), condition.get("param").as_str().unwrap_or_default());
+            let (case, name) = (condition.get("case"), condition.text("param"));
             let wanted =
                 case.get("value").as_str().map_or_else(|| case.get("value").to_json(), Into::into);
             self.request.queries(name).any(|given| {
                 // As strings, the way JavaScript orders them, so "9" is greater than "10".
                 let order = given.encode_utf16().cmp(wanted.encode_utf16());
-                match case.get("type").as_str().unwrap_or_default() {
+                match case.text("type") {
                     "Exists" => true,
                     "Equals" => order.is_eq(),
                     "Includes" => given.contains(&wanted),

@@ -63,10 +63,8 @@ pub fn prepare_v2<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Res
     Box::pin(async move {
         let props = prepare(render, raw, at).await?;
         let filled = |name, template| match props.get(name) {
-            Value::Undefined => fill(props.get(template).as_str().unwrap_or_default(), "").into(),
-            Value::String(text) => {
-                fill(props.get(template).as_str().unwrap_or_default(), text).into()
-            }
+            Value::Undefined => fill(props.text(template), "").into(),
+            Value::String(text) => fill(props.text(template), text).into(),
             mistyped => mistyped.clone(),
         };
         let texts = object! {
