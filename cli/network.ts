@@ -14,3 +14,12 @@ export function fetchFault(error: unknown): string {
   const cause = (error as Error).cause ?? error;
   return messageOf(cause) || (codeOf(cause) ?? messageOf(error));
 }
+
+/** Text with a bad escape stands for itself. */
+export function percentDecode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}

@@ -5,8 +5,10 @@ import type { Project } from "../project.ts";
 import { UserError } from "../user-error.ts";
 import { workerName } from "./wrangler-config.ts";
 
-/** Outside the site, since nothing is written into a site's folder unasked. */
-export function defaultBuildDir({ name, site }: Project): string {
+/** The default is outside the site, since nothing is written into a site's folder unasked. */
+export function buildDirFor(project: Project, out: string | undefined): string {
+  if (out) return chosenOutDir(out, project);
+  const { name, site } = project;
   return join(cacheDir(), "builds", `${workerName(name)}-${contentHash(site.dir).slice(0, 8)}`);
 }
 

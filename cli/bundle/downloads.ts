@@ -1,10 +1,11 @@
 // The cache of files fetched by URL. An entry never expires, as in Deno.
 
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import pLimit from "p-limit";
+import { contentHash } from "../hash.ts";
 import { messageOf } from "../user-error.ts";
 
 export interface Download {
@@ -137,7 +138,7 @@ function extensionOf(url: string, contentType: string): string {
 }
 
 export function digest(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 24);
+  return contentHash(text).slice(0, 24);
 }
 
 /** Another process never sees half of the file. */

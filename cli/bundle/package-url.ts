@@ -1,5 +1,7 @@
 // The package that an `npm:` or `jsr:` specifier, or a CDN's URL, names.
 
+import { percentDecode } from "../network.ts";
+
 export interface PackageRef {
   registry: "npm" | "jsr";
   name: string;
@@ -20,7 +22,7 @@ const CDN_PREFIXES: [host: RegExp, prefix: RegExp][] = [
 
 export function packageOf(href: string): PackageRef | undefined {
   const url = new URL(href);
-  const path = decode(url.pathname);
+  const path = percentDecode(url.pathname);
   if (url.protocol === "npm:") return parse("npm", path.replace(/^\//, ""));
   if (url.protocol === "jsr:") return parse("jsr", path.replace(/^\//, ""));
   if (url.host === "esm.sh" && path.startsWith("/jsr/")) return parse("jsr", path.slice(5));
@@ -29,14 +31,6 @@ export function packageOf(href: string): PackageRef | undefined {
   // esm.sh also takes options after an ampersand in the path.
   const ref = prefix?.test(path) && parse("npm", path.replace(prefix, "").replace(/&[^/]*/, ""));
   return ref ? withoutCdnBuild(ref) : undefined;
-}
-
-function decode(path: string): string {
-  try {
-    return decodeURIComponent(path);
-  } catch {
-    return path;
-  }
 }
 
 function parse(registry: PackageRef["registry"], text: string): PackageRef | undefined {

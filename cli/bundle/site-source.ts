@@ -4,7 +4,7 @@ import { existsSync, realpathSync, statSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { basename, dirname, join, resolve as resolvePath } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { cacheDir, isInside, portablePath } from "../paths.ts";
+import { cacheDir, isFile, isInside, portablePath } from "../paths.ts";
 import { messageOf, UserError } from "../user-error.ts";
 import { type DenoConfig, readDenoConfig } from "./deno-config.ts";
 import { Downloads } from "./downloads.ts";
@@ -12,6 +12,7 @@ import { applyImportMap, applyMappings, asUrl, type Mappings } from "./import-ma
 import { jsrFileUrl } from "./jsr.ts";
 import { NpmPackages } from "./npm-packages.ts";
 import { type PackageRef, packageOf } from "./package-url.ts";
+import { specifierOf } from "./site-files.ts";
 import { type Supplied, suppliedAppFile, suppliedFor, suppliedPackage } from "./supplied.ts";
 
 export interface SiteOptions {
@@ -162,7 +163,7 @@ export class SiteSource {
     if (ref) return this.obtain(await jsrFileUrl(ref, this.downloads));
     if (url.startsWith("file:")) {
       const path = fileURLToPath(url);
-      if (existsSync(path) && statSync(path).isFile()) return { kind: "file", path };
+      if (isFile(path)) return { kind: "file", path };
       return { kind: "missing", cause: `there is no file ${this.originOf(path).name}`, path };
     }
     if (!/^(https?|data):/.test(url)) throw new Error(`${url} is not a module's URL`);
@@ -194,5 +195,5 @@ function folderUrl(dir: string): string {
 }
 
 function virtualUrl(root: string, name: string): string {
-  return new URL(`./${name.replace(/[%#?\\]/g, encodeURIComponent)}`, root).href;
+  return new URL(specifierOf(name), root).href;
 }

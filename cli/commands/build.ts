@@ -1,5 +1,5 @@
 import { parseArguments } from "../arguments.ts";
-import { chosenOutDir, defaultBuildDir } from "../build/destination.ts";
+import { buildDirFor } from "../build/destination.ts";
 import { buildSite } from "../build/index.ts";
 import { openProject } from "../project.ts";
 import { SITE_FLAGS } from "../site.ts";
@@ -21,7 +21,7 @@ export async function runBuild(args: string[]): Promise<void> {
   const project = await openProject(parsed.site, parsed.values);
   const { site, name, decofile } = project;
   const { out } = parsed.values;
-  const outDir = out ? chosenOutDir(out, project) : defaultBuildDir(project);
+  const outDir = buildDirFor(project, out);
   const build = await buildSite({ site, name, blocks: decofile.blocks, outDir });
   const modules = count(build.modules.length, "module");
   note(`Built ${name}: ${modules}, ${count(decofile.blocks.size, "block")}`);

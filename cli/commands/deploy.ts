@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { columns, parseArguments, tokenize } from "../arguments.ts";
-import { chosenOutDir, defaultBuildDir } from "../build/destination.ts";
+import { buildDirFor } from "../build/destination.ts";
 import { buildSite } from "../build/index.ts";
 import { WRANGLER_FILE } from "../build/layout.ts";
 import { QUIET_WRANGLER, workerName } from "../build/wrangler-config.ts";
@@ -39,7 +39,7 @@ export async function runDeploy(args: string[]): Promise<void> {
   const project = await openProject(parsed.site, parsed.values);
   const { site, name, decofile } = project;
   const { out, "deco-kv": kvId } = parsed.values;
-  const outDir = out ? chosenOutDir(out, project) : defaultBuildDir(project);
+  const outDir = buildDirFor(project, out);
   const build = await buildSite({ site, name, blocks: decofile.blocks, outDir, kvId });
 
   const config = join(build.dir, WRANGLER_FILE);

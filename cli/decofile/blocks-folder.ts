@@ -1,5 +1,6 @@
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
+import { percentDecode } from "../network.ts";
 import { isFolder } from "../paths.ts";
 import { decodeText, readBytes } from "../text-file.ts";
 import { UserError } from "../user-error.ts";
@@ -48,13 +49,7 @@ function compare(a: string, b: string): number {
 export function blockIdOf(fileName: string): string {
   // macOS decomposes accents in file names. Escapes are safe from that, so they are kept exact.
   const stem = fileName.slice(0, -".json".length).normalize("NFC");
-  return stem.replace(/(%[0-9a-f]{2})+/gi, (escapes) => {
-    try {
-      return decodeURIComponent(escapes);
-    } catch {
-      return escapes;
-    }
-  });
+  return stem.replace(/(%[0-9a-f]{2})+/gi, percentDecode);
 }
 
 async function readBlock(path: string, file: string, warnings: string[]): Promise<string> {

@@ -2,13 +2,14 @@ import pLimit from "p-limit";
 import { HTMX_PATH } from "../build/public-files.ts";
 import { blocksById, type Catalog, isTemplate, reachableFrom } from "../catalog.ts";
 import type { Blocks } from "../decofile/blocks.ts";
+import { percentDecode } from "../network.ts";
 import type { OutputFolder } from "../output-folder.ts";
 import type { PrivateServer } from "../runtime/private-server.ts";
 import { tally } from "../terminal.ts";
 import { readBytes, readText } from "../text-file.ts";
 import { codeOf, messageOf, UserError } from "../user-error.ts";
 import { type Fetched, fetchPage } from "./fetch-page.ts";
-import { decodedNames, decodeName, pageFileName } from "./file-names.ts";
+import { decodedNames, pageFileName } from "./file-names.ts";
 import { sitemap } from "./markup.ts";
 import {
   type Redirect,
@@ -162,7 +163,7 @@ export class Exporter {
   private noteDeadLinks(): void {
     for (const [path, { links }] of this.pages) {
       for (const link of links) {
-        const names = [decodeName(link).slice(1), attempt(() => pageFileName(link)) ?? ""];
+        const names = [percentDecode(link).slice(1), attempt(() => pageFileName(link)) ?? ""];
         if (!names.some((name) => this.out.has(name))) this.report.deadLink(link, path);
       }
     }

@@ -1,5 +1,6 @@
 // From a URL path to the file that a static host serves for it.
 
+import { percentDecode } from "../network.ts";
 import { UserError } from "../user-error.ts";
 
 /** What leads out of a folder, or cannot be a name on Windows. */
@@ -15,16 +16,8 @@ export function pageFileName(path: string): string {
 export function decodedNames(path: string): string[] {
   if (!path.startsWith("/")) throw new UserError("the path does not start with /");
   if (/[?#]/.test(path)) throw new UserError("a file cannot stand for a query or a fragment");
-  const names = path.split("/").filter(Boolean).map(decodeName);
+  const names = path.split("/").filter(Boolean).map(percentDecode);
   const unsafe = names.find((name) => UNSAFE_NAME.test(name));
   if (unsafe) throw new UserError(`${JSON.stringify(unsafe)} cannot be the name of a file`);
   return names;
-}
-
-export function decodeName(name: string): string {
-  try {
-    return decodeURIComponent(name);
-  } catch {
-    return name;
-  }
 }

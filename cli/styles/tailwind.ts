@@ -1,7 +1,6 @@
 // Many sites do not commit static/tailwind.css, since deco's build writes it. This makes it from
 // the same inputs, into the cache.
 
-import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { transform } from "esbuild";
 import { writeAtomically } from "../bundle/downloads.ts";
@@ -9,7 +8,7 @@ import type { SiteSource } from "../bundle/site-source.ts";
 import { contentHash } from "../hash.ts";
 import { cacheDir, isFile } from "../paths.ts";
 import { step } from "../terminal.ts";
-import { decodeText, readBytes } from "../text-file.ts";
+import { readText } from "../text-file.ts";
 import { runConfined } from "./confined-node.ts";
 import { tailwindProgram } from "./tailwind-program.ts";
 
@@ -39,17 +38,11 @@ export async function buildStylesheet(
     css: input ? await readText(input) : DEFAULT_INPUT,
     content: await Promise.all(scanned.map(readText)),
   });
-  const dir = join(cacheDir(), "styles");
-  const path = join(dir, `${contentHash(program, job)}.css`);
+  const path = join(cacheDir(), "styles", `${contentHash(program, job)}.css`);
   if (isFile(path)) return path;
 
   const css = await step("Running Tailwind", () => runConfined(program, job, source.packagesDir));
   const { code } = await transform(css, { loader: "css", minify: true, target: BROWSERS });
-  await mkdir(dir, { recursive: true });
   await writeAtomically(path, code);
   return path;
-}
-
-async function readText(path: string): Promise<string> {
-  return decodeText(await readBytes(path), path);
 }
