@@ -1,21 +1,19 @@
 //! All that one isolate holds between requests. Every part is a cache: losing it loses nothing.
 
-use crate::cache::Cache;
-use crate::decofile::{RecentDrafts, Snapshot};
-use crate::failure::{Code, Failure, Result};
-use crate::flight::{Flights, within};
+use crate::allowance::{Allowance, FREE_BYTES, Lease};
+use crate::cache::{Cache, Keeper};
+use crate::decofile::RecentDrafts;
+use crate::failure::{Failure, Result};
 use crate::host::{Host, Platform};
 use crate::limits;
 use crate::render::Document;
 use crate::request::Request;
-use crate::resolve::apps::{self, Apps};
-use crate::resolve::{Content, LoaderCache};
+use crate::resolve::app_cache::{self, AppCache};
+use crate::resolve::{Content, LoaderCache, routes::RouteIndex};
 use crate::settings::{Build, Settings};
 use crate::store::Replica;
-use crate::value::{Text, Value, object};
+use crate::value::{self, Text, Value, object};
 use std::{cell::RefCell, rc::Rc};
-
-const INSTALL_PATIENCE_MS: f64 = 30_000.0;
 
 pub struct Engine {
     pub platform: Rc<dyn Platform>,
@@ -23,13 +21,17 @@ pub struct Engine {
     pub build: Build,
     settings: RefCell<Rc<Settings>>,
     pub(crate) replica: Replica,
-    /// The latest apps, and the last snapshot that they were found to serve.
-    apps: RefCell<Option<(Text, Rc<Apps>)>>,
-    installs: Flights<Text, Rc<Apps>>,
+    pub(crate) apps: AppCache,
+    pub(crate) routes: Cache<RouteIndex>,
     pub(crate) documents: Cache<Rc<Document>>,
     pub(crate) loader_cache: LoaderCache,
     pub(crate) recent_drafts: RecentDrafts,
     pub(crate) sessions: crate::channel::Sessions,
+    /// A request takes from these in this order, so that none waits for another that waits for it.
+    pub(crate) decofiles: Allowance,
+    pub(crate) bodies: Allowance,
+    pub(crate) parsed_inputs: Allowance,
+    pub(crate) schemas: Allowance,
 }
 
 impl Engine {
@@ -40,12 +42,16 @@ impl Engine {
             host,
             build,
             replica: Replica::default(),
-            apps: RefCell::default(),
-            installs: Flights::default(),
-            documents: Cache::new(limits::RENDER_CACHE_BYTES),
+            apps: AppCache::default(),
+            routes: Cache::new(Keeper::Routes, limits::ROUTE_CACHE_BYTES),
+            documents: Cache::new(Keeper::Documents, limits::RENDER_CACHE_BYTES),
             loader_cache: LoaderCache::default(),
             recent_drafts: RecentDrafts::default(),
             sessions: Default::default(),
+            decofiles: Allowance::new(limits::DECOFILES_BYTES),
+            bodies: Allowance::new(limits::BODIES_BYTES),
+            schemas: Allowance::new(0),
+            parsed_inputs: Allowance::new(limits::PARSED_INPUTS_BYTES),
         })
     }
 
@@ -67,73 +73,40 @@ impl Engine {
         self.platform.log(&line.to_json());
     }
 
-    /// The published content, if having it takes no waiting, which is nearly always.
-    pub(crate) fn content_at_hand(self: &Rc<Self>, now: f64) -> Option<Content> {
-        let snapshot = self.snapshot_at_hand(now)?;
-        let held = self.apps.borrow();
-        let (_, apps) = held.as_ref().filter(|(revision, _)| revision == snapshot.revision())?;
-        (!apps.varies && !apps.is_due_for_retry(now)).then(|| Content {
-            snapshot,
-            draft: None,
-            apps: apps.clone(),
-        })
+    /// Waits for the memory that parsing this takes, and holds it until the lease is dropped.
+    pub(crate) async fn room_to_parse(&self, json: &str) -> Result<Lease> {
+        if json.len() <= FREE_BYTES / value::PART_BYTES {
+            return Ok(Lease::default());
+        }
+        let weight = value::weight(json);
+        limits::PARSED_INPUT.check(weight)?;
+        Box::pin(self.parsed_inputs.take(&*self.platform, weight)).await
     }
 
-    /// The published content, with its apps installed.
+    /// The published content, with its apps as this visitor has them.
     pub(crate) async fn content(self: &Rc<Self>, request: &Request, now: f64) -> Result<Content> {
-        match self.content_at_hand(now) {
-            Some(content) => Ok(content),
-            None => Box::pin(self.load_content(request)).await,
+        let shared = self.shared_content(request, now).await?;
+        if !shared.apps.varies {
+            return Ok(shared);
         }
+        Ok(Box::pin(app_cache::personal(self, shared, request)).await)
     }
 
-    async fn load_content(self: &Rc<Self>, request: &Request) -> Result<Content> {
-        let snapshot = self.snapshot().await?;
-        let mut apps = self.apps_for(&snapshot, request).await?;
-        if apps.varies {
-            apps = apps::install(
-                self,
-                &snapshot,
-                &Request::get(request.url.clone(), request.headers.clone()),
-            )
-            .await
-            .into();
-        }
-        Ok(Content { snapshot, draft: None, apps })
-    }
-
-    async fn apps_for(
+    /// The published content, with its apps as they are for nobody in particular.
+    pub(crate) async fn shared_content(
         self: &Rc<Self>,
-        snapshot: &Rc<Snapshot>,
         request: &Request,
-    ) -> Result<Rc<Apps>> {
-        let (revision, now) = (snapshot.revision().clone(), self.platform.now());
-        let held = self.apps.borrow().clone().filter(|(_, apps)| !apps.is_due_for_retry(now));
-        let apps = match held
-            .filter(|(served, apps)| *served == revision || apps.serves(snapshot, request))
-        {
-            Some((_, apps)) => apps,
-            None => {
-                // What is installed is shared, so it must see nothing of the visitor who came first.
-                let root = request.url.join("/").unwrap_or_else(|_| request.url.clone());
-                let (engine, snapshot, nobody) =
-                    (self.clone(), snapshot.clone(), Request::get(root, Rc::default()));
-                let install =
-                    async move { Rc::new(apps::install(&engine, &snapshot, &nobody).await) };
-                let flight = self.installs.join(
-                    &*self.platform,
-                    revision.clone(),
-                    INSTALL_PATIENCE_MS,
-                    install,
-                );
-                let installed =
-                    within(&*self.platform, INSTALL_PATIENCE_MS, flight).await.flatten();
-                installed.ok_or_else(|| {
-                    Failure::new(Code::Busy, "the site's apps did not finish installing")
-                })?
-            }
+        now: f64,
+    ) -> Result<Content> {
+        // Nearly always, nothing has to wait.
+        let snapshot = match self.snapshot_at_hand(now) {
+            Some(snapshot) => snapshot,
+            None => Box::pin(self.snapshot()).await?,
         };
-        self.apps.replace(Some((revision, apps.clone())));
-        Ok(apps)
+        let apps = match self.apps.at_hand(&snapshot, request, now) {
+            Some(apps) => apps,
+            None => Box::pin(app_cache::shared(self, &snapshot, request)).await?,
+        };
+        Ok(Content::of(snapshot, apps))
     }
 }

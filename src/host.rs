@@ -3,9 +3,10 @@
 use crate::failure::{Code, Result};
 use crate::request::Headers;
 use crate::resolve::Render;
+use crate::settings::Settings;
 use crate::value::{Handle, Value};
 use futures_util::future::LocalBoxFuture;
-use std::rc::Rc;
+use std::{borrow::Cow, rc::Rc};
 
 pub type Task<T> = LocalBoxFuture<'static, T>;
 pub type Params = Vec<(String, String)>;
@@ -29,17 +30,23 @@ pub trait Platform {
     fn test_pattern(&self, pattern: &str, input: &str) -> Result<bool>;
     /// `URLPattern`: the path's parameters if the URL fits the template.
     fn match_route(&self, template: &str, url: &str) -> Result<Option<Params>>;
-    /// The fields of a multipart body, in order, with files as handles.
+    /// The fields of a multipart body, in order, with files as handles. Their text is a
+    /// caller's input, and within its limit.
     fn parse_multipart(&self, kind: &str, body: &[u8]) -> Task<Result<Vec<(String, Value)>>>;
     fn verify_rs256(&self, jwk: &str, signed: &[u8], signature: &[u8]) -> Task<bool>;
 
-    /// Fails with `too_large` as soon as the body passes `max` bytes.
-    fn read_body(&self, request: &Handle, max: usize) -> Task<Result<Vec<u8>>>;
+    /// The next few hundred kilobytes of a request's body, and whether they are its last.
+    fn read_piece(&self, request: &Handle) -> Task<Result<(Vec<u8>, bool)>>;
+    /// Discards what is left of a body, up to `max` bytes.
+    fn skip_body(&self, request: &Handle, max: usize) -> Task<()>;
     fn read_asset(&self, name: &str) -> Task<Result<Vec<u8>>>;
     /// A response that streams the asset.
     fn open_asset(&self, name: &str) -> Task<Result<Handle>>;
     /// One exchange with the Store object, in the format of `store::wire`.
-    fn call_store(&self, name: &str, message: Vec<u8>) -> Task<Result<Vec<u8>>>;
+    /// The message is its parts, joined. An overloaded object fails with `busy`.
+    fn call_store(&self, settings: &Settings, parts: &[Cow<[u8]>]) -> Task<Result<Vec<u8>>>;
+    /// Tells a Channel object of a publish. False if it is gone; `busy` if it is overloaded.
+    fn tell_channel(&self, id: &str) -> Task<Result<bool>>;
     fn read_kv(&self, key: &str) -> Task<Result<Option<Vec<u8>>>>;
     /// A POST that follows no redirect and is cancelled when dropped.
     fn post(&self, url: &str, headers: &Headers, body: &[u8]) -> Task<Result<Fetched>>;
@@ -60,13 +67,13 @@ pub enum Operation {
     Load,
     /// `(module, props)`: runs an app, and lists the modules that it brings.
     Install,
-    /// `(module, props)`: `onBeforeResolveProps`.
+    /// `(module, props, position)`: `onBeforeResolveProps`.
     BeforeResolve,
     /// `(module, export, props, position)`: calls an export as its kind of block is called.
     Run,
     /// `(module, props, position, next)`: runs the middleware of the module's app.
     Middleware,
-    /// `(function, ...arguments)`.
+    /// `(function, position, ...arguments)`.
     Apply,
     /// `(function, position, role)`: calls a "matcher" or a "handler" that site code made.
     ApplyToRequest,
@@ -84,6 +91,11 @@ pub enum Operation {
     Response,
     /// `()`: aborts the render's signal.
     Abort,
+    /// `(name)`: the JSON of an entry of the bag, or of the edits to the request's headers;
+    /// undefined if it has none.
+    Look,
+    /// `()`: when one of the render's fetches last moved up the queue for a connection, if one has.
+    Queued,
 }
 
 /// What to draw with Preact.

@@ -14,7 +14,9 @@
 // askama.toml names the escaper by a path that must also hold in this crate's doc tests.
 extern crate self as vitrine;
 
-mod cache;
+mod allowance;
+#[doc(hidden)]
+pub mod cache;
 #[doc(hidden)]
 pub mod channel;
 #[doc(hidden)]

@@ -44,8 +44,21 @@ impl Limit {
 }
 
 pub const DECOFILE: Limit = Limit::bytes("the decofile's size", 24 * MB);
+pub const BLOCKS: Limit = Limit::count("the number of blocks or members", 50_000);
 pub const BLOCK_ID: Limit = Limit::bytes("the length of a block's id", KB);
 pub const JSON_NESTING: Limit = Limit::count("JSON nesting", 128);
+/// Small values take many times their text: `value::weight` has the measure.
+pub const PARSED_INPUT: Limit = Limit::bytes("the memory that parsing this input takes", 8 * MB);
+/// The same for one saved block, and for what site code and the build hand over.
+pub const PARSED_CONTENT: Limit = Limit::bytes("the memory that parsing this value takes", 24 * MB);
+pub const PARSED_SCHEMAS: Limit =
+    Limit::bytes("the memory that parsing the schemas takes", 64 * MB);
+pub const CALLER_REFERENCES: Limit = Limit::count("the number of references in props", 10_000);
+/// Ids, cookies and failures repeat the path to a reference.
+pub const REFERENCE_PATH: Limit = Limit::bytes("the length of the path to a reference", KB);
+pub const MESSAGE_KEY: Limit = Limit::bytes("the size of a message's key", 64 * KB);
+pub const MESSAGE_URL: Limit = Limit::bytes("the length of a message's URL", MB);
+pub const LOGIN_BODY: Limit = Limit::bytes("the request body's size", 64 * KB);
 pub const FRAME: Limit = Limit::bytes("the socket frame's size", 16 * MB);
 pub const FRAME_MESSAGES: Limit = Limit::count("the number of messages in a frame", 4096);
 pub const BODY: Limit = Limit::bytes("the request body's size", 16 * MB);
@@ -64,16 +77,32 @@ pub const SECTION_DEPTH: Limit = Limit::count("the depth of nested sections", 48
 /// Blocks are shared, so a few of them can describe a value that no memory could hold.
 pub const RESOLVED_VALUE: Limit = Limit::bytes("the resolved value's size", 24 * MB);
 pub const BATCH_CALLS: Limit = Limit::count("the number of calls in a batch", 1000);
+pub const BATCH_GROUPS: Limit = Limit::count("the number of groups in a batch", 5000);
+pub const BATCH_RESULTS: Limit = Limit::bytes("the size of a batch's results", 8 * MB);
+pub const FORM_PARTS: Limit = Limit::count("the number of parts in a multipart body", 10_000);
+pub const FIELD_NAME: Limit = Limit::bytes("the length of a field's name", 16 * KB);
 pub const FORM_INDEX: Limit = Limit::count("a list index in a form", 10_000);
 pub const PATTERN: Limit = Limit::bytes("the pattern's length", 4 * KB);
-/// Worst-case steps of a pattern that has to run on a backtracking engine.
+/// Worst-case steps of one pattern, and of all that a render tries.
 pub const PATTERN_STEPS: Limit = Limit::count("the pattern's worst-case work", 200_000_000);
 
 pub const RENDERS_RUNNING: usize = 64;
 pub const RENDERS_WAITING: usize = 2048;
-pub const WAITING_BYTES: usize = 32 * MB;
+/// The messages that run or wait on one socket, with the earlier drafts that they still hold.
+pub const MESSAGES_BYTES: usize = 16 * MB;
 pub const WATCHES: Limit = Limit::count("the number of watches on this socket", 2048);
-pub const WATCHED_BYTES: Limit = Limit::bytes("the size of this socket's watches", 16 * MB);
+pub const WATCHED_BYTES: Limit = Limit::bytes("the size of this socket's watches", 4 * MB);
+/// The lists of the blocks that a socket's watches read.
+pub const WATCHED_READS_BYTES: usize = 4 * MB;
+pub const DRAFT: Limit = Limit::bytes("the size of this socket's draft", 12 * MB);
+
+/// What all the requests in an isolate may hold at once, as bodies and as parsed input.
+pub const BODIES_BYTES: usize = 16 * MB;
+pub const PARSED_INPUTS_BYTES: usize = 8 * MB;
+/// The same for whole decofiles on their way in or out.
+pub const DECOFILES_BYTES: usize = 24 * MB;
+/// More matchers than this are still decided, but no longer stick.
+pub const STICKY_COOKIES: usize = 64;
 
 pub const RENDER_TIME_MS: f64 = 10_000.0;
 pub const RELOAD_WAIT_MS: f64 = 120_000.0;
@@ -84,6 +113,9 @@ pub const ROW_BYTES: usize = MB;
 pub const RENDER_CACHE_BYTES: usize = 8 * MB;
 pub const RENDER_CACHE_MS: f64 = 60_000.0;
 pub const LOADER_CACHE_BYTES: usize = 8 * MB;
+pub const ROUTE_CACHE_BYTES: usize = 24 * MB;
+/// Saved blocks beyond this are parsed again when next used.
+pub const PARSED_BLOCKS_BYTES: usize = 16 * MB;
 /// Sessions beyond this leave memory, and are read from storage when next used.
 pub const IDLE_SESSION_BYTES: usize = 16 * MB;
 

@@ -8,7 +8,7 @@ use crate::render::{Document, Dress};
 use crate::request::form::{self, Numbers};
 use crate::request::{Request, percent_decode};
 use crate::resolve::routes::match_template;
-use crate::resolve::{Content, Occasion, Render, Source};
+use crate::resolve::{Content, Occasion, Render, Route, Source};
 use crate::sections;
 use crate::value::{self, Value};
 use std::rc::Rc;
@@ -35,7 +35,7 @@ pub struct Preview<'a> {
 
 pub struct Previewed {
     pub content: Content,
-    /// Fails with a response that site code threw.
+    /// Fails with a response that site code threw, or if the props are past a limit.
     pub document: Result<Rc<Document>>,
     /// Absent if the document came from the cache.
     pub render: Option<Rc<Render>>,
@@ -68,12 +68,17 @@ impl Engine {
         };
         let key = Self::document_key(&[form, request.url.as_str(), props.unwrap_or("-")]);
         let simulated = simulated_request(&request);
-        let viewpoint =
-            Viewpoint { content: &content, request: simulated.as_ref().unwrap_or(&request) };
+        let viewpoint = Viewpoint::new(&content, simulated.as_ref().unwrap_or(&request));
         if let Some(document) = self.cached_document(&key, viewpoint, now) {
             return Ok(Previewed { content, document: Ok(document), render: None });
         }
 
+        let _room = match props {
+            Some(json) => {
+                self.room_to_parse(json).await.map_err(|failure| failure.context("props"))?
+            }
+            None => Default::default(),
+        };
         let props = match props {
             Some(json) => parse_props(json)?,
             None => query_as_props(&request, is_message)?,
@@ -107,13 +112,11 @@ impl Engine {
     }
 
     fn occasion(&self, request: &Request, simulated: Option<&Request>) -> Result<Occasion> {
-        let mut occasion =
-            Occasion { is_preview: true, cache_space: "preview".into(), ..Occasion::default() };
+        let mut occasion = Occasion::of_preview();
         if let Some((page, template)) = simulated.zip(request.query("pathTemplate")) {
             let params = match_template(&*self.platform, &template, &page.url);
-            occasion.params =
-                params.map_err(|failure| failure.context("pathTemplate"))?.unwrap_or_default();
-            occasion.path_template = Some(template.into());
+            let params = params.map_err(|failure| failure.context("pathTemplate"))?;
+            occasion.route = Route::new(template.into(), params.unwrap_or_default());
         }
         Ok(occasion)
     }
@@ -131,8 +134,10 @@ impl Render {
             self.canvas.add_to_head(sections::controls_script(self, &Value::Undefined));
             return self.document(Value::Undefined, dress, Some(key)).await;
         }
-        let props = self.content.confine(&props.without(&[value::RESOLVE_TYPE]), Source::Request);
-        let root = self.preview(&block.into(), &props, &self.start()).await?;
+        let at = self.start();
+        let props =
+            self.confine(&props.without(&[value::RESOLVE_TYPE]), Source::Request, &at).await?;
+        let root = self.preview(&block.into(), &props, &at).await?;
         if root
             .flattened()
             .iter()
@@ -161,13 +166,15 @@ pub fn parse_props(json: &str) -> Result<Value> {
     }
 }
 
+/// Whether a parameter steers a preview, under a name that no section gives to a prop.
+pub fn only_steers(name: &str) -> bool {
+    name.starts_with("__") || ["deviceHint", "x-deco-matchers-override"].contains(&name)
+}
+
 /// Over HTTP every parameter is a prop, as in deco. A message's URL also steers its render, and
 /// what does only that is left out.
 fn query_as_props(request: &Request, is_message: bool) -> Result<Value> {
-    let steers = |name: &str| {
-        name.starts_with("__")
-            || ["deviceHint", "path", "pathTemplate", "x-deco-matchers-override"].contains(&name)
-    };
+    let steers = |name: &str| only_steers(name) || ["path", "pathTemplate"].contains(&name);
     let is_prop = |name: &str| if !is_message { name != "__globals" } else { !steers(name) };
     let pairs = request.url.query_pairs().filter(|(name, _)| is_prop(name));
     form::nest(pairs.map(|(name, text)| (name, Value::from(&*text))), Numbers::AreKeys)

@@ -2,7 +2,7 @@
 
 use crate::host::Platform;
 use crate::limits;
-use crate::value::Value;
+use crate::value::{Value, object};
 use hashbrown::HashMap;
 use url::Url;
 
@@ -14,6 +14,9 @@ const ADMIN_ORIGINS: [&str; 6] = [
     "https://decocms.com",
     "https://studio.decocms.com",
 ];
+const STORE_LOCATIONS: [&str; 9] =
+    ["wnam", "enam", "sam", "weur", "eeur", "apac", "oc", "afr", "me"];
+const FRESHNESS_MS: f64 = 2000.0;
 const FETCH_CACHE_CONTROL: &str =
     "public, max-age=60, stale-while-revalidate=3600, stale-if-error=86400";
 
@@ -70,8 +73,14 @@ pub struct Settings {
     pub upstream: Option<Url>,
     pub fetch_cache_control: String,
     pub render_time_ms: f64,
+    /// Whether anything that a request worked out is kept for another.
+    pub caches: bool,
     pub render_cache: bool,
+    /// How long a publish may take to reach an isolate.
+    pub freshness_ms: f64,
     pub store_name: String,
+    /// Where on Cloudflare the Store object is made.
+    pub store_location: Option<String>,
     /// The deployment whose KV keys to follow, if any; empty for the one that `index:live` names.
     pub kv_deployment: Option<String>,
     pub faults: bool,
@@ -88,7 +97,21 @@ impl Settings {
             all.split([',', ' ', '\n']).filter(|item| !item.is_empty()).map(Into::into).collect()
         };
         let configured_origins = list("ADMIN_DOMAINS").into_iter().filter_map(|d| origin_of(&d));
-        let time = text("VITRINE_RENDER_TIMEOUT_MS").and_then(|ms| ms.parse::<u32>().ok());
+        let time = |name| text(name)?.parse::<u32>().ok().filter(|ms| *ms > 0).map(f64::from);
+        let caches = text("VITRINE_CACHES").as_deref() != Some("off");
+        let location = text("VITRINE_STORE_LOCATION").filter(|given| {
+            let is_known = STORE_LOCATIONS.contains(&given.as_str());
+            if !is_known {
+                let known = STORE_LOCATIONS.join(", ");
+                let message =
+                    format!("VITRINE_STORE_LOCATION is ignored: it must be one of {known}");
+                platform.log(
+                    &object! {"level": "error", "code": "bad_message", "message": message}
+                        .to_json(),
+                );
+            }
+            is_known
+        });
         Self {
             is_dev: text("VITRINE_MODE").as_deref() == Some("dev"),
             site_name: text("DECO_SITE_NAME").unwrap_or_else(|| build.name.clone()),
@@ -106,13 +129,20 @@ impl Settings {
             upstream: text("UPSTREAM_URL").and_then(|url| Url::parse(&url).ok()),
             fetch_cache_control: text("DECO_RENDER_CACHE_CONTROL")
                 .unwrap_or_else(|| FETCH_CACHE_CONTROL.into()),
-            render_time_ms: time.filter(|ms| *ms > 0).map_or(limits::RENDER_TIME_MS, f64::from),
-            render_cache: text("VITRINE_RENDER_CACHE").as_deref() != Some("off"),
+            render_time_ms: time("VITRINE_RENDER_TIMEOUT_MS").unwrap_or(limits::RENDER_TIME_MS),
+            caches,
+            render_cache: caches && text("VITRINE_RENDER_CACHE").as_deref() != Some("off"),
+            freshness_ms: time("VITRINE_FRESHNESS_MS").unwrap_or(FRESHNESS_MS),
+            store_location: location,
             store_name: text("VITRINE_STORE").unwrap_or_else(|| "site".into()),
             kv_deployment: is_on("DECO_FAST_DEPLOY")
                 .then(|| text("DECO_DEPLOYMENT_ID").or(text("BUILD_HASH")).unwrap_or_default()),
             faults: is_on("VITRINE_FAULTS"),
         }
+    }
+
+    pub fn are_previews_open(&self) -> bool {
+        self.public_previews || self.is_dev
     }
 
     pub fn is_admin_origin(&self, origin: &str) -> bool {

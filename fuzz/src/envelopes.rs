@@ -16,7 +16,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for (_, block) in snapshot.iter() {
         // A newline or a tab would break the messages to the Store.
         assert!(!block.text().contains(['\n', '\t']));
-        let _ = (block.references(), block.resolve_type());
+        let _ = (block.names(), block.resolve_type());
     }
     let again = read(&snapshot.to_json()).expect("a written decofile can be read");
     assert_eq!(again.revision(), snapshot.revision());

@@ -1,9 +1,15 @@
-//! Caching by what was used. Work records the [`Facet`]s that it read; a result is reused only for
-//! a request to which each of them looks the same. The render cache, the loader cache, `Vary` and
-//! watches all rest on this one record.
+//! One door for reads, and one for caches.
+//!
+//! A render reaches its request only through a [`Reader`], which notes each read in a [`Record`].
+//! [`Record::admit`] alone decides whether a result may be kept, and gives the [`Footprint`] that a
+//! later request must match to reuse it. Every [`Cache`], `Vary` and the watches rest on that.
 
 mod bounded;
-mod usage;
+mod footprint;
+mod reader;
+mod record;
 
 pub use bounded::{Cache, Cached};
-pub use usage::{Facet, Footprint, Sharing, Usage, Viewpoint};
+pub use footprint::{Facet, Footprint, Viewpoint};
+pub use reader::{Reader, Visit};
+pub use record::{Admitted, Hazard, Keeper, Question, Record};

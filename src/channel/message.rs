@@ -3,7 +3,7 @@
 use crate::failure::{Failure, Result};
 use crate::limits;
 use crate::value;
-use serde::Deserialize;
+use serde::{Deserialize, de::IgnoredAny};
 use serde_json::value::RawValue;
 use std::borrow::Cow;
 
@@ -18,7 +18,7 @@ pub enum Message<'a> {
 pub struct Asked<'a> {
     pub url: Cow<'a, str>,
     /// As JSON.
-    pub props: Option<String>,
+    pub props: Option<Cow<'a, str>>,
     pub watch: bool,
 }
 
@@ -44,8 +44,10 @@ pub fn split(frame: &[u8]) -> Result<Vec<&str>> {
     if !text.starts_with('[') {
         return Ok(vec![text]);
     }
+    // Counted first, as values that take no room.
+    let counted: Vec<IgnoredAny> = serde_json::from_str(text).map_err(invalid)?;
+    limits::FRAME_MESSAGES.check(counted.len())?;
     let messages: Vec<&RawValue> = serde_json::from_str(text).map_err(invalid)?;
-    limits::FRAME_MESSAGES.check(messages.len())?;
     if messages.is_empty() {
         return Err(Failure::bad_message("the frame holds no message"));
     }
@@ -62,7 +64,13 @@ pub fn read(text: &str) -> (Cow<'_, str>, Result<Message<'_>>) {
         return (NO_KEY.into(), Err(Failure::bad_message("a message must be a JSON object")));
     }
     match serde_json::from_str::<Fields>(text) {
-        Ok(fields) => (canonical(fields.key.map_or(NO_KEY, RawValue::get)), interpret(&fields)),
+        Ok(fields) => {
+            let key = fields.key.map_or(NO_KEY, RawValue::get);
+            match limits::MESSAGE_KEY.check(key.len()) {
+                Ok(()) => (canonical(key), interpret(&fields)),
+                Err(failure) => (NO_KEY.into(), Err(failure)),
+            }
+        }
         Err(error) => (NO_KEY.into(), Err(invalid(error))),
     }
 }
@@ -81,9 +89,8 @@ fn interpret<'a>(fields: &Fields<'a>) -> Result<Message<'a>> {
         None | Some("\"render\"") => {
             let url = fields.url.and_then(|raw| string_in(raw.get()));
             let url = url.ok_or_else(|| Failure::bad_message("`url` is required, as a string"))?;
-            let props = fields
-                .props
-                .map(|raw| string_in(raw.get()).unwrap_or(raw.get().into()).into_owned());
+            limits::MESSAGE_URL.check(url.len())?;
+            let props = fields.props.map(|raw| string_in(raw.get()).unwrap_or(raw.get().into()));
             Ok(Message::Render(Asked { url, props, watch: is_true(fields.watch) }))
         }
         Some("\"unwatch\"") => Ok(Message::Unwatch),

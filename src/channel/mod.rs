@@ -11,12 +11,12 @@ pub use reply::Reply;
 pub use session::Sessions;
 
 use crate::engine::Engine;
-use crate::failure::{Code, Failure, Result};
-use crate::limits;
+use crate::failure::{Failure, Result};
 use crate::preview::{Preview, block_in};
 use crate::request::Request;
 use crate::store::Sql;
 use futures_util::{FutureExt, future::LocalBoxFuture};
+use hashbrown::HashSet;
 use message::{Asked, Message};
 use session::{Job, Session};
 use std::{panic::AssertUnwindSafe, rc::Rc};
@@ -56,9 +56,16 @@ impl Channel {
 
     /// Takes one frame. Whatever has to wait goes on in the background.
     pub fn receive(&self, frame: &[u8]) {
+        let draft_before = self.session.draft_version.get();
         match message::split(frame) {
             Ok(messages) => messages.into_iter().for_each(|text| self.take(text)),
             Err(failure) => self.refuse(frame, &failure),
+        }
+        // Once for the frame, however many drafts it held.
+        if self.session.draft_version.get() != draft_before {
+            self.engine.sessions.trim();
+            let channel = self.clone();
+            self.engine.platform.spawn(Box::pin(async move { channel.refresh().await }));
         }
     }
 
@@ -76,11 +83,7 @@ impl Channel {
             Message::Render(asked) => self.start(&key, asked, text),
             Message::Unwatch => self.unwatch(&key).map(|()| self.socket.send(&Reply::ok(&key))),
             Message::Draft { blocks, reset } => {
-                self.change_draft(blocks, reset)?;
-                self.socket.send(&Reply::ok(&key));
-                let channel = self.clone();
-                self.engine.platform.spawn(Box::pin(async move { channel.refresh().await }));
-                Ok(())
+                self.change_draft(blocks, reset).map(|()| self.socket.send(&Reply::ok(&key)))
             }
         }));
         if let Err(failure) = handled.unwrap_or_else(|panic| Err(Failure::from_panic(panic))) {
@@ -90,18 +93,17 @@ impl Channel {
 
     fn start(&self, key: &str, asked: Asked, text: &str) -> Result<()> {
         let request = self.request_for(&asked.url)?;
-        self.session.check_room(text.len())?;
+        let props_bytes = asked.props.as_ref().map_or(0, |props| props.len());
+        self.session.check_room(key.len() + request.url.as_str().len() + props_bytes)?;
         let watch = if asked.watch { Some(self.watch(key, text)?) } else { None };
-        let draft = self.session.draft();
-        self.run(Job {
-            key: key.into(),
-            request,
-            props: asked.props,
-            draft,
-            watch,
-            is_push: false,
-        });
+        self.run(self.job(key, request, asked, watch));
         Ok(())
+    }
+
+    fn job(&self, key: &str, request: Request, asked: Asked, watch: Option<u64>) -> Job {
+        let (draft, draft_version) = (self.session.draft(), self.session.draft_version.get());
+        let props = asked.props.map(Into::into);
+        Job { key: key.into(), request, props, draft, draft_version, watch, is_push: false }
     }
 
     /// The message's URL on the socket's own origin, with the socket's headers and parameters.
@@ -119,10 +121,14 @@ impl Channel {
             own.set_query(request.url.query());
             request.url = own;
         }
-        let inherited: Vec<_> =
-            opening.url.query_pairs().filter(|(name, _)| request.query(name).is_none()).collect();
-        if !inherited.is_empty() {
-            request.url.query_pairs_mut().extend_pairs(inherited);
+        if opening.url.query().is_some() {
+            let own: HashSet<String> =
+                request.url.query_pairs().map(|(name, _)| name.into()).collect();
+            let mut inherited =
+                opening.url.query_pairs().filter(|(name, _)| !own.contains(&**name)).peekable();
+            if inherited.peek().is_some() {
+                request.url.query_pairs_mut().extend_pairs(inherited);
+            }
         }
         Ok(request)
     }
@@ -143,7 +149,7 @@ impl Channel {
                 let reply = Reply::refusal(&job.key, &Failure::from_panic(panic));
                 self.socket.send(&reply.pushed_if(job.is_push));
             }
-            next = self.session.next_job();
+            next = self.session.next_job(job);
         }
     }
 
@@ -174,12 +180,4 @@ impl Channel {
             Box::pin(self.refresh_one(&job.key)).await;
         }
     }
-}
-
-fn busy() -> Failure {
-    let (running, waiting) = (limits::RENDERS_RUNNING, limits::RENDERS_WAITING);
-    Failure::new(
-        Code::Busy,
-        format!("this socket is at its limit of {running} renders running and {waiting} waiting"),
-    )
 }

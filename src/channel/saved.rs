@@ -9,7 +9,6 @@ use crate::failure::Result;
 use crate::store::{ensure_format, row};
 use crate::{limits, value};
 use hashbrown::HashMap;
-use std::rc::Rc;
 
 const MIGRATIONS: &[&str] = &["CREATE TABLE saved (
     kind TEXT NOT NULL, name TEXT NOT NULL, part INTEGER NOT NULL, bytes BLOB NOT NULL,
@@ -56,18 +55,15 @@ pub fn restore(socket: &dyn Socket) -> Result<Session> {
             .collect())
     };
     let block =
-        |(id, text): (String, String)| (id.into(), (text != "null").then(|| Block::new(&text)));
-    session.draft.replace(Rc::new(Draft {
-        blocks: changes_of(texts(DRAFT)?.into_iter().map(block)),
-        replaces: false,
-    }));
+        |(id, text): (String, String)| (id.into(), (text != "null").then(|| Block::new(text)));
+    session.draft.replace(Draft::of(changes_of(texts(DRAFT)?.into_iter().map(block))).into());
     let reads = texts(READS)?;
     for (key, message) in texts(WATCH)? {
         // With no reads saved, its first render ended in a trap, which it would repeat at every publish.
         let Some(reads) = reads.get(&key) else { continue };
         // Reads that cannot be understood only cost one push too many.
         let reads = value::parse(reads).ok().and_then(|stored| Footprint::from_value(&stored));
-        session.watches.borrow_mut().insert(key, Watch { message, reads, turn: None, sent: 0 });
+        session.watches.borrow_mut().insert(key, Watch::new(message, reads));
     }
     Ok(session)
 }

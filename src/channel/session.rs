@@ -2,13 +2,14 @@
 
 use crate::cache::Footprint;
 use crate::decofile::Draft;
-use crate::failure::Result;
+use crate::failure::{Code, Failure, Result};
 use crate::limits;
 use crate::request::Request;
+use crate::value::Text;
 use hashlink::LinkedHashMap;
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 const SESSION_OVERHEAD: usize = 4096;
 
@@ -18,14 +19,17 @@ pub struct Job {
     pub props: Option<String>,
     /// As it was when the message arrived.
     pub draft: Option<Rc<Draft>>,
+    pub draft_version: u64,
     /// For a watched key, the turn that this render is. Only the latest may be sent.
     pub watch: Option<u64>,
     pub is_push: bool,
 }
 
 impl Job {
-    fn bytes(&self) -> usize {
-        self.request.url.as_str().len() + self.props.as_ref().map_or(0, String::len)
+    pub fn bytes(&self) -> usize {
+        self.key.len()
+            + self.request.url.as_str().len()
+            + self.props.as_ref().map_or(0, String::len)
     }
 }
 
@@ -33,21 +37,36 @@ pub struct Watch {
     pub message: String,
     /// What its last render read. Absent until the first has ended.
     pub reads: Option<Footprint>,
+    pub reads_bytes: usize,
+    /// The revision and the draft's version that it was last rendered with. It is not rendered with
+    /// those again, whatever its reads say, so no watch can loop.
+    pub rendered_with: Option<(Text, u64)>,
     /// The turn of the render under way, if there is one.
     pub turn: Option<u64>,
     /// The turn of the last render that was sent.
     pub sent: u64,
 }
 
+impl Watch {
+    pub fn new(message: String, reads: Option<Footprint>) -> Self {
+        let reads_bytes = reads.as_ref().map_or(0, Footprint::bytes);
+        Self { message, reads, reads_bytes, rendered_with: None, turn: None, sent: 0 }
+    }
+}
+
 pub struct Session {
     pub opening: Request,
     pub draft: RefCell<Rc<Draft>>,
+    pub draft_version: Cell<u64>,
+    /// Earlier drafts that jobs still use, oldest first, with what each holds beyond the next.
+    earlier_drafts: RefCell<VecDeque<(Weak<Draft>, usize)>>,
     pub watches: RefCell<LinkedHashMap<String, Watch>>,
     pub is_subscribed: Cell<bool>,
     turns: Cell<u64>,
     running: Cell<usize>,
     waiting: RefCell<VecDeque<Job>>,
-    waiting_bytes: Cell<usize>,
+    /// Of the jobs that run or wait, and of the earlier drafts.
+    held_bytes: Cell<usize>,
 }
 
 impl Session {
@@ -55,17 +74,47 @@ impl Session {
         Self {
             opening,
             draft: RefCell::default(),
+            draft_version: Cell::new(0),
+            earlier_drafts: RefCell::default(),
             watches: RefCell::default(),
             is_subscribed: Cell::new(false),
             turns: Cell::new(0),
             running: Cell::new(0),
             waiting: RefCell::default(),
-            waiting_bytes: Cell::new(0),
+            held_bytes: Cell::new(0),
         }
     }
 
     pub fn draft(&self) -> Option<Rc<Draft>> {
-        Some(self.draft.borrow().clone()).filter(|draft| !draft.blocks.is_empty())
+        Some(self.draft.borrow().clone()).filter(|draft| draft.ids().len() > 0)
+    }
+
+    /// Refuses changes that would make the draft too large, or leave too much of it with jobs.
+    pub fn check_draft(&self, changes: &Draft, reset: bool) -> Result<()> {
+        let draft = self.draft.borrow();
+        let replaced = if reset { draft.bytes() } else { draft.bytes_under(changes) };
+        limits::DRAFT.check(draft.bytes() - replaced + changes.bytes())?;
+        if Rc::strong_count(&draft) > 1 {
+            self.check_bytes(replaced + draft.bytes_of_copy())
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn change_draft(&self, changes: Draft, reset: bool) {
+        let mut draft = self.draft.borrow_mut();
+        if Rc::strong_count(&draft) > 1 {
+            let left = if reset { draft.bytes() } else { draft.bytes_under(&changes) }
+                + draft.bytes_of_copy();
+            self.earlier_drafts.borrow_mut().push_back((Rc::downgrade(&draft), left));
+            self.held_bytes.update(|held| held + left);
+        }
+        if reset {
+            *draft = changes.into();
+        } else {
+            Rc::make_mut(&mut draft).apply(changes);
+        }
+        self.draft_version.update(|version| version + 1);
     }
 
     pub fn next_turn(&self) -> u64 {
@@ -86,35 +135,59 @@ impl Session {
     }
 
     pub fn check_room(&self, bytes: usize) -> Result<()> {
-        let is_full = self.waiting.borrow().len() >= limits::RENDERS_WAITING
-            || self.waiting_bytes.get() + bytes > limits::WAITING_BYTES;
-        if is_full { Err(super::busy()) } else { Ok(()) }
+        if self.waiting.borrow().len() >= limits::RENDERS_WAITING {
+            let (running, waiting) = (limits::RENDERS_RUNNING, limits::RENDERS_WAITING);
+            return Err(busy(&format!("{running} renders running and {waiting} waiting")));
+        }
+        self.check_bytes(bytes)
+    }
+
+    fn check_bytes(&self, bytes: usize) -> Result<()> {
+        let mut earlier = self.earlier_drafts.borrow_mut();
+        while earlier.front().is_some_and(|(draft, _)| draft.strong_count() == 0)
+            && let Some((_, left)) = earlier.pop_front()
+        {
+            self.held_bytes.update(|held| held - left);
+        }
+        if self.held_bytes.get() + bytes > limits::MESSAGES_BYTES {
+            return Err(busy(&format!(
+                "{} MB of unanswered messages",
+                limits::MESSAGES_BYTES >> 20
+            )));
+        }
+        Ok(())
     }
 
     /// Gives the job back if it may run now, and otherwise queues it.
     pub fn admit(&self, job: Job) -> Option<Job> {
+        self.held_bytes.update(|held| held + job.bytes());
         if self.running.get() < limits::RENDERS_RUNNING {
             self.running.set(self.running.get() + 1);
             return Some(job);
         }
-        self.waiting_bytes.set(self.waiting_bytes.get() + job.bytes());
         self.waiting.borrow_mut().push_back(job);
         None
     }
 
     /// For a runner that has finished a job: another, or `None` when it should end.
-    pub fn next_job(&self) -> Option<Job> {
+    pub fn next_job(&self, finished: Job) -> Option<Job> {
+        self.held_bytes.update(|held| held - finished.bytes());
         let job = self.waiting.borrow_mut().pop_front();
-        match &job {
-            Some(job) => self.waiting_bytes.set(self.waiting_bytes.get() - job.bytes()),
-            None => self.running.set(self.running.get() - 1),
-        }
+        self.running.update(|running| running - usize::from(job.is_none()));
         job
+    }
+
+    pub fn reads_bytes(&self) -> usize {
+        self.watches.borrow().values().map(|watch| watch.reads_bytes).sum()
     }
 
     pub fn watched_bytes(&self) -> usize {
         self.watches.borrow().values().map(|watch| watch.message.len()).sum()
     }
+}
+
+fn busy(limit: &str) -> Failure {
+    Failure::new(Code::Busy, format!("this socket is at its limit of {limit}"))
 }
 
 /// The sessions of the Channel objects in this isolate. The platform evicts an object without
@@ -142,7 +215,6 @@ impl Sessions {
         if let Some(session) = session {
             session.watches.take();
             session.waiting.take();
-            session.waiting_bytes.set(0);
         }
     }
 
@@ -150,7 +222,10 @@ impl Sessions {
     pub(super) fn trim(&self) {
         let mut sessions = self.0.borrow_mut();
         let size = |session: &Session| {
-            SESSION_OVERHEAD + session.draft.borrow().bytes() + session.watched_bytes()
+            SESSION_OVERHEAD
+                + session.draft.borrow().bytes()
+                + session.watched_bytes()
+                + session.reads_bytes()
         };
         let mut total: usize = sessions.values().map(|session| size(session)).sum();
         sessions.retain(|_, session| {

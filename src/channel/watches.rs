@@ -3,13 +3,12 @@
 use super::message::{self, Message};
 use super::session::{Job, Watch};
 use super::{Channel, saved};
-use crate::cache::{Facet, Viewpoint};
-use crate::decofile::{Draft, Snapshot};
+use crate::cache::{Facet, Record, Viewpoint};
+use crate::decofile::Draft;
 use crate::failure::Result;
 use crate::limits;
 use crate::preview::Previewed;
 use crate::resolve::Content;
-use std::rc::Rc;
 
 impl Channel {
     /// Starts watching a key, and gives the turn of its first render.
@@ -29,7 +28,7 @@ impl Channel {
         let sent = watches.get(key).map_or(0, |earlier| earlier.sent);
         watches.insert(
             key.into(),
-            Watch { message: message.into(), reads: None, turn: Some(turn), sent },
+            Watch { turn: Some(turn), sent, ..Watch::new(message.into(), None) },
         );
         Ok(turn)
     }
@@ -43,24 +42,20 @@ impl Channel {
     }
 
     pub(super) fn change_draft(&self, blocks: &str, reset: bool) -> Result<()> {
-        let held = self.session.draft.borrow().clone();
-        let changes = Snapshot::default()
-            .read_changes(blocks, true)
-            .map_err(|failure| failure.context("blocks"))?;
-        let draft = if reset { Draft::default().with(&changes) } else { held.with(&changes) }?;
-        for id in held.blocks.keys().filter(|_| reset) {
+        // Blocks that equal the published ones share their text.
+        let published = self.engine.replica.snapshot().unwrap_or_default();
+        let changes =
+            published.read_changes(blocks, true).map_err(|failure| failure.context("blocks"))?;
+        let changes = Draft::of(changes);
+        self.session.check_draft(&changes, reset)?;
+        for id in self.session.draft.borrow().ids().take_while(|_| reset) {
             saved::write(&*self.socket, saved::DRAFT, id, None)?;
         }
-        for (id, block) in &changes {
-            saved::write(
-                &*self.socket,
-                saved::DRAFT,
-                id,
-                Some(block.as_ref().map_or("null", |block| block.text())),
-            )?;
+        for id in changes.ids() {
+            let text = changes.get(id).flatten().map_or("null", |block| block.text());
+            saved::write(&*self.socket, saved::DRAFT, id, Some(text))?;
         }
-        self.session.draft.replace(Rc::new(draft));
-        self.engine.sessions.trim();
+        self.session.change_draft(changes, reset);
         Ok(())
     }
 
@@ -85,22 +80,32 @@ impl Channel {
             (Ok(document), _) => document.footprint.clone(),
             (Err(_), render) => render
                 .as_ref()
-                .map(|render| render.usage.footprint(render.viewpoint()))
+                .map(|render| render.record.content_footprint(render.viewpoint()))
                 .unwrap_or_default(),
         });
         // A message with a `__decofile` of its own sees no block that a publish or a draft changes.
         let has_own_blocks = previewed
             .and_then(|previewed| previewed.content.draft.as_ref())
             .is_some_and(|draft| draft.replaces);
-        let reads = reads.unwrap_or_default().keeping(|facet| {
-            if has_own_blocks { *facet == Facet::Apps } else { facet.is_content() }
-        });
+        let mut reads =
+            reads.unwrap_or_default().keeping(|facet| !has_own_blocks || *facet == Facet::Apps);
+        // Past the limit a watch follows every change, which takes no memory.
+        let is_too_much = self.session.reads_bytes() + reads.bytes() > limits::WATCHED_READS_BYTES;
+        if let Some(Previewed { content, .. }) =
+            previewed.filter(|_| is_too_much && !has_own_blocks)
+        {
+            let everything = Record::using(&content.apps);
+            everything.note(Facet::Revision);
+            reads = everything.content_footprint(Viewpoint::new(content, &job.request));
+        }
         let json = reads.content_as_value().to_json();
         if let Err(failure) = saved::write(&*self.socket, saved::READS, &job.key, Some(&json)) {
             self.engine.log(&failure, None);
         }
         if let Some(watch) = self.session.watches.borrow_mut().get_mut(&job.key) {
-            (watch.reads, watch.turn) = (Some(reads), None);
+            let revision = previewed.map(|previewed| previewed.content.snapshot.revision().clone());
+            watch.rendered_with = revision.map(|revision| (revision, job.draft_version));
+            (watch.reads_bytes, watch.reads, watch.turn) = (reads.bytes(), Some(reads), None);
         }
     }
 
@@ -128,8 +133,11 @@ impl Channel {
     }
 
     async fn content(&self) -> Option<Content> {
-        let published =
-            self.engine.content(&self.session.opening, self.engine.platform.now()).await.ok()?;
+        let published = self
+            .engine
+            .shared_content(&self.session.opening, self.engine.platform.now())
+            .await
+            .ok()?;
         Some(Content { draft: self.session.draft(), ..published })
     }
 
@@ -138,24 +146,18 @@ impl Channel {
     fn push_if_stale(&self, key: &str, content: &Content) {
         let job = {
             let mut watches = self.session.watches.borrow_mut();
-            let viewpoint = Viewpoint { content, request: &self.session.opening };
+            let viewpoint = Viewpoint::new(content, &self.session.opening);
+            let current = (content.snapshot.revision().clone(), self.session.draft_version.get());
             let is_stale = |watch: &&mut Watch| {
                 watch.turn.is_none()
+                    && watch.rendered_with.as_ref() != Some(&current)
                     && watch.reads.as_ref().is_none_or(|reads| !reads.holds(viewpoint))
             };
             let Some(watch) = watches.get_mut(key).filter(is_stale) else { return };
             let Ok(Message::Render(asked)) = message::read(&watch.message).1 else { return };
             let Ok(request) = self.request_for(&asked.url) else { return };
-            let (props, turn) = (asked.props, self.session.next_turn());
-            watch.turn = Some(turn);
-            Job {
-                key: key.into(),
-                request,
-                props,
-                draft: content.draft.clone(),
-                watch: Some(turn),
-                is_push: true,
-            }
+            watch.turn = Some(self.session.next_turn());
+            Job { is_push: true, ..self.job(key, request, asked, watch.turn) }
         };
         self.run(job);
     }

@@ -4,14 +4,27 @@ use super::{Block, Changes, Snapshot};
 use crate::digest::Digest;
 use crate::failure::Result;
 use crate::limits;
-use crate::value::{self, Text, Value};
-use std::{cell::RefCell, collections::VecDeque, rc::Rc};
+use crate::value::{self, Text};
+use std::{
+    cell::{OnceCell, RefCell},
+    collections::VecDeque,
+    rc::Rc,
+};
 
-#[derive(Default)]
+/// What an entry takes besides its id and its text.
+const ENTRY_BYTES: usize = 256;
+
+#[derive(Clone, Default)]
 pub struct Draft {
-    pub blocks: Changes,
+    blocks: Changes,
     /// Whether published blocks that it does not mention are gone, as with `__decofile`.
     pub replaces: bool,
+    bytes: usize,
+    digest: OnceCell<Digest>,
+}
+
+fn size_of(id: &str, block: Option<&Rc<Block>>) -> usize {
+    ENTRY_BYTES + id.len() + block.map_or(0, |block| block.text().len())
 }
 
 impl Draft {
@@ -20,18 +33,34 @@ impl Draft {
         self.blocks.get(id).map(Option::as_ref).or(self.replaces.then_some(None))
     }
 
-    pub fn with(&self, changes: &Changes) -> Result<Self> {
-        let mut blocks = self.blocks.clone();
-        blocks.extend(changes.iter().map(|(id, block)| (id.clone(), block.clone())));
-        let draft = Self { blocks, replaces: self.replaces };
-        limits::DECOFILE.check(draft.bytes()).map(|()| draft)
+    pub fn of(blocks: Changes) -> Self {
+        let bytes = blocks.iter().map(|(id, block)| size_of(id, block.as_ref())).sum();
+        Self { blocks, bytes, ..Self::default() }
+    }
+
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = &Text> {
+        self.blocks.keys()
     }
 
     pub fn bytes(&self) -> usize {
-        let size = |(id, block): (&Text, &Option<Rc<Block>>)| {
-            id.len() + block.as_ref().map_or(0, |block| block.text().len())
-        };
-        self.blocks.iter().map(size).sum()
+        self.bytes
+    }
+
+    /// The size of the entries that these changes replace.
+    pub fn bytes_under(&self, changes: &Self) -> usize {
+        let held = |id: &Text| Some(size_of(id, self.blocks.get(id)?.as_ref()));
+        changes.ids().filter_map(held).sum()
+    }
+
+    /// What a copy takes, which shares the blocks.
+    pub fn bytes_of_copy(&self) -> usize {
+        self.blocks.len() * value::PART_BYTES
+    }
+
+    pub fn apply(&mut self, changes: Self) {
+        self.bytes = self.bytes - self.bytes_under(&changes) + changes.bytes;
+        self.blocks.extend(changes.blocks);
+        self.digest.take();
     }
 
     pub fn digest(&self) -> Digest {
@@ -39,7 +68,7 @@ impl Draft {
             [id.as_bytes(), block.as_ref().map(|b| b.digest()).unwrap_or_default().as_ref()]
                 .concat()
         };
-        Digest::of_parts(self.blocks.iter().map(part))
+        *self.digest.get_or_init(|| Digest::of_parts(self.blocks.iter().map(part)))
     }
 }
 
@@ -56,9 +85,12 @@ impl RecentDrafts {
         if let Some((_, draft)) = self.0.borrow().iter().find(|(known, _)| *known == digest) {
             return Ok(draft.clone());
         }
-        let inner = if json.starts_with('"') { value::parse(json)? } else { Value::Undefined };
+        // Before reading another, since two large ones would not fit beside its text.
+        self.0.borrow_mut().retain(|(_, draft)| draft.bytes + json.len() <= limits::DRAFT.max);
+        let in_string = json.starts_with('"').then(|| value::parse_within(json, limits::BODY));
+        let inner = in_string.transpose()?.unwrap_or_default();
         let blocks = published.read_changes(inner.as_str().unwrap_or(json), false)?;
-        let draft = Rc::new(Draft { blocks, replaces: true });
+        let draft = Rc::new(Draft { replaces: true, ..Draft::of(blocks) });
         let mut recent = self.0.borrow_mut();
         recent.truncate(Self::KEPT - 1);
         recent.push_front((digest, draft.clone()));

@@ -33,10 +33,16 @@ pub fn open(bytes: Vec<u8>, declared_brotli: bool) -> Result<String> {
         () if is_text && !declared_brotli => base64_decode(&bytes),
         () => None,
     };
-    match inflate(packed.as_ref().unwrap_or(&bytes)) {
-        // Text that is no base64 was most likely meant as JSON, whose parser says what is wrong.
-        Err(_) if is_text && packed.is_none() && !declared_brotli => text_of(bytes),
-        inflated => inflated,
+    match packed {
+        Some(packed) => {
+            drop(bytes);
+            inflate(&packed)
+        }
+        None => match inflate(&bytes) {
+            // Text that is no base64 was most likely meant as JSON, whose parser says what is wrong.
+            Err(_) if is_text && !declared_brotli => text_of(bytes),
+            inflated => inflated,
+        },
     }
 }
 
@@ -64,13 +70,21 @@ fn inflate(packed: &[u8]) -> Result<String> {
 /// Drops a byte-order mark, and converts the UTF-16 that one announces.
 fn into_utf8(mut bytes: Vec<u8>) -> Vec<u8> {
     let unit_of = match bytes[..] {
-        [0xEF, 0xBB, 0xBF, ..] => return bytes.split_off(3),
+        [0xEF, 0xBB, 0xBF, ..] => {
+            bytes.drain(..3);
+            return bytes;
+        }
         [0xFF, 0xFE, ..] => u16::from_le_bytes,
         [0xFE, 0xFF, ..] => u16::from_be_bytes,
         _ => return bytes,
     };
-    let units: Vec<u16> = bytes[2..].as_chunks().0.iter().copied().map(unit_of).collect();
-    String::from_utf16_lossy(&units).into_bytes()
+    let characters = || {
+        let units = bytes[2..].as_chunks().0.iter().copied().map(unit_of);
+        char::decode_utf16(units).map(|read| read.unwrap_or(char::REPLACEMENT_CHARACTER))
+    };
+    let mut text = String::with_capacity(characters().map(char::len_utf8).sum());
+    text.extend(characters());
+    text.into_bytes()
 }
 
 fn text_of(bytes: Vec<u8>) -> Result<String> {

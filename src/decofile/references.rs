@@ -1,7 +1,11 @@
 //! Who refers to whom, for publishing safely.
 
 use super::{Changes, Snapshot};
-use crate::value::{Text, Value, object};
+use crate::value::{Segment, Text, Value, object};
+
+/// More than this would help nobody, and a decofile can hold millions.
+const LISTED: usize = 1000;
+const PATH_BYTES: usize = 1024;
 
 pub struct Referrer {
     pub block: Text,
@@ -27,13 +31,23 @@ pub fn left_dangling(
     let mut found = Vec::new();
     for (id, block) in after.iter() {
         let is_written = changes.contains_key(id);
-        let references = if is_written || deletes_any { block.references() } else { &[] };
-        for reference in references.iter().filter(|each| is_written || is_deleted(&each.to)) {
-            if after.get(&reference.to).is_none() && !is_module(&reference.to) {
-                let (path, to) = (reference.path.clone(), reference.to.clone());
-                found.push(Referrer { block: id.clone(), path, to });
-            }
+        let dangles = |name: &Text| {
+            (is_written || is_deleted(name)) && after.get(name).is_none() && !is_module(name)
+        };
+        if found.len() == LISTED
+            || !(is_written || deletes_any)
+            || !block.names().iter().any(dangles)
+        {
+            continue;
         }
+        block.peek().visit_references(&mut |node, path| {
+            if let Some(to) = node.resolve_type().filter(|to| found.len() < LISTED && dangles(to)) {
+                let mut path = Segment::dotted(path);
+                path.truncate(path.floor_char_boundary(PATH_BYTES));
+                path.shrink_to_fit();
+                found.push(Referrer { block: id.clone(), path, to: to.clone() });
+            }
+        });
     }
     found
 }

@@ -1,8 +1,8 @@
-use super::block::{Block, Compact};
+use super::Block;
 use crate::digest::Digest;
 use crate::failure::Result;
 use crate::limits;
-use crate::value::{self, Text};
+use crate::value::{self, Compact, Text};
 use std::{collections::BTreeMap, rc::Rc};
 
 /// New content by block id. `None` deletes.
@@ -69,7 +69,7 @@ impl Snapshot {
         Self::new(blocks)
     }
 
-    /// Reads a JSON map of blocks, in which null deletes. A block that is nested too deeply is
+    /// Reads a JSON map of blocks, in which null deletes. A block that is past a limit is
     /// refused if `strict`, and otherwise fails alone when it is used.
     pub fn read_changes(&self, json: &str, strict: bool) -> Result<Changes> {
         value::with_lone_surrogates_mended(json, |json| {
@@ -79,10 +79,11 @@ impl Snapshot {
                 if strict {
                     let fits = limits::JSON_NESTING
                         .check(compact.depth)
+                        .and(limits::PARSED_CONTENT.check(compact.weight))
                         .and(limits::BLOCK_ID.check(id.len()));
                     fits.map_err(|failure| failure.context(&format!("block \"{id}\"")))?;
                 }
-                let block = (text != "null").then(|| Block::reusing(self.get(&id), &compact.text));
+                let block = (text != "null").then(|| Block::reusing(self.get(&id), compact.text));
                 changes.insert(id, block);
             }
             Ok(changes)

@@ -20,15 +20,21 @@ extern "C" {
     #[wasm_bindgen(catch, js_name = matchRoute)]
     pub fn match_route(template: &str, url: &str) -> Result<Option<String>, JsValue>;
     #[wasm_bindgen(js_name = parseMultipart)]
-    pub fn parse_multipart(kind: &str, body: &[u8]) -> Promise;
+    pub fn parse_multipart(kind: &str, body: &[u8], max_text: usize) -> Promise;
     #[wasm_bindgen(js_name = verifyRs256)]
     pub fn verify_rs256(jwk: &str, signed: &[u8], signature: &[u8]) -> Promise;
     #[wasm_bindgen(js_name = readBody)]
     pub fn read_body(request: &JsValue, max: usize) -> Promise;
+    #[wasm_bindgen(js_name = readPiece)]
+    pub fn read_piece(request: &JsValue) -> Promise;
+    #[wasm_bindgen(js_name = skipBody)]
+    pub fn skip_body(request: &JsValue, max: usize) -> Promise;
     #[wasm_bindgen(js_name = openAsset)]
     pub fn open_asset(name: &str) -> Promise;
     #[wasm_bindgen(js_name = callStore)]
-    pub fn call_store(name: &str, message: &[u8]) -> Promise;
+    pub fn call_store(name: &str, location: Option<&str>, message: &js_sys::Uint8Array) -> Promise;
+    #[wasm_bindgen(js_name = tellChannel)]
+    pub fn tell_channel(id: &str) -> Promise;
 
     #[wasm_bindgen(js_name = respond)]
     pub fn respond(status: u16, headers: &str, body: &JsValue) -> JsValue;
@@ -60,7 +66,7 @@ extern "C" {
 
     /// Sets aside what fills the next hole, for `decode`.
     pub fn stage(thing: &JsValue);
-    pub fn decode(scope: &JsValue, json: &str) -> JsValue;
+    pub fn decode(scope: &JsValue, json: &str, holes: &str) -> JsValue;
     pub fn parse(json: &str) -> JsValue;
     pub fn quote(text: &str) -> JsValue;
     /// `[json, holes]`.
@@ -76,6 +82,11 @@ extern "C" {
 
 #[wasm_bindgen]
 extern "C" {
+    /// A `Uint8Array` that holds a message to the Store.
+    pub type Lines;
+    #[wasm_bindgen(method, js_name = indexOf)]
+    pub fn index_of(this: &Lines, byte: u8, from: u32) -> i32;
+
     #[wasm_bindgen(method, getter)]
     pub fn done(this: &Cancellable) -> Promise;
     #[wasm_bindgen(method)]

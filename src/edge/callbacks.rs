@@ -54,7 +54,7 @@ pub fn observe(render: u32, position: f64, what: &str) -> JsValue {
 
 #[wasm_bindgen(js_name = requestBody)]
 pub fn request_body(render: u32) -> Option<Uint8Array> {
-    render_by_id(render)?.request.body.as_ref().map(|body| Uint8Array::from(&body[..]))
+    render_by_id(render)?.visit.to_be_watched().1.map(Uint8Array::from)
 }
 
 /// A section's `props` or `metadata`. Native zero is the section being drawn.

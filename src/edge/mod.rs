@@ -9,6 +9,7 @@ mod platform;
 mod response;
 mod site;
 mod sql;
+mod store;
 mod task;
 #[cfg(test)]
 mod tests;
@@ -18,12 +19,9 @@ use crate::engine::Engine;
 use crate::failure::Failure;
 use crate::request::{Headers, Request, Response};
 use crate::settings::Build;
-use crate::store::Ledger;
 use crate::value::{self, Handle};
-use js_sys::{Array, Uint8Array};
 use std::{cell::RefCell, rc::Rc};
 use wasm_bindgen::prelude::*;
-use worker::worker_sys::DurableObjectState;
 
 #[global_allocator]
 static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
@@ -68,28 +66,4 @@ pub fn fetch(source: JsValue, method: String, url: &str, headers: &str) -> JsVal
         body: None,
     };
     task::start(async move { response::to_js(engine().respond(request).await) })
-}
-
-/// One command for the Store object. Gives `[reply, channels to notify]`, or the cause of a failure.
-#[wasm_bindgen(js_name = storeHandle)]
-pub fn store_handle(state: DurableObjectState, message: Vec<u8>) -> JsValue {
-    let sql = sql::Sqlite::of(state);
-    let handled =
-        Ledger::open(&sql).and_then(|ledger| ledger.handle(&message, js_sys::Date::now()));
-    drop(message);
-    match handled {
-        Ok(handled) => {
-            let channels: Array = handled.to_notify.iter().map(JsValue::from).collect();
-            Array::of2(&Uint8Array::from(&handled.reply[..]), &channels).into()
-        }
-        Err(failure) => failure.message.as_str().into(),
-    }
-}
-
-#[wasm_bindgen(js_name = storeUnsubscribe)]
-pub fn store_unsubscribe(state: DurableObjectState, channel: &str) {
-    let sql = sql::Sqlite::of(state);
-    if let Err(failure) = Ledger::open(&sql).and_then(|ledger| ledger.unsubscribe(channel)) {
-        engine().log(&failure, None);
-    }
 }

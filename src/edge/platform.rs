@@ -1,10 +1,12 @@
 use super::{bridge, task, wire};
 use crate::failure::{Code, Failure, Result};
 use crate::host::{Fetched, Params, Platform, Task};
+use crate::limits;
 use crate::request::Headers;
+use crate::settings::Settings;
 use crate::value::{Handle, Value};
 use js_sys::{Array, Date, Math, Promise, Reflect, Uint8Array};
-use std::cell::RefCell;
+use std::{borrow::Cow, cell::RefCell};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 
@@ -23,6 +25,15 @@ impl Drop for Guard {
 
 async fn settled(promise: Promise, code: Code) -> Result<JsValue> {
     JsFuture::from(promise).await.map_err(|error| wire::failure_of(&error, code))
+}
+
+/// What a Durable Object answers.
+async fn from_object(call: Promise) -> Result<JsValue> {
+    JsFuture::from(call).await.map_err(|error| {
+        let is_overloaded =
+            Reflect::get(&error, &"overloaded".into()).is_ok_and(|flag| flag.is_truthy());
+        wire::failure_of(&error, if is_overloaded { Code::Busy } else { Code::LoaderFailed })
+    })
 }
 
 /// Joins the chunks in which a body arrived, so that JavaScript never holds a second copy.
@@ -104,9 +115,13 @@ impl Platform for Workers {
     }
 
     fn parse_multipart(&self, kind: &str, body: &[u8]) -> Task<Result<Vec<(String, Value)>>> {
-        let parsing = bridge::parse_multipart(kind, body);
+        let parsing = bridge::parse_multipart(kind, body, limits::PARSED_INPUT.max);
         Box::pin(async move {
-            let fields = wire::opened(&settled(parsing, Code::BadMessage).await?)?;
+            let fields = settled(parsing, Code::BadMessage).await?;
+            if fields.is_null() {
+                return Err(limits::PARSED_INPUT.exceeded());
+            }
+            let fields = wire::opened(&fields)?;
             let field = |pair: &Value| {
                 (pair.get("0").as_str().unwrap_or_default().into(), pair.get("1").clone())
             };
@@ -119,9 +134,17 @@ impl Platform for Workers {
         Box::pin(async move { verifying.await.is_ok_and(|verdict| verdict.is_truthy()) })
     }
 
-    fn read_body(&self, request: &Handle, max: usize) -> Task<Result<Vec<u8>>> {
-        let request = wire::js_of(request).clone();
-        Box::pin(async move { read_all(&request, max, Code::BadMessage).await })
+    fn read_piece(&self, request: &Handle) -> Task<Result<(Vec<u8>, bool)>> {
+        let reading = bridge::read_piece(wire::js_of(request));
+        Box::pin(async move {
+            let read: Array = settled(reading, Code::BadMessage).await?.unchecked_into();
+            Ok((joined(&read.get(0)), read.get(1).is_truthy()))
+        })
+    }
+
+    fn skip_body(&self, request: &Handle, max: usize) -> Task<()> {
+        let skipping = JsFuture::from(bridge::skip_body(wire::js_of(request), max));
+        Box::pin(async move { drop(skipping.await) })
     }
 
     fn read_asset(&self, name: &str) -> Task<Result<Vec<u8>>> {
@@ -136,19 +159,24 @@ impl Platform for Workers {
         Box::pin(async move { settled(opening, Code::Busy).await.map(Handle::new) })
     }
 
-    fn call_store(&self, name: &str, message: Vec<u8>) -> Task<Result<Vec<u8>>> {
-        let call = JsFuture::from(bridge::call_store(name, &message));
+    fn call_store(&self, settings: &Settings, parts: &[Cow<[u8]>]) -> Task<Result<Vec<u8>>> {
+        // Joined outside Wasm's memory, which would never give a decofile's worth back.
+        let message = Uint8Array::new_with_length(parts.iter().map(|part| part.len() as u32).sum());
+        parts.iter().fold(0, |start, part| {
+            let end = start + part.len() as u32;
+            message.subarray(start, end).copy_from(part);
+            end
+        });
+        let call =
+            bridge::call_store(&settings.store_name, settings.store_location.as_deref(), &message);
         Box::pin(async move {
-            let response = call.await.map_err(|error| {
-                let is_overloaded =
-                    Reflect::get(&error, &"overloaded".into()).is_ok_and(|flag| flag.is_truthy());
-                wire::failure_of(
-                    &error,
-                    if is_overloaded { Code::Busy } else { Code::LoaderFailed },
-                )
-            })?;
-            read_all(&response, usize::MAX, Code::LoaderFailed).await
+            read_all(&from_object(call).await?, usize::MAX, Code::LoaderFailed).await
         })
+    }
+
+    fn tell_channel(&self, id: &str) -> Task<Result<bool>> {
+        let call = bridge::tell_channel(id);
+        Box::pin(async move { Ok(from_object(call).await?.is_truthy()) })
     }
 
     fn read_kv(&self, key: &str) -> Task<Result<Option<Vec<u8>>>> {
@@ -164,7 +192,7 @@ impl Platform for Workers {
         let request = Guard(bridge::post(url, &headers.to_lines(), body));
         Box::pin(async move {
             let parts = Array::from(&settled(request.0.done(), Code::LoaderFailed).await?);
-            let body = read_all(&parts.get(2), crate::limits::BODY.max, Code::LoaderFailed).await?;
+            let body = read_all(&parts.get(2), limits::BODY.max, Code::LoaderFailed).await?;
             let headers = Headers::from_lines(&parts.get(1).as_string().unwrap_or_default());
             Ok(Fetched { status: parts.get(0).as_f64().unwrap_or_default() as u16, headers, body })
         })

@@ -15,7 +15,7 @@ fn recording_host() -> Array {
           wake: (task) => calls.push(task),
           nativeId: (value) => value.native ?? 0,
           stage: (thing) => calls.push(thing),
-          decode: (_, json) => json,
+          decode: (_, json, holes) => `[${json}${holes}]`,
         };
         return calls;";
     Function::new_no_args(install).call0(&JsValue::NULL).unwrap().unchecked_into()

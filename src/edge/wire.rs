@@ -3,6 +3,7 @@
 
 use super::{bridge, copies};
 use crate::failure::{Answer, Code, Failure, Result};
+use crate::limits;
 use crate::value::{self, Handle, Segment, Value, Writer};
 use hashbrown::HashMap;
 use js_sys::Array;
@@ -95,7 +96,7 @@ pub fn to_js(value: &Value, scope: &JsValue, loans: &Loans) -> JsValue {
         write_hole(&mut holes, kind, path);
         Some("null".into())
     });
-    bridge::decode(scope, &["[", &json, &holes, "]"].concat())
+    bridge::decode(scope, &json, &holes)
 }
 
 /// `,[kind,...path]`.
@@ -137,7 +138,10 @@ pub fn from_js(value: JsValue) -> Value {
 /// A value with its plain objects and lists copied into Rust.
 pub fn opened(value: &JsValue) -> Result<Value> {
     let encoded = bridge::encode(value).map_err(|error| failure_of(&error, Code::LoaderFailed))?;
-    let parsed = value::parse(&encoded.get(0).as_string().unwrap_or_default())?;
+    let parsed = value::parse_within(
+        &encoded.get(0).as_string().unwrap_or_default(),
+        limits::PARSED_CONTENT,
+    )?;
     let holes: Array = encoded.get(1).unchecked_into();
     Ok(if holes.length() == 0 { parsed } else { filled(&parsed, &holes) })
 }

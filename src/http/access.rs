@@ -3,10 +3,15 @@
 use super::Route;
 use crate::digest::same_secret;
 use crate::engine::Engine;
-use crate::request::{Request, Response, percent_decode};
+use crate::request::{Request, Response, base64_decode, percent_decode};
+use crate::resolve::Clearance;
 use std::rc::Rc;
 
 pub const SESSION_COOKIE: &str = "vitrine_session";
+const SUBPROTOCOLS: &str = "sec-websocket-protocol";
+const SUBPROTOCOL: &str = "vitrine";
+/// Followed by the token, in base64url.
+const TOKEN_SUBPROTOCOL: &str = "vitrine.token.";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Right {
@@ -22,23 +27,69 @@ pub enum Rejection {
     Claims(&'static str),
 }
 
+/// A caller that may use its route.
+#[derive(Clone, Copy)]
+pub struct Admitted {
+    pub right: Right,
+    pub clearance: Clearance,
+    /// Its browser holds the session cookie, whether or not that is still valid.
+    pub is_signed_in: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Place {
+    Header,
+    Query,
+    Cookie,
+    /// Browsers cannot set a socket's headers, except for this one, and logs record URLs.
+    Subprotocol,
+}
+
+impl Place {
+    fn token_in(self, request: &Request) -> Option<String> {
+        match self {
+            Self::Header => request.header("authorization").map(|header| token_in(header).into()),
+            Self::Query => request.query("token").map(Into::into),
+            Self::Cookie => percent_decode(request.cookie(SESSION_COOKIE)?).ok().map(Into::into),
+            Self::Subprotocol => {
+                let encoded =
+                    subprotocols(request).find_map(|it| it.strip_prefix(TOKEN_SUBPROTOCOL));
+                String::from_utf8(base64_decode(encoded?)?).ok()
+            }
+        }
+    }
+}
+
 impl Engine {
-    /// The caller's right, if it is enough for the route. Our credentials are then taken out of
-    /// the request, so that site code, links and caches never see them.
+    /// Our credentials are then taken out of the request, so that site code, links and caches never
+    /// see them.
     pub(super) async fn admit(
         &self,
         route: Route,
         request: &mut Request,
-    ) -> Result<Right, Response> {
+    ) -> Result<Admitted, Response> {
         let settings = self.settings();
         let needed = route.needs(settings.public_previews);
-        let is_open = needed == Right::Nothing && !matches!(route, Route::Preview | Route::Socket);
-        let outcome = if is_open {
-            Ok(Right::Nothing)
-        } else {
-            Box::pin(self.authorize(route, needed, request)).await
+        let right = match route {
+            Route::Fetch | Route::Invoke if !settings.are_previews_open() => {
+                self.right_beyond_need(request).await
+            }
+            Route::Preview | Route::Socket => {
+                Box::pin(self.authorize(route, needed, request)).await?
+            }
+            _ if needed == Right::Nothing => Right::Nothing,
+            _ => Box::pin(self.authorize(route, needed, request)).await?,
         };
-        if request.cookie(SESSION_COOKIE).is_some() {
+        if route == Route::Socket {
+            let is_ours = subprotocols(request).any(|offered| offered == SUBPROTOCOL);
+            let headers = Rc::make_mut(&mut request.headers);
+            headers.remove(SUBPROTOCOLS);
+            if is_ours {
+                headers.set(SUBPROTOCOLS, SUBPROTOCOL);
+            }
+        }
+        let is_signed_in = request.cookie(SESSION_COOKIE).is_some();
+        if is_signed_in {
             let kept = request.cookies().filter(|(name, _)| *name != SESSION_COOKIE);
             let kept: Vec<String> = kept.map(|(name, value)| format!("{name}={value}")).collect();
             let headers = Rc::make_mut(&mut request.headers);
@@ -47,7 +98,24 @@ impl Engine {
                 headers.set("cookie", kept.join("; "));
             }
         }
-        outcome
+        let clearance = match right {
+            _ if settings.are_previews_open() => Clearance::Open,
+            Right::Nothing => Clearance::Visitor,
+            Right::Read | Right::Write => Clearance::Editor,
+        };
+        Ok(Admitted { right, clearance, is_signed_in })
+    }
+
+    /// On a route that is open to all, a token only lets the links of previews reach what they
+    /// show. Another site's link does not get the use of the cookie.
+    async fn right_beyond_need(&self, request: &Request) -> Right {
+        let is_cross_site = request.header("sec-fetch-site") == Some("cross-site");
+        let in_cookie = Place::Cookie.token_in(request).filter(|_| !is_cross_site);
+        let mut right = Right::Nothing;
+        for token in [Place::Header.token_in(request), in_cookie].into_iter().flatten() {
+            right = right.max(Box::pin(self.right_of(&token)).await.unwrap_or(right));
+        }
+        right
     }
 
     async fn authorize(
@@ -62,14 +130,8 @@ impl Engine {
         }
         let mut right = if settings.is_dev { Right::Read } else { Right::Nothing };
         let mut rejection = None;
-        let in_header = request.header("authorization").map(|header| token_in(header).to_owned());
-        let in_query = request.query("token").map(|token| token.into_owned());
-        let in_cookie = request
-            .cookie(SESSION_COOKIE)
-            .and_then(|cookie| percent_decode(cookie).ok())
-            .map(Into::into);
-        for (place, token) in [in_header, in_query, in_cookie].into_iter().enumerate() {
-            let Some(token) = token else { continue };
+        for place in [Place::Header, Place::Query, Place::Cookie, Place::Subprotocol] {
+            let Some(token) = place.token_in(request) else { continue };
             match self.right_of(&token).await {
                 Ok(given) => right = right.max(given),
                 Err(cause) => {
@@ -78,9 +140,9 @@ impl Engine {
                 }
             }
             match place {
-                0 => Rc::make_mut(&mut request.headers).remove("authorization"),
-                1 => without_token(request),
-                _ => {}
+                Place::Header => Rc::make_mut(&mut request.headers).remove("authorization"),
+                Place::Query => without_token(request),
+                Place::Cookie | Place::Subprotocol => {}
             }
         }
         if right >= needed {
@@ -137,6 +199,10 @@ impl Engine {
 /// The operator writes `Token`, others `Bearer`, and deco's successor no scheme at all.
 fn token_in(header: &str) -> &str {
     header.trim().split_once(' ').map_or(header, |(_, token)| token).trim()
+}
+
+fn subprotocols(request: &Request) -> impl Iterator<Item = &str> {
+    request.header(SUBPROTOCOLS).unwrap_or_default().split(',').map(str::trim)
 }
 
 fn without_token(request: &mut Request) {

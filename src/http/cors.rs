@@ -3,6 +3,7 @@
 use super::Route;
 use crate::engine::Engine;
 use crate::request::{Request, Response};
+use crate::settings::Settings;
 
 const LOCAL_FRAMERS: &str = "localhost:* 127.0.0.1:* http://localhost:* http://127.0.0.1:*";
 const DECO_FRAMERS: &str = "https://deco.cx https://www.deco.cx https://*.deco.studio";
@@ -15,11 +16,16 @@ impl Engine {
         let is_public = (route == Route::Meta).then_some("*");
         self.settings().is_admin_origin(origin).then_some(origin).or(is_public)
     }
+}
 
-    pub(super) fn frame_ancestors(&self) -> String {
-        let admins = self.settings().admin_origins.join(" ");
-        format!("frame-ancestors 'self' {LOCAL_FRAMERS} {DECO_FRAMERS} {admins}")
-    }
+pub fn frame_ancestors(settings: &Settings) -> String {
+    let admins = settings.admin_origins.join(" ");
+    format!("frame-ancestors 'self' {LOCAL_FRAMERS} {DECO_FRAMERS} {admins}")
+}
+
+/// Only those who may also send the site a write.
+pub fn trusted_frame_ancestors(settings: &Settings) -> String {
+    format!("frame-ancestors 'self' {}", settings.admin_origins.join(" "))
 }
 
 /// OPTIONS is answered here for every path, so it never reaches site code.

@@ -1,21 +1,21 @@
 //! Reading and publishing the decofile.
 
+use super::publish_body::{blocks_in, check_unwrapped};
 use crate::decofile::references::{Referrer, left_dangling};
 use crate::decofile::{Changes, Snapshot, envelope};
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::flight::within;
 use crate::limits;
-use crate::request::{Request, Response, percent_decode};
-use crate::store::{Outcome, Publish, Published};
-use crate::value::{self, RESOLVE_TYPE, Value, object};
+use crate::request::{ReadBody, Request, Response, percent_decode};
+use crate::store::{Outcome, Publish, Published, in_seconds};
+use crate::value::{self, Value, object};
 use std::rc::Rc;
 
 const PRIVATE: &str = "private, no-cache";
 /// How long a reply waits for something that it can do without.
 const PATIENCE_MS: f64 = 2000.0;
 const POLL_MS: f64 = 250.0;
-const LISTED: usize = 1000;
 
 impl Engine {
     pub(super) async fn read_decofile(self: &Rc<Self>, request: Request) -> Result<Response> {
@@ -25,7 +25,10 @@ impl Engine {
                 .with("cache-control", PRIVATE)
         };
         match request.url.path().strip_prefix("/.decofile/").unwrap_or_default() {
-            "" => Ok(tagged(&|| snapshot.to_json())),
+            "" => {
+                let _room = self.decofiles.take(&*self.platform, snapshot.bytes()).await?;
+                Ok(tagged(&|| snapshot.to_json()))
+            }
             "revisions" => {
                 Ok(Response::json(200, &object! {"revisions": self.history().await?}).uncached())
             }
@@ -54,19 +57,34 @@ impl Engine {
         if request.method != "POST" && !(action == "reload" && request.is_safe()) {
             return Ok(Response::wrong_method("GET, POST"));
         }
-        let body = self.read_body(&request, limits::DECOFILE, envelope::MAX_BYTES).await?;
+        if !["", "reload", "rollback"].contains(&action) {
+            return Err(no_route(&request));
+        }
         let snapshot = self.snapshot().await?;
-        if action == "reload" && body.trim_ascii().is_empty() {
+        let ReadBody { bytes, lease } = self
+            .read_body(&request, limits::DECOFILE, envelope::MAX_BYTES, &self.decofiles)
+            .await?;
+        if action == "reload" && bytes.trim_ascii().is_empty() {
             return self.wait_for_timestamp(&request).await;
         }
-        let json = envelope::open(body, request.header("content-encoding") == Some("br"))?;
+        // Brotli and a rollback are small, and may come to a whole decofile.
+        let _room = if action != "rollback" && bytes.trim_ascii_start().starts_with(b"{") {
+            lease
+        } else {
+            drop(lease);
+            self.decofiles.take(&*self.platform, limits::DECOFILES_BYTES).await?
+        };
+        let json = envelope::open(bytes, request.header("content-encoding") == Some("br"))?;
         let (changes, whole, source) = match action {
             "" => {
-                let (blocks, whole) = blocks_in(&json);
-                (snapshot.read_changes(blocks, true)?, whole, "publish")
+                let read = |json: &str| {
+                    let (blocks, whole) = blocks_in(json, request.query("mode").as_deref())?;
+                    Ok((snapshot.read_changes(blocks, true)?, whole, "publish"))
+                };
+                value::with_lone_surrogates_mended(&json, read)?
             }
-            "reload" => return self.reload(&request, json, &snapshot).await,
-            "rollback" => {
+            "reload" => return self.reload(&request, json, snapshot).await,
+            _ => {
                 let wanted = value::parse(&json)?;
                 let revision = wanted
                     .get("revision")
@@ -74,7 +92,6 @@ impl Engine {
                     .ok_or_else(|| Failure::bad_message("`revision` is required"))?;
                 (self.content_of(revision).await?, true, "rollback")
             }
-            _ => return Err(no_route(&request)),
         };
         drop((json, snapshot));
         let expects = |revision: &str| request.names_tag("if-match", revision);
@@ -93,7 +110,7 @@ impl Engine {
         self: &Rc<Self>,
         request: &Request,
         json: String,
-        snapshot: &Snapshot,
+        snapshot: Rc<Snapshot>,
     ) -> Result<Response> {
         let members = value::members(&json)?;
         let member = |name| {
@@ -111,8 +128,15 @@ impl Engine {
         let timestamp = given.map(|text| self.timestamp_in(&text)).transpose()?;
         let source = member("source").and_then(|text| value::parse(text).ok()).unwrap_or_default();
         let source: String = source.as_str().unwrap_or("operator").chars().take(100).collect();
-        let changes =
-            snapshot.read_changes(decofile, true).map_err(|failure| failure.context("decofile"))?;
+        let read = |json: &str| {
+            if request.query("mode").as_deref() != Some("full") {
+                check_unwrapped(&value::members(json)?)?;
+            }
+            snapshot.read_changes(json, true)
+        };
+        let changes = value::with_lone_surrogates_mended(decofile, read);
+        let changes = changes.map_err(|failure| failure.context("decofile"))?;
+        drop((members, snapshot));
         drop(json);
         let publish = Publish::whole(changes, &source);
         let outcome = match timestamp {
@@ -122,9 +146,10 @@ impl Engine {
         Ok(self.report_publish(request, outcome, true).await)
     }
 
-    /// Unix seconds as the operator writes them, or a date.
+    /// Unix seconds as the operator writes them, a finer unit, or a date.
     fn timestamp_in(&self, text: &str) -> Result<f64> {
-        let as_number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+        let as_number =
+            text.trim().parse().ok().filter(|number: &f64| number.is_finite()).map(in_seconds);
         let time = as_number.or_else(|| self.platform.parse_date(text).map(|ms| ms / 1000.0));
         time.ok_or_else(|| {
             Failure::bad_message(format!("timestamp: \"{text}\" is neither a number nor a date"))
@@ -149,10 +174,9 @@ impl Engine {
                 .uncached());
             }
             if self.platform.now() >= give_up_at {
-                return Err(Failure::new(
-                    Code::Timeout,
-                    "no decofile with that timestamp arrived within 120 s",
-                ));
+                let seconds = limits::RELOAD_WAIT_MS / 1000.0;
+                let message = format!("no decofile with that timestamp arrived within {seconds} s");
+                return Err(Failure::new(Code::Timeout, message));
             }
             self.platform.sleep(POLL_MS).await;
         }
@@ -164,9 +188,7 @@ impl Engine {
         outcome: Outcome,
         whole: bool,
     ) -> Response {
-        let listed = |referrers: &[Referrer]| {
-            Value::list(referrers.iter().take(LISTED).map(Referrer::to_value))
-        };
+        let listed = |referrers: &[Referrer]| Value::list(referrers.iter().map(Referrer::to_value));
         let (status, body) = match outcome {
             Outcome::Published(published) => {
                 let warnings = listed(&self.dangling_after(request, &published, whole).await);
@@ -221,31 +243,13 @@ impl Engine {
         whole: bool,
     ) -> Vec<Referrer> {
         let content =
-            within(&*self.platform, PATIENCE_MS, self.content(request, self.platform.now()));
+            within(&*self.platform, PATIENCE_MS, self.shared_content(request, self.platform.now()));
         let Some(Ok(content)) = content.await else {
             return Vec::new();
         };
         let everything: Option<Changes> = whole.then(|| published.after.as_changes());
         let written = everything.as_ref().unwrap_or(&published.changes);
         left_dangling(&published.after, written, &|name| content.implementation(name).is_some())
-    }
-}
-
-/// The map of blocks in a body, and whether it is the whole decofile. A delta's only key is
-/// `blocks`, and that is not itself a block.
-fn blocks_in(json: &str) -> (&str, bool) {
-    let starts_as_delta = json
-        .trim_start()
-        .strip_prefix('{')
-        .is_some_and(|rest| rest.trim_start().starts_with("\"blocks\""));
-    let members =
-        if starts_as_delta { value::members(json).unwrap_or_default() } else { Vec::new() };
-    let is_block = |text| {
-        value::members(text).is_ok_and(|inner| inner.iter().any(|(key, _)| &**key == RESOLVE_TYPE))
-    };
-    match members[..] {
-        [(_, blocks)] if !is_block(blocks) => (blocks, false),
-        _ => (json, true),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Documents as responses, and previews over HTTP.
 
+use super::{access::Admitted, sandbox};
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::preview::Preview;
@@ -9,7 +10,12 @@ use crate::resolve::Render;
 use std::rc::Rc;
 
 impl Engine {
-    pub(super) async fn preview_over_http(self: &Rc<Self>, request: Request) -> Result<Response> {
+    pub(super) async fn preview_over_http(
+        self: &Rc<Self>,
+        request: Request,
+        admitted: Admitted,
+    ) -> Result<Response> {
+        let policy = sandbox::of_preview(&self.settings(), &request, admitted);
         let request = self.with_body(request).await?;
         let props = if request.is_safe() { None } else { Some(request.body_text()?) };
         let as_get = Request::get(request.url.clone(), request.headers.clone());
@@ -23,7 +29,7 @@ impl Engine {
         };
         Ok(response
             .with("x-deco-revision", &**previewed.content.snapshot.revision())
-            .with("content-security-policy", self.frame_ancestors()))
+            .with("content-security-policy", policy))
     }
 
     /// `policy` is the `Cache-Control` to send if the document turns out to be public. `render`

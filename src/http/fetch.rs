@@ -1,6 +1,6 @@
 //! `/deco/render`: one section, drawn again with other props.
 
-use super::documents::answered;
+use super::{documents::answered, sandbox};
 use crate::cache::{Facet, Viewpoint};
 use crate::digest::Digest;
 use crate::engine::Engine;
@@ -10,117 +10,149 @@ use crate::preview::parse_props;
 use crate::render::{Document, Dress, link};
 use crate::request::{Request, Response, form};
 use crate::resolve::routes::match_template;
-use crate::resolve::{Chain, Content, Occasion, Place, Render, Source};
+use crate::resolve::{At, Chain, Clearance, Content, Occasion, Place, Render, Route, Source};
 use crate::value::{self, RESOLVE_TYPE, Value};
 use std::{borrow::Cow, rc::Rc};
 
-/// Whoever writes a link chooses its props, so one that is opened directly may run no script.
-/// htmx only reads the markup, and is not affected.
-const SANDBOX: &str = "sandbox";
-
 impl Engine {
-    pub(super) async fn fetch_section(self: &Rc<Self>, request: Request) -> Result<Response> {
-        let response = self.answer_fetch(self.with_body(request).await?).await;
-        Ok(response.unwrap_or_else(Response::from).with("content-security-policy", SANDBOX))
+    pub(super) async fn fetch_section(
+        self: &Rc<Self>,
+        request: Request,
+        clearance: Clearance,
+    ) -> Result<Response> {
+        let response = self.answer_fetch(request, clearance).await.unwrap_or_else(Response::from);
+        Ok(response.with("content-security-policy", sandbox::WITHOUT_SCRIPTS))
     }
 
-    async fn answer_fetch(self: &Rc<Self>, request: Request) -> Result<Response> {
+    async fn answer_fetch(
+        self: &Rc<Self>,
+        request: Request,
+        clearance: Clearance,
+    ) -> Result<Response> {
         let now = self.platform.now();
         let page = match page_request(&request) {
             Ok(page) => page,
             Err(failure) => return unusable(&request, failure),
         };
         let content = self.content(&page, now).await?;
-        let key = request.is_safe().then(|| Self::document_key(&["fetch", request.url.as_str()]));
+        let form = if clearance == Clearance::Visitor { "fetch" } else { "cleared fetch" };
+        let key = request.is_safe().then(|| Self::document_key(&[form, request.url.as_str()]));
         let settings = self.settings();
         let policy = Some(&*settings.fetch_cache_control);
-        let viewpoint = Viewpoint { content: &content, request: &page };
+        let viewpoint = Viewpoint::new(&content, &page);
         if let Some(document) =
             key.as_ref().and_then(|key| self.cached_document(key, viewpoint, now))
         {
             return Ok(self.document_response(&request, document, policy, None));
         }
-        let Wanted { raw, chain, occasion } = self.wanted(&request, &page, &content)?;
-        let render = Render::new(self.clone(), content, page, occasion);
-        Ok(match Box::pin(draw(&render, &raw, chain, key.as_deref())).await {
+        let link = Link::read(&request)?;
+        let template = required(&request, "pathTemplate")?;
+        let params = match_template(&*self.platform, &template, &page.url);
+        let params = params.map_err(|failure| failure.context("pathTemplate"))?;
+        let occasion = Occasion {
+            clearance,
+            route: Route::new(template.into(), params.unwrap_or_default()),
+            render_salt: request.query("renderSalt").map(Into::into),
+            cache_space: Digest::of_parts([link.base.to_json(), link.props.to_json()]).to_string(),
+            ..Occasion::default()
+        };
+        let saved = link.saved_section(&content)?;
+        let render = Render::new(self.clone(), content, self.with_body(page).await?, occasion);
+        Ok(match Box::pin(link.draw(&render, saved, key.as_deref())).await {
             Ok(document) => self.document_response(&request, document, policy, Some(&render)),
             Err(failure) => for_htmx(&request, failure, &render),
         })
     }
+}
 
-    fn wanted(&self, request: &Request, page: &Request, content: &Content) -> Result<Wanted> {
+/// What a link says of its section.
+struct Link {
+    props: Value,
+    /// What a preview or a draft had changed in the section.
+    base: Value,
+    chain: Option<Chain>,
+    /// A digest of the section that stood at the end of the chain.
+    fingerprint: Option<String>,
+}
+
+impl Link {
+    fn read(request: &Request) -> Result<Self> {
         let props = parse_props(&required(request, "props")?)?;
-        let template = required(request, "pathTemplate")?;
-        let params = match_template(&*self.platform, &template, &page.url);
         let base = request.query("__base").map(|text| parse_props(&form::json_parameter(&text)?));
-        let base =
-            base.transpose().map_err(|failure| failure.context("__base"))?.unwrap_or_default();
+        let base = base.transpose().map_err(|failure| failure.context("__base"))?;
         let chain =
             request.query("resolveChain").map(|json| Chain::from_wire(&value::parse(&json)?));
         let chain = chain.transpose().map_err(|failure| failure.context("resolveChain"))?;
-        let mut occasion = Occasion {
-            params: params.map_err(|failure| failure.context("pathTemplate"))?.unwrap_or_default(),
-            path_template: Some(template.into()),
-            render_salt: request.query("renderSalt").map(Into::into),
-            cache_space: "inline".into(),
-            ..Occasion::default()
-        };
-        let confined = |props: &Value| content.confine(props, Source::Request);
-        // Props that name a block stand alone. Over a saved one, they could print its raw props.
-        if !props.get(RESOLVE_TYPE).is_nullish() {
-            return Ok(Wanted { raw: confined(&props), chain: Chain::default(), occasion });
+        let fingerprint = request.query("__at").map(Into::into);
+        Ok(Self { props, base: base.unwrap_or_default(), chain, fingerprint })
+    }
+
+    /// Props that name a block stand alone. Over a saved one, they could print its raw props.
+    fn stands_alone(&self) -> bool {
+        !self.props.get(RESOLVE_TYPE).is_nullish()
+    }
+
+    /// The saved section that it starts from, if it does, and where that stands.
+    fn saved_section(&self, content: &Content) -> Result<Option<(Value, Chain)>> {
+        if self.stands_alone() || self.base.resolve_type().is_some() {
+            return Ok(None);
         }
-        let props = props.without(&[RESOLVE_TYPE]);
-        let (start, chain) = match chain {
-            _ if base.resolve_type().is_some() => (confined(&base), Chain::default()),
-            Some(chain) => {
-                let (saved, chain) = content.locate(&chain, request.query("__at").as_deref())?;
-                let name = saved.resolve_type().cloned().unwrap_or_default();
-                if content.kind_of(&name).is_some_and(|(kind, _)| !kind.is_drawn())
-                    || content.check_reference(&name).is_err()
-                {
-                    return Err(Failure::new(
-                        Code::NotFound,
-                        "resolveChain does not lead to a section",
-                    ));
-                }
-                occasion.cache_space =
-                    Digest::of_parts([base.to_json(), props.to_json()]).to_string();
-                (saved.merged(&confined(&base.without(&[RESOLVE_TYPE]))), chain)
-            }
-            None => {
-                return Err(Failure::bad_message(
-                    "resolveChain is required, unless props has a __resolveType",
-                ));
-            }
-        };
-        let raw = if start.as_object().is_some() {
-            start.merged(&confined(&props))
+        let chain = self.chain.as_ref().ok_or_else(|| {
+            Failure::bad_message("resolveChain is required, unless props has a __resolveType")
+        })?;
+        content.locate(chain, self.fingerprint.as_deref()).map(Some)
+    }
+
+    async fn draw(
+        &self,
+        render: &Rc<Render>,
+        saved: Option<(Value, Chain)>,
+        key: Option<&str>,
+    ) -> Result<Rc<Document>> {
+        let mut at = render.start().expecting(Place::Section);
+        let raw = if self.stands_alone() {
+            render.confine(&self.props, Source::Request, &at).await?
         } else {
-            start.clone()
+            let start = match saved {
+                Some((saved, chain)) => {
+                    at.chain = chain;
+                    self.check_target(render, &saved, &at).await?;
+                    let base = self.base.without(&[RESOLVE_TYPE]);
+                    saved.merged(&render.confine(&base, Source::Request, &at).await?)
+                }
+                None => render.confine(&self.base, Source::Request, &at).await?,
+            };
+            let props =
+                render.confine(&self.props.without(&[RESOLVE_TYPE]), Source::Request, &at).await?;
+            let raw =
+                if start.as_object().is_some() { start.merged(&props) } else { start.clone() };
+            render.canvas.overridden.get_or_init(|| (raw.clone(), start));
+            raw
         };
-        occasion.overridden = Some((raw.clone(), start));
-        Ok(Wanted { raw, chain, occasion })
+        let root = render.resolve(&raw, at).await?;
+        render.document(root, Dress::Fragment, key).await
     }
-}
 
-struct Wanted {
-    raw: Value,
-    chain: Chain,
-    occasion: Occasion,
-}
-
-async fn draw(
-    render: &Rc<Render>,
-    raw: &Value,
-    chain: Chain,
-    key: Option<&str>,
-) -> Result<Rc<Document>> {
-    if let Some(block) = chain.address().block {
-        render.usage.note(Facet::Block(block.clone()));
+    async fn check_target(&self, render: &Rc<Render>, saved: &Value, at: &At) -> Result<()> {
+        let (content, address) = (&render.content, at.chain.address());
+        let (block, name) = (address.block.cloned(), saved.resolve_type().cloned());
+        let (block, name) = (block.unwrap_or_default(), name.unwrap_or_default());
+        at.record.note(Facet::Block(block.clone()));
+        // Only someone who has been shown a section can know its digest.
+        let was_shown = self.fingerprint.is_some() && !address.props.is_empty();
+        let is_section = match content.kind_of(&name) {
+            Some((kind, _)) => kind.is_drawn(),
+            // A name that leads nowhere fails in its place, as it does on its page.
+            None => content.implementation(&name).is_none(),
+        };
+        if !is_section
+            || content.check_reference(&name).is_err()
+            || !(was_shown || render.may_show(&block, at).await)
+        {
+            return Err(Failure::new(Code::NotFound, "resolveChain does not lead to a section"));
+        }
+        render.check_reference(&name, at).await
     }
-    let root = render.resolve(raw, render.start().along(chain).expecting(Place::Section)).await?;
-    render.document(root, Dress::Fragment, key).await
 }
 
 fn required<'a>(request: &'a Request, name: &str) -> Result<Cow<'a, str>> {

@@ -22,8 +22,12 @@ impl Engine {
         } else {
             "public, max-age=0, must-revalidate"
         };
-        let response =
+        let mut response =
             response.with("content-type", &file.content_type).with("cache-control", policy);
+        // A sandboxed preview has an origin of its own, and needs this for modules and fonts.
+        if request.header("origin") == Some("null") {
+            response.headers.set("access-control-allow-origin", "*");
+        }
         Ok(Some(response.with("x-content-type-options", "nosniff")))
     }
 }

@@ -1,42 +1,61 @@
 //! `/live/invoke`: one call, or a batch of them.
 
-use super::documents::answered;
+use super::{documents::answered, sandbox};
+use crate::allowance::Lease;
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
 use crate::preview::parse_props;
 use crate::request::form::{self, Numbers};
-use crate::request::{Body, Request, Response, percent_decode};
+use crate::request::{Body, Request, Response};
 use crate::resolve::keys::Kind;
-use crate::resolve::{Caller, Occasion, Render, Resolving};
+use crate::resolve::{Caller, Clearance, Content, Meter, Occasion, Render, Resolving};
 use crate::value::{self, Value};
 use futures_util::future::join_all;
 use std::rc::Rc;
 
 impl Engine {
-    pub(super) async fn invoke(self: &Rc<Self>, request: Request) -> Result<Response> {
+    pub(super) async fn invoke(
+        self: &Rc<Self>,
+        request: Request,
+        clearance: Clearance,
+    ) -> Result<Response> {
+        // A loader can answer with any Response, made of props that a link chose.
+        let is_opened = request.header("sec-fetch-dest").is_none_or(|use_| use_ != "empty");
+        let response = self.answer_calls(request, clearance).await?;
+        Ok(match response.body {
+            Body::Host(_) if is_opened => response.with("content-security-policy", sandbox::APART),
+            _ => response,
+        })
+    }
+
+    async fn answer_calls(
+        self: &Rc<Self>,
+        request: Request,
+        clearance: Clearance,
+    ) -> Result<Response> {
+        let content = self.content(&request, self.platform.now()).await?;
+        let render_of = |request| self.render_for_calls(content.clone(), request, clearance);
+        let key = match request.url.path().splitn(4, '/').nth(3).unwrap_or_default() {
+            "" => None,
+            key => Some(render_of(request.clone()).callable(key)?),
+        };
         let request = self.with_body(request).await?;
-        let key = request.url.path().splitn(4, '/').nth(3).unwrap_or_default().to_owned();
-        let payload = self.payload(&request, if key.is_empty() { "body" } else { "props" }).await?;
-        let render = self.render_for_calls(request).await?;
-        let outcome = if key.is_empty() {
-            limits::BATCH_CALLS.check(count_calls(&payload)?)?;
-            match payload.get("key").as_str() {
-                Some(key) => single(&render, key, &payload).await,
-                None => batch(&render, &payload)
-                    .await
-                    .and_then(|results| response_for(&render, results)),
+        let _room = self.room_for_payload(&request).await?;
+        let payload = self.payload(&request, if key.is_none() { "body" } else { "props" }).await?;
+        let select = Value::list(request.queries("select").map(|path| Value::from(&*path)));
+        let render = render_of(request);
+        let outcome = match (&key, payload.get("key").as_str()) {
+            (Some(key), _) => {
+                single(&render, key, &value::object! {"props": payload, "select": select}).await
             }
-        } else {
-            let select =
-                Value::list(render.request.queries("select").map(|path| Value::from(&*path)));
-            // deco does not decode the key, so a saved id may hold a literal escape.
-            let key = if render.invocable(&key).is_some() {
-                key
-            } else {
-                percent_decode(&key)?.into_owned()
-            };
-            single(&render, &key, &value::object! {"props": payload, "select": select}).await
+            (None, Some(key)) => single(&render, key, &payload).await,
+            (None, None) => {
+                let (calls, groups) = count_calls(&payload)?;
+                limits::BATCH_CALLS.check(calls).and(limits::BATCH_GROUPS.check(groups))?;
+                let results = batch(&render, &payload, &Meter::default()).await;
+                results.and_then(|results| response_for(&render, results))
+            }
         };
         Ok(outcome.unwrap_or_else(|failure| {
             if failure.answer.is_none() && failure.code.status() >= 500 {
@@ -46,10 +65,26 @@ impl Engine {
         }))
     }
 
-    pub(super) async fn render_for_calls(self: &Rc<Self>, request: Request) -> Result<Rc<Render>> {
-        let content = self.content(&request, self.platform.now()).await?;
-        let occasion = Occasion { cache_space: "invoke".into(), ..Occasion::default() };
-        Ok(Render::new(self.clone(), content, request, occasion))
+    pub(super) fn render_for_calls(
+        self: &Rc<Self>,
+        content: Content,
+        request: Request,
+        clearance: Clearance,
+    ) -> Rc<Render> {
+        let occasion = Occasion { clearance, cache_space: "invoke".into(), ..Occasion::default() };
+        Render::new(self.clone(), content, request, occasion)
+    }
+
+    async fn room_for_payload(&self, request: &Request) -> Result<Lease> {
+        let body = request.body_bytes();
+        let weight = match (&*request.media_type(), request.body_text()) {
+            (kind, Ok(json)) if kind.ends_with("json") => return self.room_to_parse(json).await,
+            ("multipart/form-data" | "application/x-www-form-urlencoded", _) => {
+                form::worst_weight(body)
+            }
+            (_, text) => text.map_or(0, value::weight).min(limits::PARSED_INPUT.max),
+        };
+        self.parsed_inputs.take(&*self.platform, weight).await
     }
 
     async fn payload(&self, request: &Request, parameter: &str) -> Result<Value> {
@@ -65,6 +100,7 @@ impl Engine {
         match &*request.media_type() {
             "multipart/form-data" => {
                 let kind = request.header("content-type").unwrap_or_default();
+                form::check_parts(request.body_bytes())?;
                 let fields = self
                     .platform
                     .parse_multipart(
@@ -91,11 +127,15 @@ impl Engine {
     }
 }
 
-/// Checks a batch's shape before any of it runs.
-fn count_calls(node: &Value) -> Result<usize> {
+/// Checks a batch's shape before any of it runs, and counts its calls and its groups.
+fn count_calls(node: &Value) -> Result<(usize, usize)> {
     match node {
-        Value::Object(_) if node.get("key").as_str().is_some() => Ok(1),
-        Value::Object(_) => node.entries().iter().map(|(_, inner)| count_calls(inner)).sum(),
+        Value::Object(_) if node.get("key").as_str().is_some() => Ok((1, 0)),
+        Value::Object(_) => {
+            node.entries().iter().try_fold((0, 1), |(calls, groups), (_, inner)| {
+                count_calls(inner).map(|within| (calls + within.0, groups + within.1))
+            })
+        }
         _ => Err(Failure::bad_message(format!(
             "a batch holds calls, {{key, props}}, and groups of them, not {node:?}"
         ))),
@@ -113,21 +153,25 @@ pub async fn call(render: &Rc<Render>, key: &str, call: &Value) -> Result<Value>
 }
 
 async fn single(render: &Rc<Render>, key: &str, payload: &Value) -> Result<Response> {
-    let kind = render.invocable(key).and_then(|name| render.content.kind_of(&name));
-    if render.request.is_safe() && matches!(kind, Some((Kind::Action, _))) {
+    let kind =
+        render.invocable(key, &render.start()).and_then(|name| render.content.kind_of(&name));
+    if render.request().is_safe() && matches!(kind, Some((Kind::Action, _))) {
         return Ok(Response::wrong_method("POST"));
     }
     response_for(render, call(render, key, payload).await?)
 }
 
 /// A call that fails is null in its slot, unless it throws a response for the whole request.
-fn batch<'a>(render: &'a Rc<Render>, node: &'a Value) -> Resolving<'a> {
+fn batch<'a>(render: &'a Rc<Render>, node: &'a Value, size: &'a Meter) -> Resolving<'a> {
     Box::pin(async move {
         if let Some(key) = node.get("key").as_str() {
-            let json = call(render, key, node).await.and_then(|result| match result {
+            let result = call(render, key, node).await;
+            size.add(0, limits::BATCH_RESULTS)?;
+            let json = result.and_then(|result| match result {
                 Value::Undefined => Ok(result),
                 _ => Ok(Value::Json(render.stringify(&result)?.into())),
             });
+            size.add(json.as_ref().map_or(0, |json| json.shape().bytes), limits::BATCH_RESULTS)?;
             return json.or_else(|failure| match failure.code {
                 _ if failure.answer.is_some() => Err(failure),
                 Code::Forbidden => Ok(Value::empty_object()),
@@ -137,7 +181,8 @@ fn batch<'a>(render: &'a Rc<Render>, node: &'a Value) -> Resolving<'a> {
                 }
             });
         }
-        let results = join_all(node.entries().iter().map(|(_, inner)| batch(render, inner))).await;
+        let results =
+            join_all(node.entries().iter().map(|(_, inner)| batch(render, inner, size))).await;
         let named = node
             .entries()
             .iter()

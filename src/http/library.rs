@@ -16,6 +16,6 @@ impl Engine {
         let html = Library { site: &self.settings().site_name }.render()?;
         Ok(Response::html(200, Body::Text(html))
             .uncached()
-            .with("content-security-policy", self.frame_ancestors()))
+            .with("content-security-policy", super::cors::frame_ancestors(&self.settings())))
     }
 }

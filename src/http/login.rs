@@ -3,6 +3,7 @@
 use super::access::{Rejection, SESSION_COOKIE};
 use crate::engine::Engine;
 use crate::failure::Result;
+use crate::limits;
 use crate::request::{Body, Request, Response, percent_encode};
 use askama::Template;
 
@@ -33,9 +34,10 @@ impl Engine {
         if let Err(refusal) = self.check_origin(&request) {
             return Ok(refusal);
         }
-        let request = self.with_body(request).await?;
+        let limit = limits::LOGIN_BODY;
+        let body = self.read_body(&request, limit, limit.max, &self.bodies).await?;
         let field = |wanted| {
-            form_urlencoded::parse(request.body_bytes())
+            form_urlencoded::parse(&body.bytes)
                 .find(|(name, _)| name == wanted)
                 .map(|(_, text)| text)
         };

@@ -1,9 +1,11 @@
 //! `/live/_meta`: the build's schemas, joined by the Rust sections' and by the saved blocks.
 
 use super::catalog::today;
+use crate::allowance::Lease;
 use crate::digest::Digest;
 use crate::engine::Engine;
 use crate::failure::Result;
+use crate::limits;
 use crate::request::{Request, Response, base64_encode};
 use crate::resolve::Content;
 use crate::sections;
@@ -35,6 +37,7 @@ impl Engine {
             let json = if is_held {
                 String::new()
             } else {
+                let _room = self.room_for_schemas().await?;
                 self.describe(&content, &self.built_schemas().await?, &tag)
             };
             let response = Response::tagged(&request, &tag, || Response::json_text(200, json));
@@ -42,9 +45,15 @@ impl Engine {
         }
     }
 
-    /// Read each time rather than kept: it is megabytes, and admins hold on to it by its ETag.
+    /// Schemas are megabytes, and anyone may ask for them, so one request at a time has them parsed.
+    pub(super) async fn room_for_schemas(&self) -> Result<Lease> {
+        self.schemas.take(&*self.platform, usize::MAX / 2).await
+    }
+
+    /// Read each time rather than kept: admins hold on to them by their ETag.
     pub(super) async fn built_schemas(&self) -> Result<Value> {
-        value::parse(&String::from_utf8_lossy(&self.platform.read_asset(&self.build.schema).await?))
+        let bytes = self.platform.read_asset(&self.build.schema).await?;
+        value::parse_within(&String::from_utf8_lossy(&bytes), limits::PARSED_SCHEMAS)
     }
 
     fn describe(&self, content: &Content, built: &Value, tag: &str) -> String {
@@ -156,7 +165,8 @@ impl Additions {
     ) -> Value {
         let id = base64_encode(name);
         let reference = object! {"$ref": format!("#/definitions/{}", id.replace('/', "~1"))};
-        self.definitions.push((id.into(), definition));
+        // As text, since there is one for each saved block.
+        self.definitions.push((id.into(), Value::Json(definition.to_json().into())));
         for slot in slots {
             self.choices.entry(slot.into()).or_default().push(reference.clone());
         }

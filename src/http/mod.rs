@@ -1,6 +1,7 @@
 //! The routes. docs/protocol.md describes them.
 
 mod access;
+mod body;
 mod catalog;
 mod cors;
 mod decofile;
@@ -11,13 +12,17 @@ mod invoke;
 mod library;
 mod login;
 mod mcp;
+mod mcp_tools;
 mod meta;
 mod pages;
+mod publish_body;
+mod sandbox;
 mod token;
 
 use crate::engine::Engine;
-use crate::failure::{Code, Failure, Result};
-use crate::limits::{self, Limit};
+use crate::failure::{Failure, Result};
+use crate::flight::within;
+use crate::limits;
 use crate::preview;
 use crate::render::link;
 use crate::request::{Request, Response};
@@ -25,6 +30,9 @@ use crate::value::{Value, object};
 use access::Right;
 use futures_util::FutureExt;
 use std::{panic::AssertUnwindSafe, rc::Rc};
+
+/// How long a reply waits for the rest of a body that nobody wants.
+const SKIP_MS: f64 = 2000.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Route {
@@ -100,6 +108,7 @@ impl Engine {
     pub async fn respond(self: Rc<Self>, request: Request) -> Response {
         let route = Route::of(&request);
         let origin = self.allowed_origin(&request, route).map(str::to_owned);
+        let body = request.source.clone().filter(|_| !request.is_safe());
         let mut response = if request.method == "OPTIONS" {
             cors::preflight(&request, origin.is_some())
         } else {
@@ -108,23 +117,28 @@ impl Engine {
                 .unwrap_or_else(|panic| Err(Failure::from_panic(panic)))
                 .unwrap_or_else(Response::from)
         };
+        // A client that is still sending would not see its refusal.
+        if let Some(body) = body.filter(|_| response.status >= 400) {
+            let skipping = self.platform.skip_body(&body, limits::BODY.max * 4);
+            Box::pin(within(&*self.platform, SKIP_MS, skipping)).await;
+        }
         cors::finish(&mut response, origin, route);
         response
     }
 
     async fn route(self: &Rc<Self>, route: Route, mut request: Request) -> Result<Response> {
-        let right = match self.admit(route, &mut request).await {
-            Ok(right) => right,
+        let admitted = match self.admit(route, &mut request).await {
+            Ok(admitted) => admitted,
             Err(refusal) => return Ok(refusal),
         };
         match route {
-            Route::Fetch => self.fetch_section(request).await,
+            Route::Fetch => self.fetch_section(request, admitted.clearance).await,
             Route::Health => Ok(Box::pin(self.health()).await),
             Route::Socket => Ok(Response::new(101, crate::request::Body::Socket(request.into()))),
-            Route::Preview => Box::pin(self.preview_over_http(request)).await,
-            Route::Invoke => Box::pin(self.invoke(request)).await,
+            Route::Preview => Box::pin(self.preview_over_http(request, admitted)).await,
+            Route::Invoke => Box::pin(self.invoke(request, admitted.clearance)).await,
             Route::Meta => Box::pin(self.meta(request)).await,
-            Route::Catalog => Box::pin(self.catalog(request, right)).await,
+            Route::Catalog => Box::pin(self.catalog(request, admitted.right)).await,
             Route::Library => self.library(),
             Route::Login => Box::pin(self.login(request)).await,
             Route::Mcp => Box::pin(self.mcp(request)).await,
@@ -145,24 +159,5 @@ impl Engine {
             &object! {"checks": Value::list([check])},
         )
         .uncached()
-    }
-
-    async fn read_body(&self, request: &Request, limit: Limit, max: usize) -> Result<Vec<u8>> {
-        let Some(source) = request.source.as_ref().filter(|_| !request.is_safe()) else {
-            return Ok(Vec::new());
-        };
-        let body = self.platform.read_body(source, max).await;
-        body.map_err(
-            |failure| if failure.code == Code::TooLarge { limit.exceeded() } else { failure },
-        )
-    }
-
-    async fn with_body(&self, mut request: Request) -> Result<Request> {
-        if !request.is_safe() {
-            request.body = Some(
-                Box::pin(self.read_body(&request, limits::BODY, limits::BODY.max)).await?.into(),
-            );
-        }
-        Ok(request)
     }
 }

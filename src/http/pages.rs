@@ -1,13 +1,12 @@
 //! Everything else: static files, then the site's routes.
 
-use super::documents::answered;
-use crate::cache::Viewpoint;
+use super::{cors, documents::answered};
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::render::{Document, Dress};
 use crate::request::{Body, Request, Response};
 use crate::resolve::routes::{Handling, Matched};
-use crate::resolve::{Occasion, Render};
+use crate::resolve::{Occasion, Render, Route};
 use crate::value::Value;
 use percent_encoding::{CONTROLS, utf8_percent_encode};
 use std::rc::Rc;
@@ -17,61 +16,73 @@ impl Engine {
         if let Some(file) = self.static_file(&request).await? {
             return Ok(file);
         }
-        let (request, now) = (self.with_body(request).await?, self.platform.now());
+        let now = self.platform.now();
         let content = self.content(&request, now).await?;
-        // Routes are gathered apart, so that the loaders behind them do not make each page private.
-        let routing =
-            Render::new(self.clone(), content.clone(), request.clone(), Occasion::default());
+        let routing = Render::new(self.clone(), content, request.clone(), Occasion::default());
         let Some(Matched { handler, template, params }) =
-            routing.route_table().await.find(&*self.platform, &request.url)
+            routing.routes().await.find(&*self.platform, &request.url)
         else {
             let body = Body::Text(format!("No page is at {}", request.url.path()));
             return Ok(Response::new(404, body)
                 .with("content-type", "text/plain; charset=utf-8")
                 .uncached());
         };
-        let is_for_everyone = routing.decisions.borrow().is_empty();
-        let identity = match &handler {
-            Value::Deferred(deferred) => deferred.raw.to_json() + &deferred.chain.resolver_id(),
-            raw => raw.to_json(),
+        let (raw, place) = match &handler {
+            Value::Deferred(deferred) => (&deferred.raw, deferred.chain.resolver_id()),
+            raw => (raw, String::new()),
         };
-        let key = Self::document_key(&["page", request.url.as_str(), &template, &identity]);
-        let key = Some(&*key).filter(|_| request.is_safe() && is_for_everyone);
-        let policy =
-            Some(cache_policy(content.apps.website().get("caching"))).filter(|_| is_for_everyone);
-        let viewpoint = Viewpoint { content: &content, request: &request };
-        let mut response = match key.and_then(|key| self.cached_document(key, viewpoint, now)) {
-            Some(document) => self.document_response(&request, document, policy.as_deref(), None),
+        let key = (request.is_safe() && !raw.shape().has_unread_parts).then(|| {
+            let (url, way) = (request.url.as_str(), routing.record.outline());
+            Self::document_key(&["page", url, &template, &raw.to_json(), &place, &way])
+        });
+        let policy = cache_policy(routing.content.apps.website().get("caching"));
+        let kept = key.as_ref().and_then(|key| self.cached_document(key, routing.viewpoint(), now));
+        let mut response = match kept {
+            Some(document) => self.document_response(&request, document, Some(&policy), None),
             None => {
+                let request = self.with_body(request).await?;
                 let occasion =
-                    Occasion { path_template: Some(template), params, ..Occasion::default() };
-                let render = Render::new(self.clone(), content, request, occasion);
-                render.continue_from(&routing);
-                self.run_route(&render, &handler, key, policy.as_deref()).await
+                    Occasion { route: Route::new(template, params), ..Occasion::default() };
+                let render = routing.after_routing(request.clone(), occasion);
+                self.run_route(&request, &render, &handler, key.as_deref(), &policy).await
             }
         };
         if matches!(response.body, Body::Document(_)) || response.status == 304 {
-            response.headers.append("content-security-policy", self.frame_ancestors());
+            response
+                .headers
+                .append("content-security-policy", cors::frame_ancestors(&self.settings()));
         }
         Ok(response)
     }
 
     async fn run_route(
         &self,
+        request: &Request,
         render: &Rc<Render>,
         handler: &Value,
         key: Option<&str>,
-        policy: Option<&str>,
+        policy: &str,
     ) -> Response {
-        let with_own_headers = |mut response: Response| {
+        // Site code answers for its own caching, but cannot know what chose its route.
+        let way = render.record.vary();
+        let finished = |mut response: Response, vary: Option<String>| {
             response.headers.extend(&render.response_parts().1);
-            response
+            match vary.filter(|_| response.headers.get("set-cookie").is_none()) {
+                Some(vary) if vary.is_empty() => response,
+                Some(vary) => {
+                    response.vary(&vary);
+                    response
+                }
+                None => response.uncached(),
+            }
         };
         let drawn = match render.handle(handler).await {
             Ok(Handling::Page(page)) => render.document(page, Dress::Whole, key).await,
-            Ok(Handling::Redirect(props)) => return with_own_headers(redirect(&props, render)),
+            Ok(Handling::Redirect(props)) => {
+                return finished(redirect(&props, render), render.record.vary());
+            }
             Ok(Handling::Response(Value::Handle(response))) => {
-                return with_own_headers(Response::from_host(response));
+                return finished(Response::from_host(response), way);
             }
             Ok(Handling::Response(_)) => {
                 Err(Failure::new(crate::Code::LoaderFailed, "the handler gave no response"))
@@ -79,12 +90,17 @@ impl Engine {
             Err(failure) => Err(failure),
         };
         match drawn {
-            Ok(document) => self.document_response(&render.request, document, policy, Some(render)),
-            Err(failure) => self.failed_route(render, failure).await,
+            Ok(document) => self.document_response(request, document, Some(policy), Some(render)),
+            Err(failure) => self.failed_route(request, render, failure).await,
         }
     }
 
-    async fn failed_route(&self, render: &Rc<Render>, failure: Failure) -> Response {
+    async fn failed_route(
+        &self,
+        request: &Request,
+        render: &Rc<Render>,
+        failure: Failure,
+    ) -> Response {
         let status = failure.answer.as_ref().map_or(failure.code.status(), |answer| answer.status);
         if failure.answer.is_none() {
             render.report(&failure, false);
@@ -94,7 +110,7 @@ impl Engine {
         {
             return Response {
                 status,
-                ..self.document_response(&render.request, document, None, Some(render))
+                ..self.document_response(request, document, None, Some(render))
             };
         }
         // Visitors are not told causes, which can name the site's suppliers.
@@ -112,12 +128,7 @@ impl Engine {
 async fn error_page(failed: &Rc<Render>) -> Option<Rc<Document>> {
     let page =
         Some(failed.content.apps.website().get("errorPage")).filter(|page| !page.is_nullish())?;
-    let render = Render::new(
-        failed.engine.clone(),
-        failed.content.clone(),
-        failed.request.clone(),
-        Occasion::default(),
-    );
+    let render = failed.aside(Occasion::default());
     let root = render.force(page, &render.start()).await.ok()?;
     render.document(root, Dress::Whole, None).await.ok()
 }
@@ -146,7 +157,7 @@ fn redirect(props: &Value, render: &Render) -> Response {
         let (name, rest) = piece.split_at(
             piece.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(piece.len()),
         );
-        match render.occasion.params.iter().find(|(param, _)| param == name) {
+        match render.occasion.route.params(&render.record).iter().find(|(param, _)| param == name) {
             Some((_, value)) => location.extend([value, rest]),
             None => location.extend([":", piece]),
         }
@@ -155,7 +166,7 @@ fn redirect(props: &Value, render: &Render) -> Response {
     if location.starts_with("//") && !to.starts_with("//") {
         location = format!("/{}", location.trim_start_matches('/'));
     }
-    let query = render.request.url.query().filter(|query| !query.is_empty());
+    let query = render.request().url().query().filter(|query| !query.is_empty());
     if let Some(query) = query.filter(|_| !props.get("discardQueryParameters").is_truthy()) {
         location.extend([if location.contains('?') { "&" } else { "?" }, query]);
     }

@@ -1,7 +1,7 @@
 //! A whole document around resolved sections, and the cache of finished ones.
 
 use super::Section;
-use crate::cache::{Cached, Facet, Footprint, Sharing, Viewpoint};
+use crate::cache::{Footprint, Hazard, Viewpoint};
 use crate::digest::Digest;
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
@@ -36,6 +36,7 @@ pub struct Document {
     pub status: Option<u16>,
     pub headers: Headers,
     pub failures: Vec<Failure>,
+    /// What it read of the decofile, which is what a watch follows.
     pub footprint: Footprint,
     /// The `Vary` with which HTTP caches may keep it; `None` if they may not.
     pub vary: Option<String>,
@@ -92,7 +93,6 @@ impl Render {
         dress: Dress,
         key: Option<&str>,
     ) -> Result<Rc<Document>> {
-        self.usage.note(Facet::Apps);
         let scenery =
             if dress == Dress::WithGlobals { Some(Box::pin(self.scenery()).await) } else { None };
         let page = Rc::new(Section::group(&self.start(), root));
@@ -107,54 +107,48 @@ impl Render {
         self.canvas.head.borrow_mut().splice(0..0, scenery.into_iter().flatten());
         let html = self.assemble(&body, dress)?;
         let document = Rc::new(self.finish(html));
-        let is_plain = document.status.is_none() && document.headers.is_empty();
-        let is_cacheable = self.usage.sharing() == Sharing::Cacheable && !self.content.apps.varies;
-        if let Some(key) =
-            key.filter(|_| is_plain && is_cacheable && self.engine.settings().render_cache)
-        {
-            let expires = self.usage.expires().min(self.started + limits::RENDER_CACHE_MS);
+        if let Some(key) = key.filter(|_| self.engine.settings().render_cache) {
+            let expires = self.record.expires().min(self.started + limits::RENDER_CACHE_MS);
             // The host may come to hold a copy too.
-            let (footprint, bytes) = (document.footprint.clone(), document.text.len() * 2);
-            self.engine
-                .documents
-                .insert(key, Cached { value: document.clone(), footprint, expires, bytes }.into());
+            let bytes = document.text.len() * 2 + document.footprint.bytes();
+            let (cache, from) = (&self.engine.documents, self.viewpoint());
+            if let Ok(entry) = cache.admit((document.clone(), bytes), &self.record, from, expires) {
+                cache.insert(key, entry, from);
+            }
         }
         Ok(document)
     }
 
     fn finish(self: &Rc<Self>, html: String) -> Document {
         let (status, headers) = self.response_parts();
-        let footprint = self.usage.footprint(self.viewpoint());
-        let is_private = self.usage.sharing() == Sharing::Private
-            || self.content.apps.varies
-            || headers.get("set-cookie").is_some();
+        if headers.get("set-cookie").is_some() {
+            self.record.flag(Hazard::Private);
+        } else if status.is_some() || !headers.is_empty() {
+            self.record.flag(Hazard::NoCache);
+        }
         Document {
             text: html,
-            vary: footprint.vary().filter(|_| !is_private),
+            vary: self.record.vary(),
             failures: self.failures(),
             for_sockets: OnceCell::new(),
             for_http: OnceCell::new(),
             tag: OnceCell::new(),
             status,
             headers,
-            footprint,
+            footprint: self.record.content_footprint(self.viewpoint()),
         }
     }
 
     /// The head of the theme and the global sections. They are drawn apart, so that neither their
     /// failures nor their cookies become those of the section on show.
     async fn scenery(self: &Rc<Self>) -> Vec<String> {
-        let occasion = Occasion { is_preview: true, ..Occasion::default() };
-        let apart =
-            Render::new(self.engine.clone(), self.content.clone(), self.request.clone(), occasion);
+        let apart = self.aside(Occasion::of_preview());
         apart.canvas.is_muted.set(true);
         apart.canvas.add_to_head(sections::events_script(&apart, &Value::Undefined));
         if let Ok(globals) = sections::globals(&apart, &apart.start()).await {
             let _ = apart.draw_all(&globals);
         }
-        self.usage.inherit(&apart.usage.footprint(apart.viewpoint()));
-        self.usage.restrict(apart.usage.sharing());
-        self.usage.expire_by(apart.usage.expires());
+        self.record.inherit(&apart.record, None);
         apart.canvas.head.take()
     }
 

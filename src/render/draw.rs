@@ -37,6 +37,11 @@ pub struct Canvas {
     runaway: RefCell<Option<(usize, Failure)>>,
     /// Failures are dropped, because what is being drawn is only scenery.
     pub(super) is_muted: Cell<bool>,
+    /// A section with the caller's overrides, and the saved section that it came from.
+    pub overridden: OnceCell<(Value, Value)>,
+    /// What all its links share: the page's URL, and the number and digest of the loaders' keys.
+    pub(super) href: OnceCell<url::Url>,
+    pub(super) loader_keys: Cell<(usize, crate::digest::Digest)>,
 }
 
 impl Canvas {

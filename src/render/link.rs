@@ -10,8 +10,8 @@ use crate::digest::Digest;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
 use crate::request::percent_encode;
-use crate::resolve::{Address, Chain, Content, Render};
-use crate::value::{RESOLVE_TYPE, Text, Value, sorted};
+use crate::resolve::{Address, Chain, Content, Exposure, Render};
+use crate::value::{RESOLVE_TYPE, Text, Value};
 use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use hashlink::LinkedHashMap;
 use std::fmt::Write;
@@ -31,11 +31,14 @@ pub(super) struct Anchor {
 impl Render {
     /// A link to the section being drawn, with these props (as JSON) changed.
     pub fn link(&self, frame: &Frame, props: &str, page: Option<&str>) -> Result<String> {
-        let given = page.map(|page| self.request.url.join(page)).transpose();
+        let own_url = self.request().url();
+        let stable = |url| href::stable(url, self.occasion.is_preview);
+        let given = page.map(|page| own_url.join(page)).transpose();
         let given = given
-            .map_err(|error| Failure::new(Code::RenderFailed, format!("invalid href: {error}")))?;
+            .map_err(|error| Failure::new(Code::RenderFailed, format!("invalid href: {error}")))?
+            .map(|url| href::stable(&url, self.occasion.is_preview));
         let page =
-            href::stable(given.as_ref().unwrap_or(&self.request.url), self.occasion.is_preview);
+            given.as_ref().unwrap_or_else(|| self.canvas.href.get_or_init(|| stable(own_url)));
         let own = props.contains(RESOLVE_TYPE).then(|| crate::value::parse(props)).transpose()?;
         let other;
         let anchor = match own.filter(|props| props.resolve_type().is_some()) {
@@ -49,19 +52,17 @@ impl Render {
             None => frame.anchor.get_or_init(|| self.anchor(frame)),
         };
         let too_long = || format!("{ROUTE}?{TOO_LONG}={}", percent_encode(&frame.section.key));
-        let Ok(anchor) = anchor else { return Ok(too_long()) };
-        // Sorted, since loaders finish in any order.
-        let loader_keys = self.loader_keys.borrow();
-        let loader_keys = sorted(loader_keys.iter().map(String::as_str).collect());
-        let fixed =
-            [anchor.content.as_ref(), self.content.apps.digest.as_ref(), page.as_str().as_bytes()];
+        let fits = limits::LINK.check(page.as_str().len() + props.len());
+        let (Ok(anchor), Ok(())) = (anchor, fits) else { return Ok(too_long()) };
+        let (apps, loaders) = (&self.content.apps, self.digest_of_loader_keys());
+        let digests = [anchor.content, apps.digest, apps.variant, loaders];
         let version =
-            Digest::of_parts(fixed.into_iter().chain(loader_keys.into_iter().map(str::as_bytes)));
+            Digest::of_parts(digests.iter().map(AsRef::as_ref).chain([page.as_str().as_bytes()]));
         let link = format!(
             "{ROUTE}?props={}&href={}&pathTemplate={}&renderSalt={}&__cb={}{}",
             percent_encode(props),
             percent_encode(page.as_str()),
-            percent_encode(self.path_template()),
+            percent_encode(self.occasion.route.template(&self.record)),
             percent_encode(&frame.salt),
             version.short(),
             anchor.parameters,
@@ -69,16 +70,31 @@ impl Render {
         Ok(if limits::LINK.check(link.len()).is_ok() { link } else { too_long() })
     }
 
+    /// Loaders have all ended by the time that sections are drawn, so this is seldom made twice.
+    fn digest_of_loader_keys(&self) -> Digest {
+        let (keys, known) = (self.loader_keys.borrow(), &self.canvas.loader_keys);
+        if known.get().0 != keys.len() {
+            known.set((keys.len(), Digest::of_parts(keys.iter().map(|key| key.as_bytes()))));
+        }
+        known.get().1
+    }
+
     fn anchor(&self, frame: &Frame) -> Result<Anchor> {
         let section = &frame.section;
         // As in deco, a link starts from the section as saved, not from the last link's props.
-        let raw = match &self.occasion.overridden {
+        let raw = match self.canvas.overridden.get() {
             Some((overridden, base)) if section.raw.is(overridden) => base,
             _ => &section.raw,
         };
         let content = self.reachable_digest(raw);
-        let raw =
-            if self.content.draft.is_some() { &self.with_drafts_inlined(raw, 0)? } else { raw };
+        let leads_to_draft = |reference: &Value| {
+            self.reachable(reference).values().any(|(_, is_drafted)| *is_drafted)
+        };
+        let raw = if self.content.draft.is_some() {
+            &self.inlining(raw, &leads_to_draft, 0)?
+        } else {
+            raw
+        };
         let address = section.chain.address();
         let covers = |saved: &Value| {
             saved.resolve_type() == raw.resolve_type()
@@ -96,6 +112,7 @@ impl Render {
         };
         let changed = Value::object(raw.entries().iter().filter(is_changed).cloned());
         limits::LINK.check(changed.shape().bytes)?;
+        let changed = self.with_hidden_inlined(&changed).unwrap_or(changed);
         if !changed.entries().is_empty() {
             let _ = write!(parameters, "&__base={}", URL_SAFE_NO_PAD.encode(changed.to_json()));
         }
@@ -107,7 +124,7 @@ impl Render {
         let (mut open, mut reached) = (Vec::new(), LinkedHashMap::new());
         raw.visit_references(&mut |node, _| open.extend(node.resolve_type().cloned()));
         while let Some(id) = open.pop() {
-            self.usage.note(Facet::Block(id.clone()));
+            self.record.note(Facet::Block(id.clone()));
             let found = self.content.find(&id);
             let seen = match &found {
                 Some(found) => (found.block.digest(), found.is_drafted),
@@ -115,7 +132,7 @@ impl Render {
                 None => continue,
             };
             if let (None, Some(found)) = (reached.replace(id, seen), found) {
-                open.extend(found.block.references().iter().map(|reference| reference.to.clone()));
+                open.extend(found.block.names().iter().cloned());
             }
         }
         reached
@@ -127,8 +144,27 @@ impl Render {
         Digest::of_parts(blocks.chain([Digest::of(raw.to_json())]))
     }
 
-    /// A fetch sees no draft, so a link has to carry the drafted blocks that its section uses.
-    fn with_drafts_inlined(&self, raw: &Value, depth: usize) -> Result<Value> {
+    /// A fetch may carry no token, so a closed preview's link holds the blocks that would need one.
+    /// If they do not fit, it works only in a browser that has signed in.
+    fn with_hidden_inlined(&self, changed: &Value) -> Option<Value> {
+        if !self.occasion.is_preview || self.engine.settings().are_previews_open() {
+            return None;
+        }
+        let is_hidden = |reference: &Value| {
+            reference.resolve_type().is_some_and(|id| self.content.exposure(id) != Exposure::Public)
+        };
+        let inlined = self.inlining(changed, &is_hidden, 0).ok()?;
+        (inlined.shape().bytes < limits::LINK.max / 2).then_some(inlined)
+    }
+
+    /// Puts blocks in the place of the references to them that pass a test. A fetch sees no draft,
+    /// so a link has to carry the drafted blocks that its section uses.
+    fn inlining(
+        &self,
+        raw: &Value,
+        is_wanted: &dyn Fn(&Value) -> bool,
+        depth: usize,
+    ) -> Result<Value> {
         self.step()?;
         if depth > INLINED_DEPTH {
             return Err(limits::LINK.exceeded());
@@ -137,16 +173,15 @@ impl Render {
             return Ok(Value::reference(format!("{id} (deleted in the draft)")));
         }
         if let Some(found) = raw.resolve_type().and_then(|id| self.content.find(id)) {
-            let leads_to_draft = self.reachable(raw).values().any(|(_, is_drafted)| *is_drafted);
-            return if leads_to_draft {
-                self.with_drafts_inlined(&found.block.value()?, depth + 1)
+            return if is_wanted(raw) {
+                self.inlining(&found.block.value()?, is_wanted, depth + 1)
             } else {
                 Ok(raw.clone())
             };
         }
         let inline = |child: &Value| {
             if child.has_references() {
-                self.with_drafts_inlined(child, depth)
+                self.inlining(child, is_wanted, depth)
             } else {
                 Ok(child.clone())
             }

@@ -3,10 +3,13 @@
 use super::{base64_decode, percent_decode};
 use crate::failure::{Failure, Result};
 use crate::limits;
-use crate::value::Value;
+use crate::value::{PART_BYTES, Value};
 use hashlink::LinkedHashMap;
 use memchr::memmem;
 use std::borrow::Cow;
+
+/// What each step of a field's name takes, in the tree that is built and in the value made of it.
+const STEP_BYTES: usize = 4 * PART_BYTES;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Numbers {
@@ -29,6 +32,23 @@ pub fn json_parameter(text: &str) -> Result<Cow<'_, str>> {
         .into())
 }
 
+/// The most that parsing a form's body can take. Files count for their text.
+pub fn worst_weight(body: &[u8]) -> usize {
+    let steps = body.iter().filter(|byte| b"&.[%\n".contains(byte)).count() + 1;
+    steps.saturating_mul(STEP_BYTES).saturating_add(body.len()).min(limits::PARSED_INPUT.max)
+}
+
+/// Counts a multipart body's parts, before the platform makes an object of each.
+pub fn check_parts(body: &[u8]) -> Result<()> {
+    const HEADER: &[u8] = b"content-disposition";
+    let is_header = |colon: &usize| {
+        colon
+            .checked_sub(HEADER.len())
+            .is_some_and(|at| body[at..*colon].eq_ignore_ascii_case(HEADER))
+    };
+    limits::FORM_PARTS.check(memchr::memchr_iter(b':', body).filter(is_header).count())
+}
+
 /// A multipart body in which each `\.` in a field's name will survive parsing. Browsers send a
 /// backslash as it is, but the platform reads it as quoting the next character.
 pub fn with_dots_kept_escaped<'a>(content_type: &str, body: &'a [u8]) -> Cow<'a, [u8]> {
@@ -41,13 +61,20 @@ pub fn with_dots_kept_escaped<'a>(content_type: &str, body: &'a [u8]) -> Cow<'a,
         let Some(length) = memmem::find(&body[start..], b"\r\n\r\n") else { break };
         for at in memmem::find_iter(&body[start..start + length], b"\\.").map(|at| start + at) {
             if body[at - 1] != b'\\' {
+                if copied == 0 {
+                    escaped.reserve_exact(body.len() + limits::FORM_PARTS.max);
+                }
                 escaped.extend_from_slice(&body[copied..=at]);
                 copied = at;
             }
         }
         from = start + length;
     }
-    if copied == 0 { body.into() } else { [&escaped, &body[copied..]].concat().into() }
+    if copied == 0 {
+        return body.into();
+    }
+    escaped.extend_from_slice(&body[copied..]);
+    escaped.into()
 }
 
 /// Builds props from named fields. Of two fields for one place, the later wins.
@@ -56,10 +83,14 @@ pub fn nest<N: AsRef<str>>(
     numbers: Numbers,
 ) -> Result<Value> {
     let mut root = Node::Members(LinkedHashMap::new());
-    let mut gaps = 0;
+    let (mut gaps, mut weight) = (0, 0);
     for (name, value) in fields {
-        let steps = steps(name.as_ref(), numbers);
+        let name = name.as_ref();
+        limits::FIELD_NAME.check(name.len())?;
+        let steps = steps(name, numbers);
         limits::JSON_NESTING.check(steps.len())?;
+        weight += steps.len() * STEP_BYTES + name.len() + value.shape().bytes;
+        limits::PARSED_INPUT.check(weight)?;
         let mut node = &mut root;
         for step in steps {
             node = node.child(step, &mut gaps)?;

@@ -7,6 +7,7 @@ mod response;
 pub use device::Device;
 pub use response::{Body, Response};
 
+use crate::allowance::Lease;
 use crate::failure::{Failure, Result};
 use crate::value::Handle;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
@@ -61,7 +62,11 @@ impl Headers {
 
     /// Takes on the other's headers, which replace ours of the same name unless they are cookies.
     pub fn extend(&mut self, other: &Self) {
-        self.0.retain(|(name, _)| name == "set-cookie" || other.get(name).is_none());
+        if other.is_empty() {
+            return;
+        }
+        let replaced: hashbrown::HashSet<&str> = other.iter().map(|(name, _)| name).collect();
+        self.0.retain(|(name, _)| name == "set-cookie" || !replaced.contains(&**name));
         self.0.extend(other.0.iter().cloned());
     }
 
@@ -70,7 +75,7 @@ impl Headers {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Request {
     pub method: Cow<'static, str>,
     pub url: Url,
@@ -78,7 +83,14 @@ pub struct Request {
     /// The platform's request, from which the body is read and a socket is upgraded.
     pub source: Option<Handle>,
     /// Filled in by the routes that read it.
-    pub body: Option<Rc<Vec<u8>>>,
+    pub body: Option<Rc<ReadBody>>,
+}
+
+/// A request's body, which holds its share of the isolate's memory for as long as it lives.
+#[derive(Default)]
+pub struct ReadBody {
+    pub bytes: Vec<u8>,
+    pub lease: Lease,
 }
 
 impl Request {
@@ -126,12 +138,11 @@ impl Request {
 
     /// The media type of the body, without its parameters.
     pub fn media_type(&self) -> String {
-        let header = self.header("content-type").unwrap_or_default();
-        header.split(';').next().unwrap_or_default().trim().to_ascii_lowercase()
+        media_type(self.header("content-type").unwrap_or_default())
     }
 
     pub fn body_bytes(&self) -> &[u8] {
-        self.body.as_deref().map_or(&[], Vec::as_slice)
+        self.body.as_deref().map_or(&[], |body| &body.bytes)
     }
 
     pub fn body_text(&self) -> Result<&str> {
@@ -148,6 +159,10 @@ impl Request {
             [tag, "*"].contains(&given.trim().trim_start_matches("W/").trim_matches('"'))
         })
     }
+}
+
+pub fn media_type(content_type: &str) -> String {
+    content_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase()
 }
 
 fn decode_pair(pair: &str) -> (Cow<'_, str>, Cow<'_, str>) {
@@ -174,13 +189,23 @@ pub fn percent_encode(text: &str) -> percent_encoding::PercentEncode<'_> {
 pub fn base64_decode(text: impl AsRef<[u8]>) -> Option<Vec<u8>> {
     const CONFIG: GeneralPurposeConfig =
         GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
+    let engine = GeneralPurpose::new(&alphabet::STANDARD, CONFIG);
     let symbols = text.as_ref().iter().filter(|byte| !byte.is_ascii_whitespace());
-    let standard = symbols.map(|byte| match byte {
+    let mut standard = symbols.map(|byte| match byte {
         b'-' => b'+',
         b'_' => b'/',
         other => *other,
     });
-    GeneralPurpose::new(&alphabet::STANDARD, CONFIG).decode(standard.collect::<Vec<u8>>()).ok()
+    // Piece by piece, since a decofile is megabytes.
+    let (mut bytes, mut piece) = (Vec::with_capacity(text.as_ref().len() / 4 * 3 + 3), Vec::new());
+    loop {
+        piece.clear();
+        piece.extend(standard.by_ref().take(4096));
+        if piece.is_empty() {
+            return Some(bytes);
+        }
+        engine.decode_vec(&piece, &mut bytes).ok()?;
+    }
 }
 
 pub fn base64_encode(bytes: impl AsRef<[u8]>) -> String {

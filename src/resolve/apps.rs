@@ -2,18 +2,18 @@
 //! and brings modules and the state that they see in `ctx`.
 
 use super::keys::{Builtin, Kind};
-use super::routes::RouteTable;
+use super::loaders::position;
+use super::matchers::Choices;
 use super::{At, Content, Deferred, Implementation, Module, Occasion, Render, StepKind};
-use crate::cache::{Facet, Footprint, Usage, Viewpoint};
+use crate::cache::{Keeper, Question, Record, Visit};
 use crate::decofile::Snapshot;
 use crate::digest::Digest;
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::host::Operation;
-use crate::request::Request;
-use crate::value::{Handle, RESOLVE_TYPE, Text, Value};
+use crate::value::{Handle, RESOLVE_TYPE, Text, Value, sorted};
 use hashlink::LinkedHashMap;
-use std::{cell::RefCell, rc::Rc};
+use std::rc::Rc;
 
 /// The website app's props that are resolved for each request, rather than once.
 const PER_REQUEST: [&str; 5] = ["global", "theme", "routes", "errorPage", "abTesting"];
@@ -31,14 +31,17 @@ pub struct Apps {
     /// The state of the apps whose blocks the engine implements, by the app's name.
     states: LinkedHashMap<String, Ranked<Value>>,
     pub installs: LinkedHashMap<Text, Option<Failure>>,
+    /// Of all that the decofile says of them.
     pub digest: Digest,
-    footprint: Footprint,
+    /// Of how their flags went for a request, and of what they read as a result.
+    pub variant: Digest,
     /// An app's props hold a flag, so they may differ between requests.
     pub varies: bool,
-    retry_at: Option<f64>,
+    /// They were installed for one visitor, in a way that `variant` does not describe.
+    pub is_unrepeatable: bool,
+    pub retry_at: Option<f64>,
     /// Keeps alive the deferred values that the apps' state holds.
     scopes: Vec<Handle>,
-    pub(super) routes: RefCell<Option<(Text, Rc<RouteTable>)>>,
 }
 
 impl Apps {
@@ -70,15 +73,31 @@ impl Apps {
         self.installs.iter().find_map(|(block, failure)| Some((block, failure.as_ref()?)))
     }
 
-    /// Whether installing from this snapshot would give the same.
-    pub fn serves(self: &Rc<Self>, snapshot: &Rc<Snapshot>, request: &Request) -> bool {
-        let content = Content { snapshot: snapshot.clone(), draft: None, apps: self.clone() };
-        self.footprint.holds(Viewpoint { content: &content, request })
-            && app_blocks(&content).all(|(id, _)| self.installs.contains_key(id))
+    /// Whether a snapshot installs no app beyond these. Those that they read are in their footprint.
+    pub fn are_all_of(self: &Rc<Self>, snapshot: &Rc<Snapshot>) -> bool {
+        let content = Content::of(snapshot.clone(), self.clone());
+        app_blocks(&content).all(|(id, _)| self.installs.contains_key(id))
     }
 
-    pub fn is_due_for_retry(&self, now: f64) -> bool {
-        self.retry_at.is_some_and(|time| now >= time)
+    /// Names what has been installed so far, for the caches of all that uses it.
+    fn seal(&mut self, install: &Install, record: &Record) {
+        record.forget_apps();
+        let content = Content::of(install.snapshot.clone(), Rc::default());
+        let from = install.visit.viewpoint(&content);
+        let failed = self.installs.values().flatten().count().to_string();
+        let blocks = record.content_footprint(from).digest().to_string();
+        self.digest = Digest::of_parts([&blocks, &install.engine.build.id, &failed]);
+        let verdict = |question: &Question| match question {
+            Question::Verdict(matcher, verdict) => Some(format!("{}={verdict}", matcher.id())),
+            _ => None,
+        };
+        let mut parts: Vec<String> = record.questions().iter().filter_map(verdict).collect();
+        parts.extend(
+            [record.request_footprint(from).digest(), self.digest].map(|it| it.to_string()),
+        );
+        self.variant = Digest::of_parts(sorted(parts.iter().map(String::as_str).collect()));
+        self.varies = record.has_choices();
+        self.is_unrepeatable = record.admit(install.keeper, from).is_none();
     }
 
     /// Takes on what the host lists: `{modules: [[key, kind, module, depth]], states: [[app, state, depth]]}`.
@@ -115,14 +134,24 @@ fn app_blocks(content: &Content) -> impl Iterator<Item = (&Text, Rc<Module>)> {
     })
 }
 
+/// Whom apps are installed for.
+pub struct Install {
+    pub engine: Rc<Engine>,
+    pub snapshot: Rc<Snapshot>,
+    pub visit: Rc<Visit>,
+    pub choices: Rc<Choices>,
+    pub keeper: Keeper,
+}
+
 /// Installs every app of a snapshot. One that fails is recorded, and costs only its own modules.
-pub async fn install(engine: &Rc<Engine>, snapshot: &Rc<Snapshot>, request: &Request) -> Apps {
-    let mut apps = Apps::default();
-    let usage = Rc::new(Usage::default());
+pub async fn install(install: &Install) -> (Apps, Record) {
+    let Install { engine, snapshot, visit, choices, .. } = install;
+    let (mut apps, record) = (Apps::default(), Record::default());
+    let content_with = |apps: &Apps| Content::of(snapshot.clone(), Rc::new(apps.clone()));
     let render_with = |apps: &Apps| {
-        let content =
-            Content { snapshot: snapshot.clone(), draft: None, apps: Rc::new(apps.clone()) };
-        Render::new(engine.clone(), content, request.clone(), Occasion::default())
+        let (engine, visit, choices) = (engine.clone(), visit.clone(), choices.clone());
+        let (content, occasion) = (content_with(apps), Occasion::default());
+        Render::of_visit(engine, content, visit, choices, occasion, Record::using(apps))
     };
     let own = render_with(&apps).call_now(Operation::SiteModules, []).unwrap_or_default();
     apps.site = own.get("name").as_str().unwrap_or("site").into();
@@ -131,7 +160,7 @@ pub async fn install(engine: &Rc<Engine>, snapshot: &Rc<Snapshot>, request: &Req
     // Only when a round gets nowhere is an app installed with its dangling props left failed.
     let mut is_lenient = false;
     loop {
-        let content = render_with(&apps).content.clone();
+        let content = content_with(&apps);
         let mut pending: Vec<_> =
             app_blocks(&content).filter(|(id, _)| !apps.installs.contains_key(*id)).collect();
         // Sites keep leftover copies of their app under other ids; the admin edits this one.
@@ -141,9 +170,8 @@ pub async fn install(engine: &Rc<Engine>, snapshot: &Rc<Snapshot>, request: &Req
         let (before, is_done) = (apps.installs.len(), pending.is_empty());
         for (id, module) in pending {
             let render = render_with(&apps);
-            let at = At::new(Default::default(), usage.clone());
-            let outcome = render.install_app(id, &module, &at, is_lenient).await;
-            apps.varies |= !render.decisions.borrow().is_empty();
+            let outcome = render.install_app(id, &module, &render.start(), is_lenient).await;
+            record.inherit(&render.record, None);
             apps.scopes.extend(render.scope.get().cloned());
             let is_transient =
                 |failure: &Failure| matches!(failure.code, Code::Timeout | Code::LoaderFailed);
@@ -157,20 +185,15 @@ pub async fn install(engine: &Rc<Engine>, snapshot: &Rc<Snapshot>, request: &Req
                 Ok(listed) => apps.add(listed),
             }
             apps.installs.insert(id.clone(), outcome.err());
+            apps.seal(install, &record);
         }
         if is_done {
             break;
         }
         is_lenient = apps.installs.len() == before;
     }
-    apps.footprint = usage.footprint(render_with(&apps).viewpoint()).keeping(Facet::is_content);
-    let failed = apps.installs.values().flatten().count();
-    apps.digest = Digest::of_parts([
-        apps.footprint.digest().to_string(),
-        engine.build.id.clone(),
-        failed.to_string(),
-    ]);
-    apps
+    apps.seal(install, &record);
+    (apps, record)
 }
 
 impl Render {
@@ -186,7 +209,7 @@ impl Render {
             at.then(StepKind::Resolvable, id.clone()).then(StepKind::Resolver, module.key.clone());
         let installed = async {
             let exports = module.load(self).await?;
-            let mut raw = self.read_block(id, &found)?.without(&[RESOLVE_TYPE]);
+            let mut raw = self.read_block(id, &found, &at).await?.without(&[RESOLVE_TYPE]);
             for name in PER_REQUEST
                 .into_iter()
                 .filter(|name| raw.get(name).has_references())
@@ -196,7 +219,11 @@ impl Render {
             }
             if exports.has("onBeforeResolveProps") {
                 raw = self
-                    .call(Operation::BeforeResolve, [module.to_value(), raw], Code::ModuleFailed)
+                    .call(
+                        Operation::BeforeResolve,
+                        [module.to_value(), raw, position(&at)],
+                        Code::ModuleFailed,
+                    )
                     .await?;
             }
             let mut props = Vec::new();

@@ -1,7 +1,9 @@
 //! The blocks that the engine implements, other than sections.
 
+use super::content::Found;
 use super::keys::Builtin;
-use super::{At, Caller, Deferred, Matcher, Render, Resolving, keys::Kind};
+use super::loaders::position;
+use super::{At, Caller, Deferred, Matcher, Render, Resolving, Source, keys::Kind};
 use crate::cache::Facet;
 use crate::failure::{Code, Failure, Result};
 use crate::host::Operation;
@@ -60,13 +62,18 @@ impl Render {
                 self.selected(props.get("obj").clone(), &keys)
             }
             Builtin::Invoke => {
-                Box::pin(self.invoke(text("block"), props.get("props"), at, Caller::Decofile))
-                    .await?
+                let data = props.get("props");
+                Box::pin(self.invoke(text("block"), data, at, Caller::Decofile)).await?
             }
             Builtin::Resolve => self.resolve(&self.open(&props), at.clone()).await?,
             // What a function reads cannot be replayed for a later request, so it runs each time.
             Builtin::Once => {
-                self.call(Operation::Apply, [props.get("func").clone()], Code::LoaderFailed).await?
+                self.call(
+                    Operation::Apply,
+                    [props.get("func").clone(), position(at)],
+                    Code::LoaderFailed,
+                )
+                .await?
             }
             Builtin::Resolvables => self.raw_blocks(at, &|_| true),
             Builtin::State => object! {"resolvables": self.raw_blocks(at, &|_| true)},
@@ -80,19 +87,20 @@ impl Render {
                 let blocks = self.raw_blocks(at, &|key| **key == *text("resolveType"));
                 Value::list(blocks.entries().iter().map(|(_, block)| block.clone()))
             }
-            Builtin::Pages => self.page_routes(&props, at),
-            Builtin::Redirects => self.redirect_routes(at),
+            Builtin::Pages => self.page_routes(&props, at)?,
+            Builtin::Redirects => self.redirect_routes(at)?,
             Builtin::Redirect => props.get("redirect").clone(),
             Builtin::Secret => self.secret(&props),
             Builtin::Environment => self.environment(&props),
             Builtin::Encrypt => {
-                self.admit(builtin.key(), Kind::Action, false, Caller::Decofile)?;
+                self.admit(builtin.key(), Kind::Action, false, Caller::Decofile, at)?;
                 self.encrypt(&props)?
             }
             Builtin::Composite => props.get("extensions").clone(),
             Builtin::RequestToParam => {
                 let wanted = Some(text("param")).filter(|name| !name.is_empty()).unwrap_or("slug");
-                let param = self.occasion.params.iter().find(|(name, _)| name == wanted);
+                let param =
+                    self.occasion.route.params(&at.record).iter().find(|(name, _)| name == wanted);
                 param.map(|(_, value)| value.as_str()).into()
             }
             _ => unreachable!("{builtin:?} reads its raw props"),
@@ -101,19 +109,17 @@ impl Render {
 
     /// The saved blocks whose `__resolveType` passes a test, unresolved.
     pub(super) fn raw_blocks(&self, at: &At, is_wanted: &dyn Fn(&Text) -> bool) -> Value {
-        at.usage.note(Facet::Revision);
+        at.record.note(Facet::Revision);
         let untyped = Text::default();
         let wanted = self
             .content
             .blocks()
             .filter(|(_, found)| is_wanted(found.block.resolve_type().unwrap_or(&untyped)));
-        Value::object(wanted.filter_map(|(id, found)| {
-            let raw = if found.is_drafted {
-                self.read_block(id, &found).ok()?
-            } else {
-                found.block.peek()
-            };
-            Some((id.clone(), raw))
-        }))
+        Value::object(wanted.map(|(id, found)| (id.clone(), self.unresolved(id, &found))))
+    }
+
+    pub(super) fn unresolved(&self, id: &Text, found: &Found) -> Value {
+        let raw = found.block.peek();
+        if found.is_drafted { self.content.confine(&raw, Source::Draft(id)) } else { raw }
     }
 }

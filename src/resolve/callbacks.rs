@@ -1,7 +1,7 @@
 //! What site code can ask of the engine while it runs.
 
 use super::{At, Caller, Render};
-use crate::cache::{Facet, Sharing};
+use crate::cache::{Facet, Hazard};
 use crate::failure::{Code, Failure, Result};
 use crate::value::{Value, object};
 use std::rc::Rc;
@@ -67,49 +67,56 @@ impl Render {
     }
 
     /// Reads something of the request for site code, and records that it was read.
-    pub fn observe(&self, what: &str, from: &Value) -> Value {
+    pub fn observe(self: &Rc<Self>, what: &str, from: &Value) -> Value {
         let at = self.position_of(from);
-        let noted = |facet, value: Value| {
-            at.usage.note(facet);
-            value
-        };
+        let (record, request) = (&at.record, self.read(&at));
         match what {
-            "device" => noted(Facet::Device, self.request.device().as_str().into()),
-            "isBot" => noted(Facet::Bot, self.request.is_bot().into()),
-            "revision" => noted(Facet::Revision, self.content.snapshot.revision().clone().into()),
-            "url" => noted(Facet::Url, Value::Undefined),
-            "headers" => noted(Facet::AllHeaders, Value::Undefined),
+            "device" => request.device().as_str().into(),
+            "isBot" => request.is_bot().into(),
+            "revision" => {
+                record.note(Facet::Revision);
+                self.content.snapshot.revision().clone().into()
+            }
             "resolverId" => at.chain.resolver_id().into(),
             "isInvoke" => at.is_invoked.into(),
             "resolveChain" => at.chain.to_value(),
-            "flags" => self.decisions_as_value(),
+            "flags" => self.choices.as_value(record),
             "framework" => self.content.apps.framework().into(),
-            "route" => noted(Facet::Url, self.route_as_value()),
-            "request" => object! {
-                "url": self.request.url.as_str(),
-                "method": &*self.request.method,
-                "headers": self.request.headers.to_lines(),
-            },
+            "route" => {
+                let route = &self.occasion.route;
+                let params =
+                    route.params(record).iter().map(|(name, text)| (&**name, (&**text).into()));
+                object! {"params": Value::object(params), "pathTemplate": route.template(record)}
+            }
+            "request" => self.visit.to_be_watched().0,
+            "run" => record.run().unwrap_or(0).into(),
             "response" => self.has_site_response.replace(true).into(),
             "offline" => self.was_offline.replace(true).into(),
-            _ => match what.strip_prefix("header:") {
-                Some(name) => noted(Facet::Header(name.into()), Value::Undefined),
-                // Whatever it is, nothing is known of how it varies.
-                None => {
-                    at.usage.restrict(Sharing::Private);
-                    Value::Undefined
-                }
-            },
+            _ => {
+                self.note_use(what, &at);
+                Value::Undefined
+            }
         }
     }
 
-    fn route_as_value(&self) -> Value {
-        let params =
-            self.occasion.params.iter().map(|(name, value)| (name.as_str(), value.as_str().into()));
-        object! {"params": Value::object(params), "pathTemplate": self.path_template()}
-    }
-
-    pub fn path_template(&self) -> &str {
-        self.occasion.path_template.as_deref().unwrap_or("/*")
+    /// Site code has used something that JavaScript holds: its request, its response or its bag.
+    fn note_use(self: &Rc<Self>, what: &str, at: &At) {
+        let record = &at.record;
+        let surrounding = |name| record.note_surrounding(name, || self.look_at(name));
+        let of_headers = |facet| {
+            record.note(facet);
+            surrounding("edits");
+        };
+        match (what, what.split_once(':')) {
+            ("url", _) => record.note(Facet::Url),
+            ("method", _) => record.note(Facet::Method),
+            ("body", _) => _ = self.read(at).body(),
+            ("headers", _) => of_headers(Facet::AllHeaders),
+            (_, Some(("header", name))) => of_headers(Facet::Header(name.into())),
+            ("edits", _) | (_, Some(("bag", _))) => surrounding(what),
+            ("effect", _) => record.flag(Hazard::Effect),
+            // Whatever it is, nothing is known of how it varies.
+            _ => record.flag(Hazard::Private),
+        }
     }
 }

@@ -2,7 +2,9 @@
 
 use super::apps::Apps;
 use super::keys::{Builtin, Kind, respelled};
+use super::matchers::Choices;
 use super::module::Module;
+use crate::cache::Record;
 use crate::decofile::{Block, Draft, Snapshot};
 use crate::sections::{self, Registered};
 use crate::value::{Text, Value};
@@ -16,6 +18,21 @@ pub struct Content {
     pub snapshot: Rc<Snapshot>,
     pub draft: Option<Rc<Draft>>,
     pub apps: Rc<Apps>,
+    /// Present if flags in the apps' props were decided for this request.
+    pub personal: Option<Rc<Personal>>,
+}
+
+/// What choosing the apps read of a visitor, and decided. Each render for them starts from it.
+pub struct Personal {
+    pub record: Rc<Record>,
+    pub choices: Rc<Choices>,
+}
+
+/// Where following a name's aliases and flags ends.
+pub enum End {
+    Module(Text),
+    /// A saved block of plain data, or more aliases than are looked through.
+    Data,
 }
 
 pub struct Found<'a> {
@@ -43,6 +60,10 @@ impl Implementation {
 }
 
 impl Content {
+    pub fn of(snapshot: Rc<Snapshot>, apps: Rc<Apps>) -> Self {
+        Self { snapshot, draft: None, apps, personal: None }
+    }
+
     pub fn find(&self, id: &str) -> Option<Found<'_>> {
         let published = self.snapshot.get(id);
         let block = self.draft.as_ref().and_then(|draft| draft.get(id)).unwrap_or(published)?;
@@ -54,7 +75,7 @@ impl Content {
 
     /// Every block: those that are published, then those that a draft adds.
     pub fn blocks(&self) -> impl Iterator<Item = (&Text, Found<'_>)> {
-        let drafted = self.draft.iter().flat_map(|draft| draft.blocks.keys());
+        let drafted = self.draft.iter().flat_map(|draft| draft.ids());
         let added = drafted.filter(|id| self.snapshot.get(id).is_none());
         let ids = self.snapshot.iter().map(|(id, _)| id).chain(added);
         ids.filter_map(|id| Some((id, self.find(id)?)))
@@ -91,21 +112,30 @@ impl Content {
 
     /// The module keys that a name can come to, through aliases and the variants of flags.
     pub fn destinations(&self, name: &Text) -> Vec<Text> {
-        let (mut open, mut seen, mut keys) =
+        let module = |end| if let End::Module(key) = end { Some(key) } else { None };
+        self.ends(name).into_iter().filter_map(module).collect()
+    }
+
+    pub fn ends(&self, name: &Text) -> Vec<End> {
+        let (mut open, mut seen, mut ends) =
             (vec![Value::reference(name.clone())], Vec::new(), Vec::new());
         while let Some(node) = open.pop() {
             let Some(name) = node.resolve_type() else { continue };
             match self.find(name) {
-                Some(_) if seen.len() >= LOOKAHEAD || seen.contains(name) => {}
-                Some(Found { block, .. }) => open.extend(block.resolve_type().map(|next| {
-                    seen.push(name.clone());
-                    // Only a flag needs parsing to see where it leads.
-                    if Kind::of_key(next) == Some(Kind::Flag) {
-                        block.peek()
-                    } else {
-                        Value::reference(next.clone())
+                Some(_) if seen.contains(name) => {}
+                Some(Found { block, .. }) => match block.resolve_type() {
+                    Some(next) if seen.len() < LOOKAHEAD => {
+                        seen.push(name.clone());
+                        // Only a flag needs parsing to see where it leads.
+                        let is_flag = Kind::of_key(next) == Some(Kind::Flag);
+                        open.push(if is_flag {
+                            block.peek()
+                        } else {
+                            Value::reference(next.clone())
+                        });
                     }
-                })),
+                    _ => ends.push(End::Data),
+                },
                 None if Kind::of_key(name) == Some(Kind::Flag) => {
                     let values =
                         node.get("variants").items().iter().map(|variant| variant.get("value"));
@@ -113,13 +143,13 @@ impl Content {
                     let leads = values.filter_map(|value| value.items().first().or(Some(value)));
                     let leads: Vec<Value> =
                         leads.filter(|value| value.resolve_type().is_some()).cloned().collect();
-                    keys.extend(leads.is_empty().then(|| name.clone()));
+                    ends.extend(leads.is_empty().then(|| End::Module(name.clone())));
                     open.extend(leads.into_iter().rev());
                 }
-                None => keys.push(name.clone()),
+                None => ends.push(End::Module(name.clone())),
             }
         }
-        keys
+        ends
     }
 
     /// The path of a saved page, or that of the first page in a saved flag.

@@ -1,22 +1,23 @@
 //! The state of one render, from the first block resolved to the last byte drawn.
 
 use super::chain::Chain;
-use super::matchers::Decision;
-use super::{At, Content};
-use crate::cache::{Sharing, Usage, Viewpoint};
+use super::matchers::Choices;
+use super::{At, Clearance, Content};
+use crate::cache::{Hazard, Reader, Record, Viewpoint, Visit};
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::host::{Called, Operation, Params, Task};
-use crate::limits;
+use crate::limits::{self, Limit};
 use crate::render::Canvas;
 use crate::request::{Headers, Request};
-use crate::value::{Handle, Value, Writer};
+use crate::value::{self, Handle, Text, Value, Writer};
 use futures_util::FutureExt;
 use futures_util::future::{Either, Shared, select};
-use hashbrown::HashMap;
 use std::cell::{Cell, OnceCell, RefCell};
-use std::{pin::pin, rc::Rc};
+use std::{collections::BTreeSet, pin::pin, rc::Rc};
 
+/// However long its fetches queue for a connection, a render ends within this many time limits.
+const MOST_TIME_LIMITS: f64 = 6.0;
 /// More failures than this are still shown in their places, but not listed.
 const FAILURES_KEPT: usize = 50;
 
@@ -24,37 +25,90 @@ const FAILURES_KEPT: usize = 50;
 #[derive(Default)]
 pub struct Occasion {
     pub is_preview: bool,
-    pub path_template: Option<String>,
-    pub params: Params,
+    pub clearance: Clearance,
+    pub route: Route,
     pub render_salt: Option<String>,
     /// Keeps the loader results that a caller's props shaped apart from those that pages use.
     pub cache_space: String,
-    /// A section with the caller's overrides, and the saved section that it came from.
-    pub overridden: Option<(Value, Value)>,
+}
+
+impl Occasion {
+    pub fn of_preview() -> Self {
+        let cache_space = "preview".into();
+        Self { is_preview: true, clearance: Clearance::Open, cache_space, ..Self::default() }
+    }
+}
+
+/// The template that the request's path fits, and its parameters. Reading them takes a record.
+#[derive(Default)]
+pub struct Route {
+    template: Option<String>,
+    params: Params,
+}
+
+impl Route {
+    pub fn new(template: String, params: Params) -> Self {
+        Self { template: Some(template), params }
+    }
+
+    pub fn template(&self, record: &Record) -> &str {
+        record.note_surrounding("route", || Some(self.look()));
+        self.template.as_deref().unwrap_or("/*")
+    }
+
+    pub fn params(&self, record: &Record) -> &Params {
+        record.note_surrounding("route", || Some(self.look()));
+        &self.params
+    }
+
+    pub(super) fn look(&self) -> Text {
+        format!("{:?}{:?}", self.template, self.params).into()
+    }
+}
+
+/// How much of a limit one render has used.
+#[derive(Default)]
+pub struct Meter(Cell<usize>);
+
+impl Meter {
+    pub fn add(&self, amount: usize, limit: Limit) -> Result<()> {
+        self.0.update(|used| used.saturating_add(amount));
+        limit.check(self.0.get())
+    }
+}
+
+#[derive(Default)]
+pub struct Meters {
+    steps: Meter,
+    pub pattern_steps: Meter,
+    /// The references in a caller's props and drafts, and what those drafts weigh.
+    pub references: Meter,
+    pub drafts: Meter,
 }
 
 pub struct Render {
     pub engine: Rc<Engine>,
     pub content: Content,
     /// The request as site code sees it: for a preview or a fetch, that of the simulated page.
-    pub request: Request,
+    pub visit: Rc<Visit>,
     pub occasion: Occasion,
-    pub usage: Rc<Usage>,
+    pub record: Rc<Record>,
+    pub choices: Rc<Choices>,
     pub canvas: Canvas,
     /// The host's own state for this render, made on its first call.
     pub scope: OnceCell<Handle>,
-    /// Cookies that the engine sets. Those of site code are in the scope.
-    pub headers: RefCell<Headers>,
-    /// By matcher id.
-    pub decisions: RefCell<HashMap<String, Decision>>,
     /// The `cacheKey` of each cached loader that ran, which links must vary by.
-    pub loader_keys: RefCell<Vec<String>>,
+    pub loader_keys: RefCell<BTreeSet<Text>>,
+    /// The drafted blocks that it has read, as confined.
+    pub drafted: RefCell<hashbrown::HashMap<Text, Value>>,
+    /// How many runs of cached loaders it has started.
+    pub runs: Cell<usize>,
+    pub meters: Meters,
     pub was_offline: Cell<bool>,
     /// Whether site code has reached for `ctx.response`.
     pub has_site_response: Cell<bool>,
     pub started: f64,
     failures: RefCell<Vec<Failure>>,
-    steps: Cell<usize>,
     deadline: RefCell<Option<Shared<Task<()>>>>,
 }
 
@@ -65,43 +119,100 @@ impl Render {
         request: Request,
         occasion: Occasion,
     ) -> Rc<Self> {
+        let (record, mut choices) = (Record::using(&content.apps), Choices::default());
+        if let Some(personal) = &content.personal {
+            record.inherit(&personal.record, None);
+            choices = (*personal.choices).clone();
+        }
+        Self::of_visit(
+            engine,
+            content,
+            Visit::new(request).into(),
+            choices.into(),
+            occasion,
+            record,
+        )
+    }
+
+    pub(super) fn of_visit(
+        engine: Rc<Engine>,
+        content: Content,
+        visit: Rc<Visit>,
+        choices: Rc<Choices>,
+        occasion: Occasion,
+        record: Record,
+    ) -> Rc<Self> {
         Rc::new(Self {
             started: engine.platform.now(),
             engine,
             content,
-            request,
+            visit,
             occasion,
-            usage: Rc::default(),
+            record: record.into(),
+            choices,
             canvas: Canvas::default(),
             scope: OnceCell::new(),
-            headers: RefCell::default(),
-            decisions: RefCell::default(),
             loader_keys: RefCell::default(),
+            drafted: RefCell::default(),
+            runs: Cell::new(0),
+            meters: Meters::default(),
             was_offline: Cell::new(false),
             has_site_response: Cell::new(false),
             failures: RefCell::default(),
-            steps: Cell::new(0),
             deadline: RefCell::default(),
         })
     }
 
-    /// Takes over the matchers' decisions and cookies from an earlier stage of the same request.
-    pub fn continue_from(&self, earlier: &Self) {
-        self.decisions.swap(&earlier.decisions);
-        self.headers.swap(&earlier.headers);
+    /// Another stage of the same request, which shares the matchers' decisions and their cookies.
+    pub fn next_stage(&self, occasion: Occasion) -> Rc<Self> {
+        self.beside(self.choices.clone(), occasion)
+    }
+
+    /// The render of the route that this one found, for the same request once its body is read.
+    pub fn after_routing(&self, request: Request, occasion: Occasion) -> Rc<Self> {
+        let (engine, content, choices) =
+            (self.engine.clone(), self.content.clone(), self.choices.clone());
+        let record = Record::using(&content.apps);
+        record.follow_route(&self.record);
+        Self::of_visit(engine, content, Visit::new(request).into(), choices, occasion, record)
+    }
+
+    /// Work on the side, whose decisions and cookies do not become the request's.
+    pub fn aside(&self, occasion: Occasion) -> Rc<Self> {
+        self.beside(Rc::new((*self.choices).clone()), occasion)
+    }
+
+    fn beside(&self, choices: Rc<Choices>, occasion: Occasion) -> Rc<Self> {
+        let (engine, content, visit) =
+            (self.engine.clone(), self.content.clone(), self.visit.clone());
+        let record = Record::using(&content.apps);
+        Self::of_visit(engine, content, visit, choices, occasion, record)
     }
 
     pub fn start(&self) -> At {
-        At::new(Chain::default(), self.usage.clone())
+        At::new(Chain::default(), self.record.clone())
+    }
+
+    /// The request, for work at this position.
+    pub fn read<'a>(&'a self, at: &'a At) -> Reader<'a> {
+        self.visit.reader(&at.record)
+    }
+
+    /// The request, for work that belongs to the render as a whole, such as drawing.
+    pub fn request(&self) -> Reader<'_> {
+        self.visit.reader(&self.record)
     }
 
     pub fn viewpoint(&self) -> Viewpoint<'_> {
-        Viewpoint { content: &self.content, request: &self.request }
+        self.visit.viewpoint(&self.content)
     }
 
     pub fn step(&self) -> Result<()> {
-        self.steps.set(self.steps.get() + 1);
-        limits::RESOLVER_STEPS.check(self.steps.get())
+        self.steps(1)
+    }
+
+    pub fn steps(&self, count: usize) -> Result<()> {
+        self.meters.steps.add(count, limits::RESOLVER_STEPS)
     }
 
     /// Notes a failure for the reply and the log. One that shows goes ahead of any that a section
@@ -110,7 +221,7 @@ impl Render {
         if self.canvas.is_muted() {
             return;
         }
-        self.usage.restrict(Sharing::Private);
+        self.record.flag(Hazard::NoStore);
         let mut failures = self.failures.borrow_mut();
         let is_known = failures.iter().any(|known| known.same_as(failure));
         if !is_known && failures.len() < FAILURES_KEPT {
@@ -132,14 +243,8 @@ impl Render {
     /// Waits for work until the render's deadline. The timer is set only once something has to wait.
     pub async fn in_time<T>(self: &Rc<Self>, work: impl Future<Output = Result<T>>) -> Result<T> {
         let allowed = self.engine.settings().render_time_ms;
-        let deadline = self
-            .deadline
-            .borrow_mut()
-            .get_or_insert_with(|| {
-                let left = self.started + allowed - self.engine.platform.now();
-                self.engine.platform.sleep(left.max(0.0)).shared()
-            })
-            .clone();
+        let deadline =
+            self.deadline.borrow_mut().get_or_insert_with(|| self.clock(allowed)).clone();
         match select(pin!(work), deadline).await {
             Either::Left((outcome, _)) => outcome,
             Either::Right(_) => {
@@ -147,6 +252,28 @@ impl Render {
                 Err(Failure::new(Code::Timeout, format!("no answer within {allowed} ms")))
             }
         }
+    }
+
+    /// Runs out at the time limit. Workers give an event six connections, and a render is not
+    /// timed for as long as its fetches move up the queue for one.
+    fn clock(self: &Rc<Self>, allowed: f64) -> Shared<Task<()>> {
+        let (render, platform, started) =
+            (Rc::downgrade(self), self.engine.platform.clone(), self.started);
+        let clock: Task<()> = Box::pin(async move {
+            let mut ends = started + allowed;
+            loop {
+                platform.sleep((ends - platform.now()).max(0.0)).await;
+                let queued =
+                    render.upgrade().and_then(|it| it.call_now(Operation::Queued, []).ok());
+                let from = queued.and_then(|time| time.as_number()).unwrap_or(started);
+                let extended = (from + allowed).min(started + allowed * MOST_TIME_LIMITS);
+                if extended <= ends {
+                    return;
+                }
+                ends = extended;
+            }
+        });
+        clock.shared()
     }
 
     /// Lifts the deadline, for a reply that streams for as long as its caller listens.
@@ -193,10 +320,13 @@ impl Render {
     /// The value with the objects and lists of the host made readable, at any depth.
     pub fn open(self: &Rc<Self>, value: &Value) -> Value {
         match value {
+            _ if !value.shape().has_unread_parts || value.shape().is_data => value.clone(),
             Value::Handle(_) => {
                 self.call_now(Operation::Open, [value.clone()]).unwrap_or_else(Value::Failed)
             }
-            Value::Json(text) => crate::value::parse(text).unwrap_or_else(Value::Failed),
+            Value::Json(text) => {
+                value::parse_within(text, limits::PARSED_CONTENT).unwrap_or_else(Value::Failed)
+            }
             _ => value.map_children(|child| self.open(child)),
         }
     }
@@ -224,8 +354,7 @@ impl Render {
 
     /// The status and headers that the engine and site code have set on the response.
     pub fn response_parts(self: &Rc<Self>) -> (Option<u16>, Headers) {
-        let mut headers = self.headers.borrow().clone();
-        self.write_segment_cookie(&mut headers);
+        let mut headers = self.choices.cookies(self.request());
         if !self.has_site_response.get() {
             return (None, headers);
         }

@@ -4,6 +4,7 @@
 //! declarative one has the data's shape with functions as leaves. Neighbouring declarative ones run
 //! in parallel on the same data, and what they give is deep-merged into it.
 
+use super::loaders::position;
 use super::{At, Render, Resolving};
 use crate::failure::{Code, Result};
 use crate::host::Operation;
@@ -26,10 +27,15 @@ impl Render {
         }
         let listed = Value::list(["extensions", "extension"].map(|name| props.get(name).clone()));
         let extensions = self.open(&listed).flattened();
-        self.tolerate(self.extend(data, &extensions).await, at)
+        self.tolerate(self.extend(data, &extensions, at).await, at)
     }
 
-    async fn extend(self: &Rc<Self>, mut data: Value, extensions: &[Value]) -> Result<Value> {
+    async fn extend(
+        self: &Rc<Self>,
+        mut data: Value,
+        extensions: &[Value],
+        at: &At,
+    ) -> Result<Value> {
         let is_declarative = |extension: &Value| matches!(extension, Value::Object(_));
         for group in extensions.chunk_by(|a, b| is_declarative(a) && is_declarative(b)) {
             data = match &group[0] {
@@ -37,7 +43,7 @@ impl Render {
                 Value::Object(_) => {
                     let base = self.open(&data);
                     let additions =
-                        join_all(group.iter().map(|shape| self.additions(shape, &base))).await;
+                        join_all(group.iter().map(|shape| self.additions(shape, &base, at))).await;
                     let mut merged = base.clone();
                     for addition in additions {
                         merged = deep_merge(&merged, &addition?);
@@ -45,8 +51,12 @@ impl Render {
                     merged
                 }
                 function => {
-                    self.call(Operation::Apply, [function.clone(), data], Code::LoaderFailed)
-                        .await?
+                    self.call(
+                        Operation::Apply,
+                        [function.clone(), position(at), data],
+                        Code::LoaderFailed,
+                    )
+                    .await?
                 }
             };
         }
@@ -54,15 +64,15 @@ impl Render {
     }
 
     /// When the data is a list, each element is the base of its own extension.
-    async fn additions(self: &Rc<Self>, shape: &Value, data: &Value) -> Result<Value> {
+    async fn additions(self: &Rc<Self>, shape: &Value, data: &Value, at: &At) -> Result<Value> {
         match data {
             Value::List(elements) => {
                 let shape =
                     Some(shape.get(FOR_EACH)).filter(|each| !each.is_nullish()).unwrap_or(shape);
-                list_of(elements.iter().map(|element| self.walk(shape, element, element))).await
+                list_of(elements.iter().map(|element| self.walk(shape, element, element, at))).await
             }
             _ if data.is_nullish() => Ok(Value::Undefined),
-            _ => self.walk(shape, data, data).await,
+            _ => self.walk(shape, data, data, at).await,
         }
     }
 
@@ -71,18 +81,21 @@ impl Render {
         shape: &'a Value,
         base: &'a Value,
         current: &'a Value,
+        at: &'a At,
     ) -> Resolving<'a> {
         Box::pin(async move {
             self.step()?;
             match (shape, shape.get(FOR_EACH)) {
                 (Value::Handle(_), _) => {
-                    let args = [shape.clone(), base.clone(), current.clone()];
+                    let args = [shape.clone(), position(at), base.clone(), current.clone()];
                     Ok(self.open(&self.call(Operation::Apply, args, Code::LoaderFailed).await?))
                 }
                 (Value::Object(_), Value::Undefined) => {
                     let members = shape.entries().iter();
                     let values = list_of(
-                        members.clone().map(|(key, leaf)| self.walk(leaf, base, current.get(key))),
+                        members
+                            .clone()
+                            .map(|(key, leaf)| self.walk(leaf, base, current.get(key), at)),
                     )
                     .await?;
                     Ok(Value::object(
@@ -90,8 +103,10 @@ impl Render {
                     ))
                 }
                 (Value::Object(_), each) if matches!(current, Value::List(_)) => {
-                    list_of(current.items().iter().map(|element| self.walk(each, base, element)))
-                        .await
+                    list_of(
+                        current.items().iter().map(|element| self.walk(each, base, element, at)),
+                    )
+                    .await
                 }
                 _ => Ok(Value::Undefined),
             }
@@ -100,7 +115,7 @@ impl Render {
 }
 
 async fn list_of<'a>(pending: impl Iterator<Item = Resolving<'a>>) -> Result<Value> {
-    let outcomes = super::all(pending.collect()).await?;
+    let outcomes = super::all(pending).await;
     outcomes.into_iter().collect::<Result<Vec<_>>>().map(Value::list)
 }
 

@@ -4,6 +4,7 @@ use super::keys::{Builtin, Kind};
 use super::{At, Implementation, Render, Source, StepKind};
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
+use crate::request::percent_decode;
 use crate::value::{RESOLVE_TYPE, Text, Value};
 use std::rc::Rc;
 
@@ -24,11 +25,12 @@ impl Render {
         kind: Kind,
         is_private: bool,
         caller: Caller,
+        at: &At,
     ) -> Result<()> {
         let refusal = match caller {
             Caller::SiteCode => return Ok(()),
             _ if is_private => "is private: only ctx.invoke may run it",
-            _ if kind == Kind::Action && self.request.is_safe() => {
+            _ if kind == Kind::Action && self.read(at).is_safe() => {
                 "is an action: previews and GET requests never run one"
             }
             _ => return Ok(()),
@@ -37,14 +39,30 @@ impl Render {
     }
 
     /// The saved block or module that an invoke key names. It may start with `#`, or lack `.ts`.
-    pub fn invocable(&self, key: &str) -> Option<Text> {
+    pub fn invocable(&self, key: &str, at: &At) -> Option<Text> {
         let key = key.strip_prefix('#').unwrap_or(key);
         let exists = |name: &String| {
             self.content.find(name).is_some() || self.content.implementation(name).is_some()
         };
         let spellings = ["", ".ts", ".tsx"].map(|extension| [key, extension].concat());
-        let forwarded = || self.can_forward(key).then(|| key.into());
+        let forwarded = || self.can_forward(key, at).then(|| key.into());
         spellings.into_iter().find(exists).or_else(forwarded).map(Into::into)
+    }
+
+    /// The block that the key in an invoke's path names, if a request may call it.
+    pub fn callable(&self, key: &str) -> Result<Text> {
+        let at = &self.start();
+        // deco does not decode the key, so a saved id may hold a literal escape.
+        let name = match self.invocable(key, at) {
+            Some(name) => name,
+            None => self.named(&percent_decode(key)?, at, Code::NotFound)?,
+        };
+        self.check_callable(&name).map(|()| name)
+    }
+
+    fn named(&self, key: &str, at: &At, if_unknown: Code) -> Result<Text> {
+        let unknown = || self.dangling(key).with(|detail| detail.code = if_unknown);
+        self.invocable(key, at).ok_or_else(unknown)
     }
 
     /// Unlike a reference, a call fails when its loader does.
@@ -59,17 +77,19 @@ impl Render {
         limits::RESOLVER_DEPTH.check(at.chain.depth())?;
         let at = &At { is_invoked: true, ..at.clone() };
         let code = if caller == Caller::Outside { Code::NotFound } else { Code::Dangling };
-        let unknown = || self.dangling(key).with(|detail| detail.code = code);
-        let name = self.invocable(key).ok_or_else(unknown)?;
-        let mut props = props.clone();
-        if caller == Caller::Outside {
+        let name = self.named(key, at, code)?;
+        let props = if caller == Caller::Outside {
             self.check_callable(&name)?;
-            props = self.content.confine(&props.without(&[RESOLVE_TYPE]), Source::Request);
-        }
+            self.check_reference(&name, at).await?;
+            self.confine(&props.without(&[RESOLVE_TYPE]), Source::Request, at).await?
+        } else {
+            props.clone()
+        };
         let outcome = match self.find_block(&name, at) {
             Some(found) => {
                 // The saved props win, so that a caller cannot undo what an editor chose.
-                let raw = self.open(&props).merged(&self.read_block(&name, &found)?);
+                let saved = self.read_block(&name, &found, at).await?;
+                let raw = self.as_raw(&props, caller).merged(&saved);
                 self.resolve(&raw, at.entering(StepKind::Resolvable, &name, &found)).await
             }
             None => {
@@ -81,6 +101,13 @@ impl Render {
             Value::Failed(failure) => Err(failure),
             value => Ok(value),
         }
+    }
+
+    /// A call's props, to stand beside a block's. Only a request's may hold references, which have
+    /// been confined. Those of site code and of the decofile are values, often a visitor's.
+    fn as_raw(self: &Rc<Self>, props: &Value, caller: Caller) -> Value {
+        let props = self.open(props).without(&[RESOLVE_TYPE]);
+        if caller == Caller::Outside { props } else { props.map_children(Value::as_data) }
     }
 
     /// Outsiders call loaders and actions, and read nothing else through invoke.
@@ -113,21 +140,24 @@ impl Render {
             }
             _ => {
                 return self
-                    .run_module(key, &self.open(&props).with(RESOLVE_TYPE, key.clone()), at)
+                    .run_module(
+                        key,
+                        &self.as_raw(&props, caller).with(RESOLVE_TYPE, key.clone()),
+                        at,
+                    )
                     .await;
             }
         };
         let exports = match module.load(self).await {
-            Err(_) if self.can_forward(key) => {
-                return self.forward_block(key, &self.open(&props), at).await;
+            Err(_) if self.can_forward(key, at) => {
+                return self.forward_block(key, &self.as_raw(&props, caller), at).await;
             }
             loaded => loaded?,
         };
-        self.admit(key, module.kind, exports.is_private, caller)?;
-        // Site code hands over values, often ones that a visitor sent, so they are not resolved.
+        self.admit(key, module.kind, exports.is_private, caller, at)?;
         let props = match caller {
-            Caller::SiteCode => props,
-            _ => self.module_props(&module, &exports, &props, at).await?,
+            Caller::Outside => self.module_props(&module, &exports, &props, at).await?,
+            _ => props,
         };
         let outcome = self.run_through_middleware(&module, &exports, "default", props, at).await;
         outcome.map_err(|failure| at.chain.place(failure))

@@ -2,7 +2,7 @@
 
 use super::module::{CachePolicy, Exports, Module};
 use super::{At, Render};
-use crate::cache::{Cache, Cached, Facet, Footprint, Sharing};
+use crate::cache::{Cache, Cached, Hazard, Keeper, Question, Record};
 use crate::digest::Digest;
 use crate::failure::Result;
 use crate::flight::Flights;
@@ -29,7 +29,10 @@ pub struct LoaderCache {
 
 impl Default for LoaderCache {
     fn default() -> Self {
-        Self { results: Cache::new(limits::LOADER_CACHE_BYTES), flights: Flights::default() }
+        Self {
+            results: Cache::new(Keeper::Loaders, limits::LOADER_CACHE_BYTES),
+            flights: Flights::default(),
+        }
     }
 }
 
@@ -61,23 +64,30 @@ impl Render {
         };
         let (CachePolicy::MaxAgeMs(max_age_ms), false) = (exports.cache, own_key.is_nullish())
         else {
-            at.usage.restrict(if own_key.is_nullish() { Sharing::Private } else { Sharing::Fresh });
+            at.record.flag(if own_key.is_nullish() { Hazard::NoStore } else { Hazard::NoCache });
+            return self.run_export(module, "default", props, at).await;
+        };
+        let Some(fingerprint) = self.fingerprint(&props) else {
+            at.record.flag(Hazard::NoStore);
             return self.run_export(module, "default", props, at).await;
         };
         let own_key = self.stringify(&own_key)?;
-        // An editor must see a changed prop at once, whether or not the loader's key covers it.
-        let keys_on_props = !has_own_key || self.occasion.is_preview;
-        let props_key = if keys_on_props { self.stringify(&props)? } else { String::new() };
+        // A loader's key cannot know of a prop that an editor has just changed, nor of one that a
+        // flag or a cookie chose.
+        let keys_on_props =
+            !has_own_key || self.occasion.is_preview || at.record.has_seen_visitor();
         let parts = [
             &*module.key,
             &at.chain.resolver_id(),
+            if at.is_invoked { "invoked" } else { "" },
             &self.occasion.cache_space,
             self.content.snapshot.revision(),
             &own_key,
-            &props_key,
+            if keys_on_props { &fingerprint } else { "" },
         ];
         let key = Digest::of_parts(parts).to_string();
-        self.loader_keys.borrow_mut().push(own_key);
+        drop(fingerprint);
+        self.note_loader_key(own_key.into(), &at.record);
         let (render, module, at) = (self.clone(), module.clone(), at.clone());
         Call { render, module, props, at, key, has_own_key, max_age_ms }.answer().await
     }
@@ -86,8 +96,12 @@ impl Render {
 impl Call {
     async fn answer(self) -> Result<Value> {
         let (render, engine) = (&self.render, &self.render.engine);
+        if !engine.settings().caches {
+            return self.take(self.run().await);
+        }
         let now = engine.platform.now();
-        if let Some(entry) = engine.loader_cache.results.get(&self.key, render.viewpoint(), now) {
+        let candidates = engine.loader_cache.results.candidates(&self.key, render.viewpoint(), now);
+        if let Some(entry) = render.first_that_serves(candidates, &self.at).await {
             if now >= entry.value.fresh_until {
                 drop(self.fly(Rc::default()));
             }
@@ -96,24 +110,29 @@ impl Call {
         let own = Rc::new(RefCell::new(None));
         let shared = render.in_time(self.fly(own.clone()).map(Ok)).await;
         let shared = shared.map_err(|timeout| timeout.context(&self.module.key))?.flatten();
-        let own = own.take();
+        if let Some(run) = own.take() {
+            return self.take(run);
+        }
         // Another request's result serves only if it read nothing that differs for this one.
-        let run = match (own, shared.filter(|entry| entry.footprint.holds(render.viewpoint()))) {
-            (Some(run), _) => run,
-            (None, Some(entry)) => return Ok(self.reuse(&entry)),
-            (None, None) => self.run().await,
-        };
-        self.at.usage.inherit(&run.footprint);
+        let shared = shared.filter(|entry| entry.admitted.footprint.holds(render.viewpoint()));
+        match render.first_that_serves(shared, &self.at).await {
+            Some(entry) => Ok(self.reuse(&entry)),
+            None => self.take(self.run().await),
+        }
+    }
+
+    fn take(&self, run: Run) -> Result<Value> {
+        let record = &self.at.record;
+        record.inherit(&run.record, run.entry.as_ref().map(|_| Keeper::Loaders));
         match run.entry {
-            Some(entry) => self.at.usage.expire_by(entry.value.fresh_until),
-            None => self.at.usage.restrict(Sharing::Private),
+            Some(entry) => record.expire_by(entry.value.fresh_until),
+            None => record.flag(Hazard::NoStore),
         }
         run.outcome
     }
 
     fn reuse(&self, entry: &Entry) -> Value {
-        self.at.usage.inherit(&entry.footprint);
-        self.at.usage.expire_by(entry.value.fresh_until);
+        self.at.record.expire_by(entry.value.fresh_until);
         Value::Json(entry.value.json.clone())
     }
 
@@ -143,33 +162,44 @@ impl Call {
 
     async fn run(&self) -> Run {
         let render = &self.render;
-        let at = At { usage: Rc::default(), ..self.at.afresh() };
+        let number = render.runs.replace(render.runs.get() + 1) + 1;
+        let record = Rc::new(self.at.record.for_run(number, &render.content.apps));
+        let at = At { record: record.clone(), ..self.at.afresh() };
         let outcome = render.run_export(&self.module, "default", self.props.clone(), &at).await;
-        // With a key of its own, a loader has said which parts of the URL matter.
-        let footprint = at.usage.footprint(render.viewpoint());
-        let footprint = footprint.keeping(|facet| !self.has_own_key || *facet != Facet::Url);
-        let frozen =
-            outcome.as_ref().ok().map(|value| render.call_now(Operation::Freeze, [value.clone()]));
-        let entry = frozen.and_then(|json| json.ok()?.as_text().cloned()).map(|json| {
-            let fresh_until = render.engine.platform.now() + self.max_age_ms;
-            let (bytes, expires) = (json.len(), fresh_until + STALE_MS);
-            Rc::new(Cached {
-                value: Stored { json, fresh_until },
-                footprint: footprint.clone(),
-                expires,
-                bytes,
-            })
-        });
-        if let Some(entry) = &entry {
-            render.engine.loader_cache.results.insert(&self.key, entry.clone());
+        if self.has_own_key {
+            record.narrow_url_to_origin();
         }
-        Run { outcome, footprint, entry }
+        // Its own flags add to `ctx.flags`, and are asked again. Any other change is an effect.
+        let has_changed = |question: &Question| match question {
+            Question::Surrounding(name, then) => {
+                &**name != "flags" && render.look_at(name).as_ref() != Some(then)
+            }
+            _ => false,
+        };
+        if record.questions().iter().any(has_changed) {
+            record.flag(Hazard::Effect);
+        }
+        let entry = outcome.as_ref().ok().and_then(|value| self.keep(value, &record));
+        Run { outcome, record, entry }
+    }
+
+    fn keep(&self, value: &Value, record: &Record) -> Option<Entry> {
+        let (render, engine) = (&self.render, &self.render.engine);
+        let json = render.call_now(Operation::Freeze, [value.clone()]).ok()?.as_text()?.clone();
+        let (bytes, fresh_until) = (json.len(), engine.platform.now() + self.max_age_ms);
+        let (results, from) = (&engine.loader_cache.results, render.viewpoint());
+        let stored = (Stored { json, fresh_until }, bytes);
+        let entry = results.admit(stored, record, from, fresh_until + STALE_MS).ok()?;
+        if engine.settings().caches {
+            results.insert(&self.key, entry.clone(), from);
+        }
+        Some(entry)
     }
 }
 
 struct Run {
     outcome: Result<Value>,
-    footprint: Footprint,
-    /// Absent if it failed, or gave something that JSON cannot hold.
+    record: Rc<Record>,
+    /// Absent if it failed, may not be shared, or gave something that JSON cannot hold.
     entry: Option<Entry>,
 }

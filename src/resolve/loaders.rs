@@ -3,7 +3,7 @@
 use super::keys::Kind;
 use super::module::{Exports, Module};
 use super::{At, Caller, Matcher, Render};
-use crate::cache::Sharing;
+use crate::cache::Hazard;
 use crate::failure::{Code, Failure, Result};
 use crate::host::Operation;
 use crate::value::{Continuation, Value};
@@ -23,12 +23,12 @@ impl Render {
             _ => {}
         }
         let exports = match module.load(self).await {
-            Err(_) if self.can_forward(&module.key) => {
+            Err(_) if self.can_forward(&module.key, at) => {
                 return self.forward_block(&module.key, raw, at).await;
             }
             loaded => loaded?,
         };
-        self.admit(&module.key, module.kind, exports.is_private, Caller::Decofile)?;
+        self.admit(&module.key, module.kind, exports.is_private, Caller::Decofile, at)?;
         let props = self.module_props(&module, &exports, raw, at).await?;
         match module.kind {
             Kind::Matcher => Ok(Matcher::site(module, props, at)),
@@ -45,7 +45,7 @@ impl Render {
         match outcome {
             Err(failure) if failure.answer.is_none() && failure.code != Code::Forbidden => {
                 let failure = at.chain.place(failure);
-                at.usage.restrict(Sharing::Private);
+                at.record.flag(Hazard::NoStore);
                 self.report(&failure, false);
                 Ok(Value::Failed(failure))
             }
@@ -83,7 +83,7 @@ impl Render {
     ) -> Result<Value> {
         match module.kind {
             Kind::Loader => return Box::pin(self.run_cached(module, exports, props, at)).await,
-            Kind::Action | Kind::Function => at.usage.restrict(Sharing::Private),
+            Kind::Action | Kind::Function => at.record.flag(Hazard::NoStore),
             _ => {}
         }
         self.run_export(module, export, props, at).await

@@ -1,6 +1,7 @@
 //! Resolves each saved block once per render, however many places refer to it at the same time.
 
 use super::{Matcher, Place};
+use crate::cache::Record;
 use crate::failure::Result;
 use crate::value::{Text, Value};
 use futures_channel::oneshot;
@@ -22,8 +23,11 @@ struct Slot {
 pub struct Memo {
     blocks: RefCell<(HashMap<Key, usize>, Vec<Slot>)>,
     /// By address. The matcher is held too, so that no other takes its address.
-    verdicts: RefCell<HashMap<*const Matcher, (Rc<Matcher>, bool)>>,
+    verdicts: RefCell<HashMap<*const Matcher, (Rc<Matcher>, Verdict)>>,
 }
+
+/// A matcher's answer, and what it read to give it.
+pub type Verdict = (bool, Rc<Record>);
 
 pub enum Turn {
     /// Resolve it, and [`Memo::settle`] this slot.
@@ -35,7 +39,8 @@ pub enum Turn {
 }
 
 impl Memo {
-    pub fn turn(&self, key: Key, owner: Option<usize>) -> Turn {
+    /// `work` grows by the references that were looked at.
+    pub fn turn(&self, key: Key, owner: Option<usize>, work: &mut usize) -> Turn {
         let (places, slots) = &mut *self.blocks.borrow_mut();
         let (id, fresh) = (key.0.clone(), slots.len());
         let index = *places.entry(key).or_insert(fresh);
@@ -43,8 +48,12 @@ impl Memo {
             slots.push(Slot { id, outcome: None, waiters: Vec::new(), needs: Vec::new() });
         } else if let Some(outcome) = &slots[index].outcome {
             return Turn::Known(outcome.clone());
-        } else if let Some(path) = owner.and_then(|owner| path_between(slots, index, owner)) {
-            return Turn::Cycle(path);
+        } else if let Some(owner) = owner {
+            let (path, visited) = path_between(slots, index, owner);
+            *work += visited;
+            if let Some(path) = path {
+                return Turn::Cycle(path);
+            }
         }
         if let Some(owner) = owner {
             slots[owner].needs.push(index);
@@ -57,11 +66,11 @@ impl Memo {
         Turn::Wait(receiver)
     }
 
-    pub fn verdict(&self, matcher: &Rc<Matcher>) -> Option<bool> {
-        self.verdicts.borrow().get(&Rc::as_ptr(matcher)).map(|(_, verdict)| *verdict)
+    pub fn verdict(&self, matcher: &Rc<Matcher>) -> Option<Verdict> {
+        self.verdicts.borrow().get(&Rc::as_ptr(matcher)).map(|(_, verdict)| verdict.clone())
     }
 
-    pub fn remember(&self, matcher: &Rc<Matcher>, verdict: bool) {
+    pub fn remember(&self, matcher: &Rc<Matcher>, verdict: Verdict) {
         self.verdicts.borrow_mut().insert(Rc::as_ptr(matcher), (matcher.clone(), verdict));
     }
 
@@ -74,16 +83,17 @@ impl Memo {
     }
 }
 
-/// The ids along a line of unsettled slots from `start` to `goal`.
-fn path_between(slots: &[Slot], start: usize, goal: usize) -> Option<Vec<Text>> {
+/// The ids along a line of unsettled slots from `start` to `goal`, and the work of looking.
+fn path_between(slots: &[Slot], start: usize, goal: usize) -> (Option<Vec<Text>>, usize) {
     let mut came_from = HashMap::<_, _>::from([(start, None)]);
-    let mut open = vec![start];
+    let (mut open, mut work) = (vec![start], 0);
     while let Some(index) = open.pop() {
         if index == goal {
             let back = std::iter::successors(Some(goal), |index| came_from[index]);
             let ids: Vec<Text> = back.map(|index| slots[index].id.clone()).collect();
-            return Some(ids.into_iter().rev().collect());
+            return (Some(ids.into_iter().rev().collect()), work);
         }
+        work += slots[index].needs.len();
         for &next in slots[index].needs.iter().filter(|&&next| slots[next].outcome.is_none()) {
             came_from.entry(next).or_insert_with(|| {
                 open.push(next);
@@ -91,5 +101,5 @@ fn path_between(slots: &[Slot], start: usize, goal: usize) -> Option<Vec<Text>> 
             });
         }
     }
-    None
+    (None, work)
 }

@@ -1,5 +1,6 @@
 //! The resolver: turns raw blocks into values, by following each `__resolveType`.
 
+pub mod app_cache;
 pub mod apps;
 mod builtins;
 mod callbacks;
@@ -19,6 +20,8 @@ mod module;
 pub mod pattern;
 mod position;
 mod preview;
+mod reuse;
+mod route_index;
 pub mod routes;
 mod secrets;
 mod sections;
@@ -26,9 +29,9 @@ mod upstream;
 
 pub use callbacks::Callback;
 pub use chain::{Address, Chain, StepKind};
-pub use confine::Source;
-pub use content::{Content, Implementation};
-pub use context::{Occasion, Render};
+pub use confine::{Clearance, Exposure, Source};
+pub use content::{Content, Implementation, Personal};
+pub use context::{Meter, Occasion, Render, Route};
 pub use invoke::Caller;
 pub use loader_cache::LoaderCache;
 pub use matchers::Matcher;
@@ -42,10 +45,13 @@ use crate::render::Section;
 use crate::value::{RESOLVE_TYPE, Text, Value};
 use content::Found;
 use futures_util::FutureExt;
-use futures_util::future::{LocalBoxFuture, join_all};
+use futures_util::future::{LocalBoxFuture, join_all, poll_immediate};
 use keys::Kind;
 use memo::Turn;
 use std::{panic::AssertUnwindSafe, rc::Rc};
+
+/// Looking at a block or a reference costs this much less than resolving one.
+const LOOKS_PER_STEP: usize = 64;
 
 pub type Resolving<'a> = LocalBoxFuture<'a, Result<Value>>;
 
@@ -103,7 +109,7 @@ impl Render {
         let members = || raw.entries().iter().filter(|(key, _)| &**key != RESOLVE_TYPE);
         let pending = members().filter(|(_, value)| value.has_references());
         let pending = pending.map(|(key, value)| self.resolve(value, at.prop(key.clone())));
-        let mut outcomes = all(pending.collect()).await?.into_iter();
+        let mut outcomes = all(pending).await.into_iter();
         let mut entries = Vec::with_capacity(raw.entries().len());
         for (key, value) in members() {
             let outcome = value.has_references().then(|| outcomes.next()).flatten();
@@ -113,14 +119,16 @@ impl Render {
     }
 
     pub async fn resolve_items(self: &Rc<Self>, items: &[Value], at: &At) -> Result<Value> {
-        let pending =
-            items.iter().enumerate().map(|(index, item)| self.resolve(item, at.item(index)));
-        let outcomes = all(pending.collect()).await?;
+        let pending = items.iter().enumerate().filter(|(_, item)| item.has_references());
+        let outcomes = all(pending.map(|(index, item)| self.resolve(item, at.item(index)))).await;
         // Whatever its prop is called, a list with a section in it is a list of sections.
         let is_of_sections =
-            outcomes.iter().any(|outcome| matches!(outcome, Ok(Value::Section(_))));
+            outcomes.iter().flatten().chain(items).any(|item| matches!(item, Value::Section(_)));
+        let mut outcomes = outcomes.into_iter();
         let mut values = Vec::with_capacity(items.len());
-        for (index, (raw, outcome)) in items.iter().zip(outcomes).enumerate() {
+        for (index, raw) in items.iter().enumerate() {
+            let outcome = raw.has_references().then(|| outcomes.next()).flatten();
+            let outcome = outcome.unwrap_or_else(|| Ok(raw.clone()));
             let place = if is_of_sections { Place::Section } else { Place::Value };
             let value = outcome
                 .or_else(|failure| contain(failure, raw, &at.item(index).expecting(place)))?;
@@ -145,19 +153,12 @@ impl Render {
 
     /// Looks for a saved block, and records that the render depends on the answer.
     fn find_block(&self, id: &Text, at: &At) -> Option<Found<'_>> {
-        at.usage.note(Facet::Block(id.clone()));
+        at.record.note(Facet::Block(id.clone()));
         self.content.find(id).or_else(|| {
             let block = self.content.snapshot.get(id).filter(|_| at.falls_back)?;
-            at.usage.note(Facet::Revision);
+            at.record.note(Facet::Revision);
             Some(Found { block, is_drafted: false })
         })
-    }
-
-    /// A saved block's content, confined if it is a draft's.
-    fn read_block(&self, id: &Text, found: &Found) -> Result<Value> {
-        let in_block = |failure: Failure| failure.with(|detail| detail.block = Some(id.clone()));
-        let raw = found.block.value().map_err(in_block)?;
-        Ok(if found.is_drafted { self.content.confine(&raw, Source::Draft(id)) } else { raw })
     }
 
     async fn resolve_saved(self: &Rc<Self>, id: &Text, found: Found<'_>, at: &At) -> Result<Value> {
@@ -167,14 +168,19 @@ impl Render {
         // A loader gives the same wherever it stands, so that it runs once.
         let kind = found.block.resolve_type().and_then(|key| Kind::of_key(key));
         let place = if kind.is_some_and(Kind::is_invocable) { Place::Value } else { at.place };
-        match at.memo.turn((id.clone(), place, at.is_placeholder, at.falls_back), at.owner) {
+        let (key, mut work) = ((id.clone(), place, at.is_placeholder, at.falls_back), 0);
+        let turn = at.memo.turn(key, at.owner, &mut work);
+        if work > 0 {
+            self.steps(work / LOOKS_PER_STEP)?;
+        }
+        match turn {
             Turn::Known(outcome) => outcome,
             Turn::Cycle(path) => Err(cycle(&path)),
             Turn::Wait(outcome) => outcome.await.unwrap_or_else(|_| Err(cycle(&[&**id]))),
             Turn::Resolve(slot) => {
                 let mut inside = at.entering(StepKind::Resolvable, id, &found).expecting(place);
                 inside.owner = Some(slot);
-                let outcome = match self.read_block(id, &found) {
+                let outcome = match self.read_block(id, &found, at).await {
                     Ok(raw) => self.resolve(&raw, inside).await,
                     Err(failure) => Err(failure),
                 };
@@ -205,7 +211,7 @@ impl Render {
     }
 
     async fn missing_module(self: &Rc<Self>, key: &Text, raw: &Value, at: &At) -> Result<Value> {
-        if self.can_forward(key) {
+        if self.can_forward(key, at) {
             return self.forward_block(key, raw, at).await;
         }
         let failure = self.dangling(key);
@@ -226,13 +232,19 @@ impl Render {
     }
 }
 
-async fn all(mut pending: Vec<Resolving<'_>>) -> Result<Vec<Result<Value>>> {
-    // Each waiting child holds memory before it takes its first step.
-    limits::RESOLVER_STEPS.check(pending.len())?;
-    Ok(match pending.len() {
-        1 => vec![pending.remove(0).await],
-        _ => join_all(pending).await,
-    })
+/// Runs them together. Each takes its first steps before the next is made, so only those that
+/// really wait hold memory.
+async fn all<'a>(each: impl Iterator<Item = Resolving<'a>>) -> Vec<Result<Value>> {
+    let (mut outcomes, mut waiting) = (Vec::new(), Vec::new());
+    for mut work in each {
+        let outcome = poll_immediate(&mut work).await;
+        if outcome.is_none() {
+            waiting.push(work);
+        }
+        outcomes.push(outcome);
+    }
+    let mut late = join_all(waiting).await.into_iter();
+    outcomes.into_iter().filter_map(|outcome| outcome.or_else(|| late.next())).collect()
 }
 
 fn cycle<S: std::borrow::Borrow<str>>(blocks: &[S]) -> Failure {

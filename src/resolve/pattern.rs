@@ -1,19 +1,39 @@
 //! Regular expressions from blocks and requests. Nothing can interrupt one that backtracks badly,
 //! so they run on a linear-time engine, and on the platform's only when their work is bounded.
 
+use super::Meter;
 use crate::failure::{Code, Failure, Result};
 use crate::host::Platform;
 use crate::limits;
 
 const COMPILED_BYTES: usize = 256 * 1024;
+/// What the linear-time engine spends on one state and one character, in steps of the platform's.
+const STEPS_PER_STATE: usize = 4;
+/// The states that fit in [`COMPILED_BYTES`].
+const MOST_STATES: usize = 8192;
 
-pub fn is_match(platform: &dyn Platform, pattern: &str, input: &str) -> Result<bool> {
+/// `steps` counts the worst case of each pattern that one render tries.
+pub fn is_match(
+    platform: &dyn Platform,
+    steps: &Meter,
+    pattern: &str,
+    input: &str,
+) -> Result<bool> {
     limits::PATTERN.check(pattern.len())?;
+    // A count, as in `a{900}`, repeats states. Compiling costs as much as a few dozen characters.
+    let counts = pattern.split('{').skip(1).filter_map(|rest| rest.split_once('}'));
+    let counts = counts
+        .filter_map(|(range, _)| range.split(',').filter_map(|n| n.trim().parse().ok()).max());
+    let states =
+        counts.fold(pattern.len(), |states, count: usize| states.saturating_mul(count.max(1)));
+    let states = states.min(MOST_STATES);
+    steps
+        .add((states * STEPS_PER_STATE).saturating_mul(input.len() + 64), limits::PATTERN_STEPS)?;
     match regex_lite::RegexBuilder::new(pattern).size_limit(COMPILED_BYTES).build() {
         Ok(regex) => Ok(regex.is_match(input)),
         // Look-around and back-references, or a mistake, which the platform then names.
         Err(_) => {
-            check_backtracking(pattern, input.len())?;
+            steps.add(check_backtracking(pattern, input.len())?, limits::PATTERN_STEPS)?;
             let invalid =
                 |failure: Failure| failure.with(|detail| detail.code = Code::LoaderFailed);
             platform.test_pattern(pattern, input).map_err(invalid)
@@ -30,13 +50,13 @@ pub fn check_template(template: &str, path_length: usize) -> Result<()> {
     // Nor can a wildcard at the end, which takes whatever is left.
     let template = template.strip_suffix("/*").unwrap_or(template);
     let pattern = template.replace('{', "(").replace('}', ")") + &"*".repeat(crowded);
-    check_backtracking(&format!("^{pattern}"), path_length)
+    check_backtracking(&format!("^{pattern}"), path_length).map(drop)
 }
 
-/// Refuses a pattern unless its worst case, estimated from above, is small. Each open-ended repeat
+/// A pattern's worst case, estimated from above, if that is small. Each open-ended repeat
 /// multiplies the work by the input's length, and each choice by two; a repeated group with either
 /// inside is exponential.
-fn check_backtracking(pattern: &str, input_length: usize) -> Result<()> {
+fn check_backtracking(pattern: &str, input_length: usize) -> Result<usize> {
     let length = input_length.max(2);
     let mut work: usize = if pattern.starts_with('^') { 1 } else { length };
     // For each open group: whether it holds a repeat or a choice, and how many branches it has.
@@ -77,7 +97,7 @@ fn check_backtracking(pattern: &str, input_length: usize) -> Result<()> {
     }
     let refusal =
         |failure: Failure| failure.context(&format!("\"{pattern}\" can backtrack without end"));
-    limits::PATTERN_STEPS.check(work).map_err(refusal)
+    limits::PATTERN_STEPS.check(work).map(|()| work).map_err(refusal)
 }
 
 #[cfg(test)]

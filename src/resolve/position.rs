@@ -3,7 +3,7 @@
 use super::chain::{Chain, StepKind};
 use super::content::Found;
 use super::memo::Memo;
-use crate::cache::Usage;
+use crate::cache::Record;
 use crate::value::{Text, Value};
 use std::{cell::Cell, rc::Rc};
 
@@ -29,7 +29,8 @@ impl Place {
 pub struct At {
     pub chain: Chain,
     pub place: Place,
-    pub usage: Rc<Usage>,
+    /// Where what is read from here is noted.
+    pub record: Rc<Record>,
     pub(super) memo: Rc<Memo>,
     /// The memo's slot for the saved block being resolved.
     pub(super) owner: Option<usize>,
@@ -47,11 +48,11 @@ pub struct At {
 }
 
 impl At {
-    pub fn new(chain: Chain, usage: Rc<Usage>) -> Self {
+    pub fn new(chain: Chain, record: Rc<Record>) -> Self {
         Self {
             chain,
             place: Place::Value,
-            usage,
+            record,
             memo: Rc::default(),
             owner: None,
             is_placeholder: false,

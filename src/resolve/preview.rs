@@ -36,6 +36,9 @@ impl Render {
         at: &mut At,
     ) -> Result<Value> {
         self.content.check_reference(key)?;
+        if !props.entries().is_empty() || self.content.find(key).is_none() {
+            self.check_not_private(key).await?;
+        }
         let is_outermost = at.chain.depth() == 0;
         let mut saved = Value::reference(key.clone());
         while let Some(found) = self.find_block(key, at) {
@@ -44,7 +47,7 @@ impl Render {
             }
             limits::RESOLVER_DEPTH.check(at.chain.depth())?;
             *at = at.entering(StepKind::Previewed, key, &found);
-            saved = self.read_block(key, &found)?;
+            saved = self.read_block(key, &found, at).await?;
             let Some(next) = saved.resolve_type() else {
                 let value = self.resolve(&saved, at.clone()).await?;
                 return self.displayed(key, value, at);

@@ -1,35 +1,22 @@
-//! The site's routes: gathering them, ranking them, and finding the one for a URL.
+//! The site's routes: gathering them from their sources, and running the one that matches.
 
 use super::keys::{Builtin, Kind, PAGE_HANDLER, REDIRECT_HANDLER};
 use super::loaders::position;
-use super::{At, Deferred, Implementation, Render, StepKind, pattern};
-use crate::cache::{Facet, Sharing};
+use super::route_index::Source;
+use super::{At, Deferred, Implementation, LOOKS_PER_STEP, Occasion, Render, StepKind};
+use crate::cache::{Facet, Hazard, Keeper};
 use crate::failure::{Code, Failure, Result};
-use crate::host::{Operation, Params, Platform};
+use crate::host::Operation;
 use crate::value::{RESOLVE_TYPE, Text, Value, object};
 use futures_util::future::join_all;
-use hashlink::LinkedHashMap;
-use std::{cmp::Reverse, rc::Rc};
-use url::{Position, Url};
+use hashbrown::HashSet;
+use std::rc::Rc;
 
-const HIGH_PRIORITY: usize = 1000;
+pub use super::route_index::{Matched, RouteIndex, Routes, match_template};
+
 const OLDER_ROUTER: &str = "./routes/[...catchall].tsx";
+/// When to gather again, if a source failed in a way that may pass.
 const RETRY_MS: f64 = 5000.0;
-
-#[derive(Default)]
-pub struct RouteTable {
-    exact: LinkedHashMap<Text, Value>,
-    /// Templates and their handlers, best first.
-    ranked: Vec<(Text, Value)>,
-    /// When to gather again, if a source of routes failed.
-    retry_at: Option<f64>,
-}
-
-pub struct Matched {
-    pub handler: Value,
-    pub template: String,
-    pub params: Params,
-}
 
 /// What a route's handler comes to.
 pub enum Handling {
@@ -38,77 +25,6 @@ pub enum Handling {
     Redirect(Value),
     /// A response that site code made.
     Response(Value),
-}
-
-impl RouteTable {
-    fn new(routes: &[Value]) -> Self {
-        let mut table = Self::default();
-        let mut templates = LinkedHashMap::<Text, (usize, Value)>::new();
-        for route in routes {
-            let Some(template) = route.get("pathTemplate").as_text() else { continue };
-            let handler = route.get("handler").get("value").clone();
-            if route.get("isHref").is_truthy() {
-                table.exact.replace(as_in_a_url(template).into(), handler);
-            } else {
-                let bonus = if route.get("highPriority").is_truthy() { HIGH_PRIORITY } else { 0 };
-                templates.replace(template.clone(), (rank(template) + bonus, handler));
-            }
-        }
-        let mut ranked: Vec<_> = templates.into_iter().enumerate().collect();
-        ranked.sort_unstable_by_key(|(order, (_, (score, _)))| (Reverse(*score), *order));
-        table.ranked =
-            ranked.into_iter().map(|(_, (template, (_, handler)))| (template, handler)).collect();
-        table
-    }
-
-    pub fn find(&self, platform: &dyn Platform, url: &Url) -> Option<Matched> {
-        let whole = &url[Position::BeforePath..Position::AfterQuery];
-        if let Some(handler) = self.exact.get(whole).or_else(|| self.exact.get(url.path())) {
-            return Some(Matched {
-                handler: handler.clone(),
-                template: url.path().into(),
-                params: Params::new(),
-            });
-        }
-        // A template that is no valid pattern costs only its own route.
-        self.ranked.iter().find_map(|(template, handler)| {
-            let params = match_template(platform, template, url).ok()??;
-            Some(Matched { handler: handler.clone(), template: template.to_string(), params })
-        })
-    }
-}
-
-fn rank(template: &str) -> usize {
-    let score = |piece: &str| match piece {
-        "*" => 0,
-        _ if piece.starts_with(':') => 1,
-        _ if piece.contains('*') => 2,
-        _ => 3,
-    };
-    template.split('/').map(score).sum()
-}
-
-/// Editors type `/promoção`, and browsers ask for it percent-encoded.
-fn as_in_a_url(path: &str) -> String {
-    let url = Url::parse("http://localhost").and_then(|base| base.join(path));
-    url.map_or_else(|_| path.into(), |url| url[Position::BeforePath..Position::AfterQuery].into())
-}
-
-/// The path's parameters, if the URL fits the template.
-pub fn match_template(
-    platform: &dyn Platform,
-    template: &str,
-    url: &Url,
-) -> Result<Option<Params>> {
-    let is_literal = |byte: u8| byte.is_ascii_alphanumeric() || b"/-_".contains(&byte);
-    if template.starts_with('/') && template.bytes().all(is_literal) {
-        return Ok((template == url.path()).then(Params::new));
-    }
-    if template == "/*" {
-        return Ok(Some(vec![("0".into(), url.path()[1..].into())]));
-    }
-    pattern::check_template(template, url.path().len())?;
-    platform.match_route(template, url.as_str())
 }
 
 fn route(template: Text, is_exact: bool, handler: Value) -> Value {
@@ -121,30 +37,31 @@ impl Render {
         Deferred::of(raw, at.chain.without_resolver().clone())
     }
 
-    pub(super) fn page_routes(&self, props: &Value, at: &At) -> Value {
-        at.usage.note(Facet::Revision);
-        let is_hidden = |path: &Text| {
-            props.get("hidePagesInDeco").is_truthy()
-                && !props.get("alwaysVisiblePages").items().contains(&path.clone().into())
-        };
-        Value::list(self.content.blocks().filter_map(|(id, _)| {
+    pub(super) fn page_routes(&self, props: &Value, at: &At) -> Result<Value> {
+        at.record.note(Facet::Revision);
+        let visible: HashSet<&str> =
+            props.get("alwaysVisiblePages").items().iter().filter_map(Value::as_str).collect();
+        let is_hidden =
+            |path: &str| props.get("hidePagesInDeco").is_truthy() && !visible.contains(path);
+        let (unpaged, page) = (Value::reference(PAGE_HANDLER), Text::from("page"));
+        self.listed(self.content.blocks().filter_map(|(id, _)| {
             let path = self.content.page_path(id)?;
             let joint = if path.contains('?') { '&' } else { '?' };
             let template =
                 if is_hidden(&path) { format!("{path}{joint}*rdc=true*").into() } else { path };
-            let handler = Value::reference(PAGE_HANDLER).with("page", Value::reference(id.clone()));
+            let members = unpaged.entries().iter().cloned();
+            let handler =
+                Value::object(members.chain([(page.clone(), Value::reference(id.clone()))]));
             Some(route(template, false, handler))
         }))
     }
 
-    pub(super) fn redirect_routes(&self, at: &At) -> Value {
-        let is_redirect = |key: &Text| {
-            matches!(
-                self.content.implementation(key),
-                Some(Implementation::Builtin(Builtin::Redirect))
-            )
-        };
-        Value::list(self.raw_blocks(at, &is_redirect).entries().iter().filter_map(|(_, block)| {
+    pub(super) fn redirect_routes(&self, at: &At) -> Result<Value> {
+        at.record.note(Facet::Revision);
+        self.listed(self.content.blocks().filter_map(|(id, found)| {
+            let code = self.content.implementation(found.block.resolve_type()?)?;
+            matches!(code, Implementation::Builtin(Builtin::Redirect)).then_some(())?;
+            let block = self.unresolved(id, &found);
             let redirect = block.get("redirect");
             let from = redirect.get("from").as_text()?;
             let is_exact = !from.contains('*') && !from.contains("/:");
@@ -152,37 +69,76 @@ impl Render {
         }))
     }
 
-    /// The table is kept for as long as the revision, unless a flag took part in making it.
-    pub async fn route_table(self: &Rc<Self>) -> Rc<RouteTable> {
-        let (apps, revision) = (&self.content.apps, self.content.snapshot.revision());
-        if let Some((_, table)) = apps.routes.borrow().as_ref().filter(|(made_for, table)| {
-            made_for == revision && table.retry_at.is_none_or(|time| self.started < time)
-        }) {
-            return table.clone();
-        }
-        let at = self.start();
-        let sources = match apps.website().get("routes") {
+    /// Any caller can ask for these lists, as often as it likes, so making one is counted.
+    fn listed(&self, routes: impl Iterator<Item = Value>) -> Result<Value> {
+        self.steps(self.content.snapshot.iter().len() / LOOKS_PER_STEP * 8)?;
+        routes
+            .map(|route| self.steps(2).map(|()| route))
+            .collect::<Result<Vec<_>>>()
+            .map(Value::list)
+    }
+
+    /// Each source is kept by itself, so one that depends on the visitor costs only its own routes.
+    pub async fn routes(self: &Rc<Self>) -> Routes {
+        let website = self.content.apps.website();
+        let sources = match website.get("routes") {
             Value::Undefined => self.default_route_sources(),
             Value::List(sources) => sources.to_vec(),
             source => vec![source.clone()],
         };
-        let mut routes = Vec::new();
-        let gathered = join_all(sources.iter().map(|source| self.force(source, &at))).await;
-        for outcome in gathered.into_iter().chain([self.ab_test_route(&at).await]) {
-            match outcome.map(|value| self.open(&value)) {
-                Err(failure) | Ok(Value::Failed(failure)) => self.report(&failure, false),
-                Ok(value) => routes.extend(value.flattened()),
-            }
+        let test = Some(website.get("abTesting")).filter(
+            |test| matches!(test, Value::Deferred(test) if test.raw.get("enabled").is_truthy()),
+        );
+        let sources =
+            sources.iter().map(|source| (source, false)).chain(test.map(|test| (test, true)));
+        let each = sources
+            .enumerate()
+            .map(|(place, (source, is_test))| self.routes_of(place, source, is_test));
+        Routes(join_all(each).await)
+    }
+
+    async fn routes_of(self: &Rc<Self>, place: usize, source: &Value, is_test: bool) -> Source {
+        let (cache, key) = (&self.engine.routes, place.to_string());
+        let candidates = cache.candidates(&key, self.viewpoint(), self.started);
+        match self.first_that_serves(candidates, &self.start()).await {
+            Some(entry) => Source::Kept(entry),
+            None => Box::pin(self.gather(&key, source, is_test)).await,
         }
+    }
+
+    async fn gather(self: &Rc<Self>, key: &str, source: &Value, is_test: bool) -> Source {
+        let (stage, engine) = (self.next_stage(Occasion::default()), &self.engine);
+        let at = stage.start();
+        at.record.note(Facet::Revision);
+        let outcome = if is_test {
+            stage.ab_test_route(source, &at).await
+        } else {
+            stage.force(source, &at).await
+        };
+        let index = match outcome.map(|value| stage.open(&value)) {
+            Err(failure) | Ok(Value::Failed(failure)) => {
+                stage.report(&failure, false);
+                RouteIndex::default()
+            }
+            Ok(routes) => RouteIndex::new(&routes.flattened()),
+        };
+        // That a route's loader allows no caching says nothing of the pages that it leads to.
+        self.record.inherit(&stage.record, Some(Keeper::Routes));
         let is_transient =
             |failure: &Failure| matches!(failure.code, Code::Timeout | Code::LoaderFailed);
-        let retry_at =
-            self.failures().iter().any(is_transient).then(|| self.engine.platform.now() + RETRY_MS);
-        let table = Rc::new(RouteTable { retry_at, ..RouteTable::new(&routes) });
-        if self.decisions.borrow().is_empty() {
-            apps.routes.replace(Some((revision.clone(), table.clone())));
+        let is_retried = stage.failures().iter().any(is_transient);
+        let expires = if is_retried { engine.platform.now() + RETRY_MS } else { f64::MAX };
+        if !engine.settings().caches || index.holds_functions() {
+            return Source::Own(index.into());
         }
-        table
+        let (bytes, from) = (index.bytes(), self.viewpoint());
+        match engine.routes.admit((index, bytes), &stage.record, from, expires) {
+            Ok(entry) => {
+                engine.routes.insert(key, entry.clone(), from);
+                Source::Kept(entry)
+            }
+            Err(index) => Source::Own(index.into()),
+        }
     }
 
     /// Saved pages and redirects, then the audiences of a site from before apps.
@@ -201,12 +157,7 @@ impl Render {
     }
 
     /// The website app's `abTesting`, which sends some visitors to another site.
-    async fn ab_test_route(self: &Rc<Self>, at: &At) -> Result<Value> {
-        let test = self.content.apps.website().get("abTesting");
-        let Value::Deferred(deferred) = test else { return Ok(Value::Undefined) };
-        if !deferred.raw.get("enabled").is_truthy() {
-            return Ok(Value::Undefined);
-        }
+    async fn ab_test_route(self: &Rc<Self>, test: &Value, at: &At) -> Result<Value> {
         let test = self.force(test, at).await?;
         if !self.matches(test.get("matcher"), at).await? {
             return Ok(Value::Undefined);
@@ -245,7 +196,7 @@ impl Render {
     }
 
     async fn respond_with(self: &Rc<Self>, function: Value, at: &At) -> Result<Handling> {
-        at.usage.restrict(Sharing::Private);
+        at.record.flag(Hazard::NoStore);
         let response = self.call(
             Operation::ApplyToRequest,
             [function, position(at), "handler".into()],

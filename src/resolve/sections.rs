@@ -1,8 +1,9 @@
 //! Resolving a section: its props, then its own loader or action. Drawing comes later.
 
+use super::loaders::position;
 use super::module::{CachePolicy, Exports, Module};
 use super::{At, Render, keys::Kind};
-use crate::cache::Sharing;
+use crate::cache::Hazard;
 use crate::failure::{Code, Failure, Result};
 use crate::host::Operation;
 use crate::render::{Artist, Section};
@@ -39,10 +40,10 @@ impl Render {
             let exports = module.load(self).await?;
             let props = self.module_props(&module, &exports, raw, &inside(at)).await?;
             section.given = props.clone();
-            match self.own_loader(&exports).filter(|_| !at.is_placeholder) {
+            match self.own_loader(&exports, at).filter(|_| !at.is_placeholder) {
                 Some(export) => {
                     let is_shareable = export == "loader" && exports.cache != CachePolicy::NoStore;
-                    at.usage.restrict(if is_shareable { Sharing::Fresh } else { Sharing::Private });
+                    at.record.flag(if is_shareable { Hazard::NoCache } else { Hazard::NoStore });
                     self.run_through_middleware(&module, &exports, export, props, &inside(at)).await
                 }
                 None => Ok(props),
@@ -52,10 +53,11 @@ impl Render {
         finish(section, props)
     }
 
-    fn own_loader(&self, exports: &Exports) -> Option<&'static str> {
-        let candidates: &[_] =
-            if self.request.is_safe() { &["loader"] } else { &["action", "loader"] };
-        candidates.iter().copied().find(|name| exports.has(name))
+    fn own_loader(&self, exports: &Exports, at: &At) -> Option<&'static str> {
+        if exports.has("action") && !self.read(at).is_safe() {
+            return Some("action");
+        }
+        exports.has("loader").then_some("loader")
     }
 
     /// A module's props: rewritten by its `onBeforeResolveProps`, then resolved.
@@ -69,8 +71,13 @@ impl Render {
         if !exports.has("onBeforeResolveProps") {
             return self.resolve_props(raw, at).await;
         }
-        let args = [module.to_value(), raw.without(&[RESOLVE_TYPE])];
+        // Data would come back from the hook as live references, so it goes around.
+        let members = raw.entries().iter().filter(|(key, _)| &**key != RESOLVE_TYPE).cloned();
+        let (data, rest): (Vec<_>, Vec<_>) = members.partition(|(_, value)| value.shape().is_data);
+        let args = [module.to_value(), Value::object(rest), position(at)];
         let rewritten = self.call(Operation::BeforeResolve, args, Code::LoaderFailed).await?;
+        let rewritten =
+            if data.is_empty() { rewritten } else { rewritten.merged(&Value::object(data)) };
         self.resolve_props(&rewritten, at).await
     }
 }

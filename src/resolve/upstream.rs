@@ -1,10 +1,12 @@
 //! `UPSTREAM_URL`: another deployment of the site runs the loaders and actions that this one cannot.
 
-use super::{At, Caller, Render, keys::Kind};
-use crate::cache::Sharing;
+use super::keys::{Builtin, Kind};
+use super::{At, Caller, Render};
+use crate::cache::Hazard;
 use crate::failure::{Code, Failure, Result};
 use crate::host::Fetched;
-use crate::request::Headers;
+use crate::limits;
+use crate::request::{Headers, media_type};
 use crate::value::{self, Value};
 use serde::de::IgnoredAny;
 use std::rc::Rc;
@@ -15,7 +17,7 @@ const PASSED_ON: [&str; 4] = ["cookie", "user-agent", "accept-language", "cf-dev
 
 impl Render {
     /// A key goes into the upstream's path, so only a plain module path qualifies.
-    pub(super) fn can_forward(&self, key: &str) -> bool {
+    pub(super) fn can_forward(&self, key: &str, at: &At) -> bool {
         let is_plain = |piece: &str| {
             !matches!(piece, "" | "." | "..")
                 && piece
@@ -24,7 +26,7 @@ impl Render {
         };
         Kind::of_key(key).is_some_and(Kind::is_invocable)
             && self.engine.settings().upstream.is_some()
-            && self.request.header(FORWARDED).is_none()
+            && self.read(at).header(FORWARDED).is_none()
             && key.split('/').all(is_plain)
     }
 
@@ -37,8 +39,8 @@ impl Render {
         if at.is_placeholder {
             return Ok(Value::Undefined);
         }
-        self.admit(key, Kind::of_key(key).unwrap_or(Kind::Action), false, Caller::Decofile)?;
-        at.usage.restrict(Sharing::Private);
+        self.admit(key, Kind::of_key(key).unwrap_or(Kind::Action), false, Caller::Decofile, at)?;
+        at.record.flag(Hazard::NoStore);
         let props = self.resolve_props(raw, at).await?;
         let outcome = self.forward(key, &props, at).await;
         self.tolerate(
@@ -53,23 +55,33 @@ impl Render {
         };
         url.set_path(&format!("/live/invoke/{key}"));
         url.set_query(None);
-        let mut headers = Headers::default();
+        let (mut headers, request) = (Headers::default(), self.read(at));
         for name in PASSED_ON {
-            self.request.header(name).into_iter().for_each(|value| headers.set(name, value));
+            request.header(name).into_iter().for_each(|value| headers.set(name, value));
         }
         headers.set(FORWARDED, "1");
         // Files have no JSON, so an upload goes on as it came.
-        let is_upload = at.chain.depth() == 1 && self.request.media_type() == "multipart/form-data";
-        let upload_type = self.request.header("content-type").filter(|_| is_upload);
+        let is_multipart = |kind: &&str| media_type(kind) == "multipart/form-data";
+        let own_type = (at.chain.depth() == 1).then(|| request.header("content-type")).flatten();
+        let upload_type = own_type.filter(is_multipart);
         headers.set("content-type", upload_type.unwrap_or("application/json"));
-        let json = self.stringify(props)?;
-        let body = if is_upload { self.request.body_bytes() } else { json.as_bytes() };
+        let json = self.stringify(&self.open(props).map_children(kept_as_data))?;
+        let body = if upload_type.is_some() { request.body() } else { json.as_bytes() };
         let fetched = self.in_time(self.engine.platform.post(url.as_str(), &headers, body)).await?;
         for (_, cookie) in fetched.headers.iter().filter(|(name, _)| *name == "set-cookie") {
-            self.headers.borrow_mut().append("set-cookie", cookie);
+            at.record.flag(Hazard::Private);
+            self.choices.set_cookie(cookie.into());
         }
         value_of(&fetched, key)
     }
+}
+
+/// The upstream resolves what it is sent, and these props have been resolved already.
+fn kept_as_data(prop: &Value) -> Value {
+    if prop.shape().is_data || prop.has_references() && !matches!(prop, Value::Failed(_)) {
+        return Value::reference(Builtin::Resolved.key()).with("data", prop.clone());
+    }
+    prop.clone()
 }
 
 fn value_of(fetched: &Fetched, key: &str) -> Result<Value> {
@@ -83,7 +95,9 @@ fn value_of(fetched: &Fetched, key: &str) -> Result<Value> {
         // deco answers an unknown key with 200 and the reference itself.
         200..300
             if text.contains(key)
-                && value::parse(&text)?.resolve_type().is_some_and(|echo| &**echo == key) =>
+                && value::parse_within(&text, limits::PARSED_CONTENT)?
+                    .resolve_type()
+                    .is_some_and(|echo| &**echo == key) =>
         {
             Err(Failure::new(Code::NotFound, "the upstream lacks it too"))
         }

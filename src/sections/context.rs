@@ -1,4 +1,4 @@
-use crate::cache::{Facet, Sharing};
+use crate::cache::Hazard;
 use crate::failure::{Code, Failure, Result};
 use crate::render::Frame;
 use crate::request::Device;
@@ -36,13 +36,12 @@ impl<'a> Context<'a> {
     }
 
     pub fn device(&self) -> Device {
-        self.render.usage.note(Facet::Device);
-        self.render.request.device()
+        self.render.request().device()
     }
 
     /// Unix milliseconds. A section that reads the clock is drawn afresh each time.
     pub fn now(&self) -> f64 {
-        self.render.usage.restrict(Sharing::Fresh);
+        self.render.record.flag(Hazard::NoCache);
         self.render.engine.platform.now()
     }
 

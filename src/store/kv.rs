@@ -1,9 +1,10 @@
 //! Follows the keys that deco's operator writes to KV, by publishing what they hold.
 
-use super::Publish;
+use super::{Marks, Publish};
 use crate::decofile::envelope;
 use crate::engine::Engine;
 use crate::failure::Result;
+use crate::limits;
 use std::rc::Rc;
 
 const CHECK_EVERY_MS: f64 = 10_000.0;
@@ -30,22 +31,30 @@ impl Engine {
         let announced = self.kv_text(&format!("index:revision:{deployment}")).await?;
         let Some(revision) = announced else { return Ok(()) };
         let (head, snapshot) = self.replica.held();
-        if head.marks.kv_revision == revision {
+        let now = self.platform.now();
+        // An isolate that has just been given a stale revision may next be given one in between.
+        let earlier = self.replica.kv_announced.replace(revision.clone());
+        let lags = head.marks.is_stale_in_kv(&earlier, now) && !earlier.is_empty();
+        if lags && head.marks.kv_revision != revision {
+            self.replica.kv_announced.replace(earlier);
             return Ok(());
         }
+        if !head.marks.clone().advance_to_kv(&revision, now) {
+            return Ok(());
+        }
+        let _room = self.decofiles.take(&*self.platform, limits::DECOFILES_BYTES).await?;
         let stored = self.platform.read_kv(&format!("decofile:{deployment}")).await?;
         let Some(bytes) = stored else { return Ok(()) };
         let json = envelope::open(bytes, false)?;
         // KV's keys spread independently, so the decofile may lag behind its revision. Marking
         // what was really read makes the next check read again.
         let read = djb2(&json);
-        if head.marks.kv_revision == read {
+        let advance = |marks: &mut Marks| marks.advance_to_kv(&read, now);
+        if !advance(&mut head.marks.clone()) {
             return Ok(());
         }
         let publish = Publish::whole(snapshot.read_changes(&json, false)?, "kv");
-        let advance = |marks: &mut super::wire::Marks| {
-            std::mem::replace(&mut marks.kv_revision, read.clone()) != read
-        };
+        drop((json, snapshot));
         self.publish_marked(publish, &advance).await.map(drop)
     }
 

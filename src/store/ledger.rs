@@ -1,7 +1,7 @@
 //! The Store object's tables. docs/storage.md describes the format.
 
 use super::sql::{Cell, Sql, ensure_format, row};
-use super::wire::{self, Command, Head, Lines, Reply};
+use super::wire::{self, Command, Entry, Head, Reply};
 use crate::digest::Digest;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
@@ -28,6 +28,9 @@ const TOUCHED_SINCE: &str = "
                         AND since <= ?2 AND (until IS NULL OR until > ?2))
     FROM (SELECT id FROM entries WHERE since > ?1 UNION SELECT id FROM entries WHERE until > ?1) touched";
 
+/// About the most that one reply holds of blocks.
+const REPLY_BYTES: usize = limits::ROW_BYTES;
+
 /// The caller runs each [`Ledger::handle`] in one transaction, and rolls it back on a failure.
 pub struct Ledger<'a> {
     sql: &'a dyn Sql,
@@ -35,8 +38,8 @@ pub struct Ledger<'a> {
 
 pub struct Handled {
     pub reply: Vec<u8>,
-    /// The Channel objects to tell of a change, once it is durable.
-    pub to_notify: Vec<String>,
+    /// Whether to tell the subscribers, once it is durable.
+    pub has_changed: bool,
 }
 
 impl<'a> Ledger<'a> {
@@ -45,52 +48,63 @@ impl<'a> Ledger<'a> {
         Ok(Self { sql })
     }
 
-    pub fn handle(&self, message: &[u8], now: f64) -> Result<Handled> {
-        let (command, blocks) = wire::decode(message)?;
+    /// Takes a message line by line, so that it never holds more than one block of it.
+    pub fn handle(&self, lines: &mut dyn Iterator<Item = Vec<u8>>, now: f64) -> Result<Handled> {
+        let command = Command::read(&wire::read_header(&lines.next().unwrap_or_default())?)?;
         let mut reply = Reply { head: self.head()?, ..Reply::default() };
-        let (mut entries, mut to_notify) = (Vec::new(), Vec::new());
+        let (mut entries, mut has_changed) = (Vec::new(), false);
         let latest = reply.head.sequence;
-        match Command::read(&command)? {
-            Command::Pull { sequence, revision } => {
-                let known = "SELECT 1 FROM revisions WHERE sequence = ? AND revision = ?";
-                reply.whole = self.sql.run(known, row![sequence, &*revision])?.is_empty();
-                if reply.whole {
+        let may_list = matches!(
+            command,
+            Command::Pull { listed: true, .. } | Command::Restore { listed: true, .. }
+        );
+        match command {
+            // A revision is a digest of its content, so any sequence that had it will do.
+            Command::Pull { revision, .. } => match self.sequence_of(&revision)? {
+                Some(known) if known == latest => {}
+                Some(known) => entries = self.sql.run(TOUCHED_SINCE, row![known, latest])?,
+                None => {
+                    reply.whole = true;
                     entries = self
                         .sql
                         .run("SELECT id, digest FROM entries WHERE until IS NULL", row![])?;
-                } else if sequence < latest {
-                    entries = self.sql.run(TOUCHED_SINCE, row![sequence, latest])?;
                 }
+            },
+            Command::Contents { digests, first_row } => {
+                return Ok(Handled {
+                    reply: self.contents(reply, &digests, first_row)?,
+                    has_changed,
+                });
             }
             Command::Commit { base, .. } if base != reply.head.version => reply.refused = true,
             Command::Commit { revision, source, marks, .. } => {
                 let mut head = Head { version: reply.head.version + 1, marks, ..reply.head };
                 if revision != head.revision {
                     (head.sequence, head.revision) = (latest + 1, revision);
-                    self.add_revision(&head, &source, now, &blocks)?;
-                    let subscribers = self.sql.run("SELECT channel FROM subscribers", row![])?;
-                    to_notify = subscribers.iter().map(|row| row[0].text().into()).collect();
+                    self.add_revision(&head, &source, now, lines)?;
+                    has_changed = true;
                 }
                 let json = head.to_value().to_json();
                 self.sql.run("UPDATE head SET json = ?", row![&*json])?;
                 reply.head = head;
             }
             Command::History => reply.revisions = self.history()?,
-            Command::Restore { revision } => {
-                match self.history()?.items().iter().find(|kept| kept.text("revision") == revision)
-                {
-                    Some(kept) => {
-                        let then = kept.number("sequence") as i64;
-                        entries = self.sql.run(TOUCHED_SINCE, row![then, then])?;
-                    }
-                    None => reply.refused = true,
-                }
-            }
+            Command::Restore { revision, .. } => match self.sequence_of(&revision)? {
+                Some(then) => entries = self.sql.run(TOUCHED_SINCE, row![then, then])?,
+                None => reply.refused = true,
+            },
             Command::Subscribe { channel } => {
                 self.sql.run("INSERT OR IGNORE INTO subscribers VALUES (?)", row![&*channel])?;
             }
         }
-        Ok(Handled { reply: self.encode(&reply, &entries)?, to_notify })
+        Ok(Handled { reply: self.encode(&reply, &entries, may_list)?, has_changed })
+    }
+
+    /// Up to `count` of the Channel objects to tell of a change, in order.
+    pub fn subscribers_after(&self, channel: &str, count: usize) -> Result<Vec<String>> {
+        let query = "SELECT channel FROM subscribers WHERE channel > ? ORDER BY channel LIMIT ?";
+        let rows = self.sql.run(query, row![channel, count as i64])?;
+        Ok(rows.iter().map(|row| row[0].text().into()).collect())
     }
 
     pub fn unsubscribe(&self, channel: &str) -> Result<()> {
@@ -106,6 +120,12 @@ impl<'a> Ledger<'a> {
         head.ok_or_else(|| Failure::new(Code::Busy, "the store's head is unreadable"))
     }
 
+    fn sequence_of(&self, revision: &str) -> Result<Option<i64>> {
+        let query =
+            "SELECT sequence FROM revisions WHERE revision = ? ORDER BY sequence DESC LIMIT 1";
+        Ok(self.sql.run(query, row![revision])?.first().map(|row| row[0].integer()))
+    }
+
     fn history(&self) -> Result<Value> {
         let query = "SELECT revision, sequence, time, source FROM revisions ORDER BY sequence DESC";
         let revision = |row: &Vec<Cell>| {
@@ -119,18 +139,25 @@ impl<'a> Ledger<'a> {
         Ok(Value::list(self.sql.run(query, row![])?.iter().map(revision)))
     }
 
-    fn add_revision(&self, head: &Head, source: &str, now: f64, blocks: &Lines) -> Result<()> {
+    fn add_revision(
+        &self,
+        head: &Head,
+        source: &str,
+        now: f64,
+        lines: &mut dyn Iterator<Item = Vec<u8>>,
+    ) -> Result<()> {
         let (sql, sequence) = (self.sql, head.sequence);
         let revision = row![sequence, &*head.revision, now as i64, source];
         sql.run("INSERT INTO revisions VALUES (?, ?, ?, ?)", revision)?;
-        for (id, text) in blocks {
+        for line in lines {
+            let (id, entry) = wire::read_block(&line)?;
             sql.run(
                 "UPDATE entries SET until = ? WHERE id = ? AND until IS NULL",
-                row![sequence, &**id],
+                row![sequence, &*id],
             )?;
-            let Some(text) = text else { continue };
+            let Entry::Text(text) = entry else { continue };
             let digest = Digest::of(text).to_string();
-            sql.run("INSERT INTO entries VALUES (?, ?, NULL, ?)", row![&**id, sequence, &*digest])?;
+            sql.run("INSERT INTO entries VALUES (?, ?, NULL, ?)", row![&*id, sequence, &*digest])?;
             for (part, bytes) in (0..).zip(text.as_bytes().chunks(limits::ROW_BYTES)) {
                 sql.run(
                     "INSERT OR IGNORE INTO contents VALUES (?, ?, ?)",
@@ -154,22 +181,55 @@ impl<'a> Ledger<'a> {
     }
 
     /// `entries` are rows of an id and a digest, which is null for a deleted block.
-    fn encode(&self, reply: &Reply, entries: &[Vec<Cell>]) -> Result<Vec<u8>> {
+    fn encode(&self, reply: &Reply, entries: &[Vec<Cell>], may_list: bool) -> Result<Vec<u8>> {
+        let length_of = |entry: &Vec<Cell>| {
+            let query = "SELECT sum(length(bytes)) FROM contents WHERE digest = ?";
+            Ok(self.sql.run(query, row![entry[1].text()])?[0][0].integer() as usize)
+        };
+        let lengths = entries.iter().map(length_of).collect::<Result<Vec<_>>>()?;
+        // A reply waits in the Store's memory for as long as its reader takes.
+        let total: usize = lengths.iter().sum();
+        let is_listed = may_list && (reply.whole || total > REPLY_BYTES);
         // Measured first, since growing a buffer of megabytes leaves holes in Wasm's memory.
-        let mut room = 0;
-        for entry in entries {
-            let size = "SELECT sum(length(bytes)) FROM contents WHERE digest = ?";
-            let rows = self.sql.run(size, row![entry[1].text()])?;
-            room += rows[0][0].integer() as usize + entry[0].text().len() * 2 + 4;
-        }
-        let mut message = wire::header(&reply.to_value(), room);
-        for entry in entries {
+        let lines: usize = entries.iter().map(|entry| entry[0].text().len() + 48).sum();
+        let mut message =
+            wire::header(&reply.to_value(), lines + if is_listed { 0 } else { total });
+        for (entry, length) in entries.iter().zip(lengths) {
+            let digest = entry[1].text();
             wire::start_block(&mut message, entry[0].text());
-            let parts = "SELECT bytes FROM contents WHERE digest = ? ORDER BY part";
-            self.sql.each(parts, row![entry[1].text()], &mut |part| {
-                message.extend_from_slice(part[0].bytes());
-            })?;
+            if is_listed && !digest.is_empty() {
+                message.extend_from_slice(format!("#{digest} {length}").as_bytes());
+            } else {
+                let parts = "SELECT bytes FROM contents WHERE digest = ? ORDER BY part";
+                self.sql.each(parts, row![digest], &mut |part| {
+                    message.extend_from_slice(part[0].bytes())
+                })?;
+            }
             message.push(b'\n');
+        }
+        Ok(message)
+    }
+
+    fn contents(&self, reply: Reply, digests: &[String], mut row: i64) -> Result<Vec<u8>> {
+        let mut message = wire::header(&reply.to_value(), REPLY_BYTES + limits::ROW_BYTES);
+        for digest in digests {
+            loop {
+                let query = "SELECT bytes FROM contents WHERE digest = ? AND part = ?";
+                let part = self.sql.run(query, row![&**digest, row])?.pop();
+                let bytes = part.as_ref().map_or(&[][..], |part| part[0].bytes());
+                if bytes.is_empty() && row == 0 {
+                    return Ok(wire::header(&Reply { refused: true, ..reply }.to_value(), 0));
+                }
+                message.extend_from_slice(bytes);
+                if message.len() >= REPLY_BYTES {
+                    return Ok(message);
+                }
+                if bytes.len() < limits::ROW_BYTES {
+                    break;
+                }
+                row += 1;
+            }
+            row = 0;
         }
         Ok(message)
     }

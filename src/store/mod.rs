@@ -2,13 +2,38 @@
 
 mod kv;
 mod ledger;
+mod marks;
+mod notify;
 mod publish;
+mod pull;
 mod replica;
 mod sql;
 mod wire;
 
 pub use ledger::Ledger;
+pub use marks::{Marks, in_seconds};
 pub use publish::{Outcome, Publish, Published};
 pub use replica::Replica;
 pub use sql::{Cell, Sql};
 pub(crate) use sql::{ensure_format, row};
+
+use crate::failure::{Code, Result};
+use crate::host::Platform;
+
+/// Calls a Durable Object, and again after each delay. The platform says `busy` of one that is
+/// overloaded, which retrying would worsen.
+async fn with_retries<T>(
+    platform: &dyn Platform,
+    delays_ms: &[f64],
+    attempt: impl AsyncFn() -> Result<T>,
+) -> Result<T> {
+    for delay in delays_ms {
+        match attempt().await {
+            Err(failure) if failure.code != Code::Busy => {
+                platform.sleep(delay * (0.5 + platform.random())).await;
+            }
+            outcome => return outcome,
+        }
+    }
+    attempt().await
+}

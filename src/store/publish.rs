@@ -1,7 +1,7 @@
 //! Writing. The isolate checks a publish against the head that it holds, and the Store takes it
 //! only if that is still the head.
 
-use super::wire::{Command, Marks};
+use super::{Marks, wire::Command};
 use crate::decofile::references::{Referrer, left_dangling};
 use crate::decofile::{Changes, Snapshot};
 use crate::engine::Engine;
@@ -51,9 +51,8 @@ impl Engine {
 
     /// Publishes for the operator, unless a later timestamp is held.
     pub(crate) async fn publish_at(&self, publish: Publish<'_>, timestamp: f64) -> Result<Outcome> {
-        let advance = |marks: &mut Marks| {
-            marks.timestamp.replace(timestamp).is_none_or(|held| held <= timestamp)
-        };
+        let now = self.platform.now();
+        let advance = |marks: &mut Marks| marks.advance_to(timestamp, now);
         self.publish_marked(publish, &advance).await
     }
 
@@ -92,7 +91,7 @@ impl Engine {
             };
             let (revision, source) = (plan.after.revision().to_string(), publish.source.into());
             let command = Command::Commit { base: head.version, revision, source, marks };
-            let (reply, _) = self.ask_store(&command, &plan.changes).await?;
+            let reply = self.ask_store(&command, &plan.changes).await?;
             if !reply.refused {
                 if self.replica.held().0.version <= head.version {
                     self.replica.hold(reply.head, plan.after.clone());
@@ -109,8 +108,8 @@ impl Engine {
         for _ in 0..ATTEMPTS {
             self.pull().await?;
             let (head, snapshot) = self.replica.held();
-            let command = Command::Restore { revision: revision.into() };
-            let (reply, changes) = self.ask_store(&command, &Changes::new()).await?;
+            let command = Command::Restore { revision: revision.into(), listed: true };
+            let (reply, changes) = self.ask_for_blocks(&command, &snapshot).await?;
             if reply.refused {
                 let kept = limits::REVISIONS_KEPT;
                 let message = format!("revision \"{revision}\" is not among the last {kept}");
@@ -131,6 +130,10 @@ fn plan(publish: &Publish, before: Rc<Snapshot>) -> Result<Outcome> {
     let changes = before.narrow(&publish.changes, publish.whole);
     let after = Rc::new(before.apply(&changes));
     limits::DECOFILE.check(after.bytes())?;
+    // A store that already holds more can still be edited.
+    if after.iter().len() > before.iter().len() {
+        limits::BLOCKS.check(after.iter().len())?;
+    }
     if !publish.force {
         let was_no_block = |name: &str| before.get(name).is_none();
         let referrers = left_dangling(&after, &changes, &was_no_block);

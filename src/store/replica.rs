@@ -1,24 +1,22 @@
 //! An isolate's copy of the decofile, which follows the Store.
 
-use super::Publish;
-use super::wire::{self, Command, Head, Reply};
-use crate::decofile::{Block, Changes, Snapshot, changes_of, envelope};
+use super::pull::STORE_TIMEOUT_MS;
+use super::wire::{Command, Head};
+use super::{Marks, Publish};
+use crate::decofile::{Changes, Snapshot, envelope};
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::flight::{Flights, within};
-use crate::value::{Text, Value};
+use crate::value::Value;
 use futures_util::lock::Mutex;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-/// How often the revision is checked, in the background.
-const CHECK_EVERY_MS: f64 = 1000.0;
-/// A snapshot that was last checked longer ago than this is checked before it is served.
-const TRUSTED_FOR_MS: f64 = 2000.0;
-/// How long a request waits for that check before it makes do with the snapshot.
+/// How long a request waits for a check before it makes do with the snapshot.
 const PATIENCE_MS: f64 = 1000.0;
-const STORE_TIMEOUT_MS: f64 = 20_000.0;
-const RETRY_DELAYS_MS: [f64; 2] = [50.0, 250.0];
+/// After each failed check in a row but the first, the Store is left alone for twice as long.
+const LEAST_REST_MS: f64 = 1000.0;
+const MOST_REST_MS: f64 = 8000.0;
 
 #[derive(Default)]
 pub struct Replica {
@@ -27,12 +25,17 @@ pub struct Replica {
     checked_at: Cell<f64>,
     /// When the last check to have ended began, whether or not the Store answered.
     settled_at: Cell<f64>,
+    /// How long to leave the Store alone if the next check fails, and until when it is left alone.
+    rest_ms: Cell<f64>,
+    rests_until: Cell<f64>,
     /// Set once the bundled decofile has had its turn to be published.
     is_seeded: Cell<bool>,
     checks: Flights<(), Result<()>>,
     /// Publishes from one isolate take turns, rather than conflict with each other.
     pub(super) writing: Mutex<()>,
     pub(super) kv_checked_at: Cell<f64>,
+    /// The revision that KV gave this isolate the last time.
+    pub(super) kv_announced: RefCell<String>,
 }
 
 impl Replica {
@@ -57,10 +60,13 @@ impl Replica {
 impl Engine {
     /// The snapshot to serve if that needs no waiting, which is nearly always.
     pub(crate) fn snapshot_at_hand(self: &Rc<Self>, now: f64) -> Option<Rc<Snapshot>> {
-        let replica = &self.replica;
-        let snapshot =
-            replica.snapshot().filter(|_| now - replica.settled_at.get() < TRUSTED_FOR_MS)?;
-        if now - replica.checked_at.get() >= CHECK_EVERY_MS {
+        let (replica, freshness) = (&self.replica, self.settings().freshness_ms);
+        if now < replica.rests_until.get() {
+            return replica.snapshot();
+        }
+        let snapshot = replica.snapshot().filter(|_| now - replica.settled_at.get() < freshness)?;
+        // Halfway, so that a site with steady traffic never has a visitor wait.
+        if now - replica.checked_at.get() >= freshness / 2.0 {
             drop(self.check());
         }
         Some(snapshot)
@@ -91,39 +97,49 @@ impl Engine {
         self.replica.checked_at.set(started);
         self.replica.checks.join(&*self.platform, (), STORE_TIMEOUT_MS, async move {
             let outcome = engine.pull_and_seed().await;
-            engine.replica.settled_at.set(started);
+            let replica = &engine.replica;
+            replica.settled_at.set(started);
+            let rest = replica.rest_ms.take();
             match &outcome {
                 Ok(()) => engine.follow_kv(),
-                Err(failure) => engine.log(&failure.clone().context("checking the store"), None),
+                Err(failure) => {
+                    replica.rests_until.set(engine.platform.now() + rest);
+                    replica.rest_ms.set((rest * 2.0).clamp(LEAST_REST_MS, MOST_REST_MS));
+                    engine.log(&failure.clone().context("checking the store"), None);
+                }
             }
             outcome
         })
     }
 
     async fn pull_and_seed(self: &Rc<Self>) -> Result<()> {
-        self.pull().await?;
-        if !self.replica.is_seeded.get() {
-            let seeded = self.publish_bundled().await;
-            // With content in the Store, a bundle that cannot be published must not stop the site.
-            self.replica.is_seeded.set(seeded.is_ok() || self.replica.held().0.sequence > 0);
-            seeded?;
+        if self.replica.is_seeded.get() {
+            return self.pull().await;
         }
-        Ok(())
+        // The bundle is near and the Store may be far, so only what differs is pulled.
+        let bundled = self.read_bundled().await;
+        self.pull_onto(bundled.clone().unwrap_or_default()).await?;
+        let seeded = self.publish_bundled(bundled).await;
+        // With content in the Store, a bundle that cannot be published must not stop the site.
+        self.replica.is_seeded.set(seeded.is_ok() || self.replica.held().0.sequence > 0);
+        seeded
+    }
+
+    async fn read_bundled(&self) -> Result<Rc<Snapshot>> {
+        let json = envelope::open(self.platform.read_asset(&self.build.decofile).await?, false)?;
+        let empty = Snapshot::default();
+        Ok(empty.apply(&empty.read_changes(&json, false)?).into())
     }
 
     /// Isolates of an older deploy still start for a while, and must not bring its content back.
-    async fn publish_bundled(self: &Rc<Self>) -> Result<()> {
+    async fn publish_bundled(self: &Rc<Self>, bundled: Result<Rc<Snapshot>>) -> Result<()> {
         let (name, built_at) = (&self.build.decofile, self.build.built_at);
-        let is_due = |marks: &wire::Marks| marks.bundled != *name && built_at >= marks.bundled_at;
-        let (head, snapshot) = self.replica.held();
-        if !is_due(&head.marks) {
+        let is_due = |marks: &Marks| marks.bundled != *name && built_at >= marks.bundled_at;
+        if !is_due(&self.replica.held().0.marks) {
             return Ok(());
         }
-        let json = envelope::open(self.platform.read_asset(name).await?, false)?;
-        let changes = snapshot.read_changes(&json, false)?;
-        drop(json);
-        let publish = Publish::whole(changes, "deploy");
-        let advance = |marks: &mut wire::Marks| {
+        let publish = Publish::whole(bundled?.as_changes(), "deploy");
+        let advance = |marks: &mut Marks| {
             let due = is_due(marks);
             (marks.bundled, marks.bundled_at) = (name.clone(), built_at);
             due
@@ -131,60 +147,9 @@ impl Engine {
         self.publish_marked(publish, &advance).await.map(drop)
     }
 
-    /// Brings this isolate up to the Store's head.
-    pub(crate) async fn pull(&self) -> Result<()> {
-        let (base, snapshot) = self.replica.held();
-        let command = Command::Pull { sequence: base.sequence, revision: base.revision.clone() };
-        let (reply, changes) = self.ask_store(&command, &Changes::new()).await?;
-        // Another pull or a publish may have got further meanwhile.
-        let current = self.replica.held().0.version;
-        if current == base.version || current < reply.head.version {
-            let changes = snapshot.narrow(&changes, reply.whole);
-            let next =
-                if changes.is_empty() { snapshot } else { Rc::new(snapshot.apply(&changes)) };
-            self.replica.hold(reply.head, next);
-        }
-        Ok(())
-    }
-
-    /// Every command can be repeated safely: a commit that did go through is refused the next time.
-    pub(super) async fn ask_store(
-        &self,
-        command: &Command,
-        changes: &Changes,
-    ) -> Result<(Reply, Changes)> {
-        let mut delays = RETRY_DELAYS_MS.iter();
-        let message = loop {
-            let call = self
-                .platform
-                .call_store(&self.settings().store_name, wire::encode(command, changes));
-            let answer = within(&*self.platform, STORE_TIMEOUT_MS, call).await;
-            match (
-                answer.ok_or_else(|| Failure::new(Code::Busy, "the store did not answer"))?,
-                delays.next(),
-            ) {
-                (Ok(message), _) => break message,
-                // The platform says `busy` of an overloaded object, which retrying would worsen.
-                (Err(failure), Some(delay)) if failure.code != Code::Busy => {
-                    self.platform.sleep(delay * (0.5 + self.platform.random())).await;
-                }
-                (Err(failure), _) => {
-                    return Err(Failure::new(Code::Busy, format!("the store failed: {failure}")));
-                }
-            }
-        };
-        let (reply, lines) = wire::decode(&message)?;
-        let (_, known) = self.replica.held();
-        let block = |(id, text): (Text, Option<&str>)| {
-            let block = text.map(|text| Block::reusing(known.get(&id), text));
-            (id, block)
-        };
-        Ok((Reply::read(&reply), changes_of(lines.into_iter().map(block))))
-    }
-
     /// Asks the Store to tell a Channel object of each change.
     pub(crate) async fn subscribe(&self, channel: String) -> Result<()> {
-        let (reply, _) = self.ask_store(&Command::Subscribe { channel }, &Changes::new()).await?;
+        let reply = self.ask_store(&Command::Subscribe { channel }, &Changes::new()).await?;
         if reply.head.version != self.replica.held().0.version {
             self.pull().await?;
         }
@@ -193,7 +158,6 @@ impl Engine {
 
     /// The kept revisions, newest first.
     pub(crate) async fn history(&self) -> Result<Value> {
-        let (reply, _) = self.ask_store(&Command::History, &Changes::new()).await?;
-        Ok(reply.revisions)
+        Ok(self.ask_store(&Command::History, &Changes::new()).await?.revisions)
     }
 }

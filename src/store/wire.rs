@@ -1,10 +1,16 @@
 //! Messages between an isolate and the Store: a line of JSON, then a line for each changed block,
 //! `<id as JSON> TAB <compact JSON>`, in which nothing after the tab deletes. Compact JSON holds
 //! no raw tab or newline, so blocks cross without being parsed or escaped.
+//!
+//! A reply to a command that says `listed` may give `#<digest> <length>` in place of a block, which
+//! the isolate then asks for if it lacks it. Isolates of the first release do not say so.
 
+use super::Marks;
 use crate::decofile::Changes;
+use crate::digest::Digest;
 use crate::failure::{Code, Failure, Result};
 use crate::value::{self, Text, Value, object};
+use std::borrow::Cow;
 
 /// The state of the Store, apart from its blocks.
 #[derive(Clone, Debug, Default)]
@@ -17,22 +23,18 @@ pub struct Head {
     pub marks: Marks,
 }
 
-/// How far each outside source of content has been followed.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Marks {
-    /// The operator's latest timestamp.
-    pub timestamp: Option<f64>,
-    /// The last bundled decofile that was published, and when it was built.
-    pub bundled: String,
-    pub bundled_at: f64,
-    pub kv_revision: String,
-}
-
 pub enum Command {
     /// What has changed since this revision.
     Pull {
         sequence: i64,
         revision: String,
+        listed: bool,
+    },
+    /// The next megabyte or so of these blocks, joined, from this row of the first. They follow the
+    /// reply's first line as they are.
+    Contents {
+        digests: Vec<String>,
+        first_row: i64,
     },
     Commit {
         base: i64,
@@ -44,6 +46,7 @@ pub enum Command {
     /// What would take the head back to this revision.
     Restore {
         revision: String,
+        listed: bool,
     },
     /// Tell this Channel object of every commit, until it is gone.
     Subscribe {
@@ -54,34 +57,12 @@ pub enum Command {
 #[derive(Default)]
 pub struct Reply {
     pub head: Head,
-    /// The commit's base is not the head, or the revision to restore is not kept.
+    /// The commit's base is not the head, or the revision or the contents are not kept.
     pub refused: bool,
     /// The blocks are the whole decofile, not changes to it.
     pub whole: bool,
     /// `{revision, sequence, time, source}` for each that is kept, newest first.
     pub revisions: Value,
-}
-
-// These are written out, since serde's derives for them would be a fortieth of the module.
-
-impl Marks {
-    fn read(json: &Value) -> Self {
-        Self {
-            timestamp: json.get("timestamp").as_number(),
-            bundled: json.text("bundled").into(),
-            bundled_at: json.number("bundled_at"),
-            kv_revision: json.text("kv_revision").into(),
-        }
-    }
-
-    fn to_value(&self) -> Value {
-        object! {
-            "timestamp": self.timestamp,
-            "bundled": &*self.bundled,
-            "bundled_at": self.bundled_at,
-            "kv_revision": &*self.kv_revision,
-        }
-    }
 }
 
 impl Head {
@@ -107,9 +88,13 @@ impl Head {
 impl Command {
     pub fn read(json: &Value) -> Result<Self> {
         let [(name, fields)] = json.entries() else { return Err(garbled()) };
-        let revision = fields.text("revision").into();
+        let (revision, listed) = (fields.text("revision").into(), fields.get("listed").is_truthy());
         Ok(match &**name {
-            "pull" => Self::Pull { sequence: fields.number("sequence") as i64, revision },
+            "pull" => Self::Pull { sequence: fields.number("sequence") as i64, revision, listed },
+            "contents" => Self::Contents {
+                digests: fields.text("digests").split(' ').map(Into::into).collect(),
+                first_row: fields.number("first_row") as i64,
+            },
             "commit" => Self::Commit {
                 base: fields.number("base") as i64,
                 revision,
@@ -117,7 +102,7 @@ impl Command {
                 marks: Marks::read(fields.get("marks")),
             },
             "history" => Self::History,
-            "restore" => Self::Restore { revision },
+            "restore" => Self::Restore { revision, listed },
             "subscribe" => Self::Subscribe { channel: fields.text("channel").into() },
             _ => return Err(garbled()),
         })
@@ -125,9 +110,15 @@ impl Command {
 
     fn to_value(&self) -> Value {
         match self {
-            Self::Pull { sequence, revision } => {
-                object! {"pull": object! {"sequence": *sequence as f64, "revision": &**revision}}
-            }
+            Self::Pull { sequence, revision, listed } => object! {"pull": object! {
+                "sequence": *sequence as f64,
+                "revision": &**revision,
+                "listed": *listed,
+            }},
+            Self::Contents { digests, first_row } => object! {"contents": object! {
+                "digests": digests.join(" "),
+                "first_row": *first_row as f64,
+            }},
             Self::Commit { base, revision, source, marks } => object! {"commit": object! {
                 "base": *base as f64,
                 "revision": &**revision,
@@ -135,7 +126,9 @@ impl Command {
                 "marks": marks.to_value(),
             }},
             Self::History => object! {"history": Value::Null},
-            Self::Restore { revision } => object! {"restore": object! {"revision": &**revision}},
+            Self::Restore { revision, listed } => {
+                object! {"restore": object! {"revision": &**revision, "listed": *listed}}
+            }
             Self::Subscribe { channel } => object! {"subscribe": object! {"channel": &**channel}},
         }
     }
@@ -161,7 +154,7 @@ impl Reply {
     }
 }
 
-fn garbled() -> Failure {
+pub fn garbled() -> Failure {
     Failure::new(Code::Busy, "a message to or from the store was garbled")
 }
 
@@ -177,27 +170,44 @@ pub fn start_block(message: &mut Vec<u8>, id: &str) {
     message.push(b'\t');
 }
 
-pub fn encode(command: &Command, changes: &Changes) -> Vec<u8> {
-    let texts = || changes.iter().map(|(id, block)| (id, block.as_ref().map_or("", |b| b.text())));
-    let mut message =
-        header(&command.to_value(), texts().map(|(id, text)| id.len() * 2 + text.len() + 4).sum());
-    for (id, text) in texts() {
-        start_block(&mut message, id);
-        message.extend_from_slice(text.as_bytes());
-        message.push(b'\n');
+/// The parts of a command's message. They borrow the blocks, which can be megabytes.
+pub fn encode<'a>(command: &Command, changes: &'a Changes) -> Vec<Cow<'a, [u8]>> {
+    let mut parts = vec![command.to_value().to_json().into_bytes().into()];
+    for (id, block) in changes {
+        parts.push(["\n", &value::quote(id), "\t"].concat().into_bytes().into());
+        parts.extend(block.as_ref().map(|block| block.text().as_bytes().into()));
     }
-    message
+    parts.push(b"\n".into());
+    parts
 }
 
-pub type Lines<'a> = Vec<(Text, Option<&'a str>)>;
+/// A message's first line, and the rest.
+pub fn split(message: &[u8]) -> Result<(Value, &[u8])> {
+    let end = memchr::memchr(b'\n', message).ok_or_else(garbled)?;
+    Ok((read_header(&message[..end])?, &message[end + 1..]))
+}
 
-pub fn decode(message: &[u8]) -> Result<(Value, Lines<'_>)> {
-    let text = str::from_utf8(message).ok().and_then(|text| text.strip_suffix('\n'));
-    let mut lines = text.ok_or_else(garbled)?.split('\n');
-    let header = lines.next().and_then(|line| value::parse(line).ok()).ok_or_else(garbled)?;
-    let blocks = lines.map(|line| {
-        let (id, text) = line.split_once('\t')?;
-        Some((value::parse(id).ok()?.as_text()?.clone(), (!text.is_empty()).then_some(text)))
-    });
-    Ok((header, blocks.collect::<Option<_>>().ok_or_else(garbled)?))
+pub fn read_header(line: &[u8]) -> Result<Value> {
+    str::from_utf8(line).ok().and_then(|line| value::parse(line).ok()).ok_or_else(garbled)
+}
+
+pub enum Entry<'a> {
+    Deleted,
+    Text(&'a str),
+    Listed(Digest, usize),
+}
+
+pub fn read_block(line: &[u8]) -> Result<(Text, Entry<'_>)> {
+    let read = || {
+        let (id, text) = str::from_utf8(line).ok()?.split_once('\t')?;
+        let entry = match text.strip_prefix('#').and_then(|listed| listed.split_once(' ')) {
+            Some((digest, length)) => {
+                Entry::Listed(Digest::from_hex(digest)?, length.parse().ok()?)
+            }
+            None if text.is_empty() => Entry::Deleted,
+            None => Entry::Text(text),
+        };
+        Some((value::parse(id).ok()?.as_text()?.clone(), entry))
+    };
+    read().ok_or_else(garbled)
 }

@@ -2,10 +2,12 @@
 
 use super::{RESOLVE_TYPE, Shape, Text, UNDEFINED, Value};
 use hashbrown::{HashMap, hash_map::Entry};
-use std::ops::Deref;
+use std::{cell::OnceCell, ops::Deref};
 
 /// Up to this many keys, comparing each pair is quicker than hashing.
 const SMALL: usize = 16;
+/// Up to this many, looking at each is quicker than an index.
+const SCANNED: usize = 64;
 /// What a child costs besides its own text.
 const PUNCTUATION: usize = 4;
 
@@ -16,7 +18,8 @@ fn shape_of<'a>(children: impl Iterator<Item = (&'a str, &'a Value)>) -> Shape {
             bytes: whole.bytes.saturating_add(part.bytes).saturating_add(key.len() + PUNCTUATION),
             depth: whole.depth.max(part.depth + 1),
             has_references: whole.has_references || part.has_references || key == RESOLVE_TYPE,
-            is_saved: false,
+            has_unread_parts: whole.has_unread_parts || part.has_unread_parts,
+            ..Shape::default()
         }
     })
 }
@@ -31,6 +34,12 @@ impl List {
         self.shape.is_saved = is_saved;
         self
     }
+
+    pub(super) fn into_data(mut self) -> Self {
+        self.shape = self.shape.of_data();
+        self
+    }
+
     pub fn new(items: Vec<Value>) -> Self {
         let shape = shape_of(items.iter().map(|item| ("", item)));
         Self { items: items.into(), shape }
@@ -51,6 +60,8 @@ impl Deref for List {
 
 pub struct Object {
     entries: Box<[(Text, Value)]>,
+    /// The places of a wide object's entries in the order of their keys, once one is looked up.
+    by_key: OnceCell<Box<[usize]>>,
     shape: Shape,
 }
 
@@ -59,6 +70,12 @@ impl Object {
         self.shape.is_saved = is_saved;
         self
     }
+
+    pub(super) fn into_data(mut self) -> Self {
+        self.shape = self.shape.of_data();
+        self
+    }
+
     /// A repeated key keeps its first place and its last value, as in JavaScript.
     pub fn new(mut entries: Vec<(Text, Value)>) -> Self {
         let repeats = |at: usize| entries[..at].iter().any(|(key, _)| *key == entries[at].0);
@@ -66,11 +83,25 @@ impl Object {
             entries = without_repeats(entries);
         }
         let shape = shape_of(entries.iter().map(|(key, value)| (&**key, value)));
-        Self { entries: entries.into(), shape }
+        Self { entries: entries.into(), by_key: OnceCell::new(), shape }
     }
 
     pub fn get(&self, wanted: &str) -> &Value {
-        self.entries.iter().find(|(key, _)| &**key == wanted).map_or(UNDEFINED, |(_, value)| value)
+        let entries = &self.entries;
+        let place = if entries.len() <= SCANNED {
+            entries.iter().position(|(key, _)| &**key == wanted)
+        } else {
+            let by_key = self.by_key.get_or_init(|| {
+                let mut places: Box<[usize]> = (0..entries.len()).collect();
+                places.sort_unstable_by_key(|place| &entries[*place].0);
+                places
+            });
+            by_key
+                .binary_search_by_key(&wanted, |place| &entries[*place].0)
+                .ok()
+                .map(|at| by_key[at])
+        };
+        place.map_or(UNDEFINED, |place| &entries[place].1)
     }
 
     pub fn entries(&self) -> &[(Text, Value)] {

@@ -3,12 +3,16 @@
 
 mod containers;
 mod parse;
+mod scan;
 mod select;
 pub mod typed;
 mod write;
 
 pub use containers::{List, Object};
-pub use parse::{Members, members, parse, parse_saved, with_lone_surrogates_mended};
+pub use parse::{
+    Members, member, members, parse, parse_saved, parse_within, with_lone_surrogates_mended,
+};
+pub use scan::{Compact, PART_BYTES, weight};
 pub use select::select;
 pub use write::{Segment, Writer, quote, quote_into};
 
@@ -81,6 +85,16 @@ pub struct Shape {
     pub has_references: bool,
     /// A list or an object exactly as a saved block has it, which every render shares.
     pub is_saved: bool,
+    /// It is or holds something that only the host can read, or JSON that is still text.
+    pub has_unread_parts: bool,
+    /// It looks like a reference or holds one, but is only data. See [`Value::as_data`].
+    pub is_data: bool,
+}
+
+impl Shape {
+    fn of_data(self) -> Self {
+        Self { has_references: false, is_data: true, ..self }
+    }
 }
 
 impl Value {
@@ -89,9 +103,11 @@ impl Value {
             Self::List(list) => list.shape(),
             Self::Object(object) => object.shape(),
             Self::Section(section) => section.shape(),
-            Self::String(text) | Self::Json(text) => {
-                Shape { bytes: text.len(), ..Shape::default() }
+            Self::String(text) => Shape { bytes: text.len(), ..Shape::default() },
+            Self::Json(text) => {
+                Shape { bytes: text.len(), has_unread_parts: true, ..Shape::default() }
             }
+            Self::Handle(_) => Shape { has_unread_parts: true, ..Shape::default() },
             Self::Failed(_) => Shape { has_references: true, ..Shape::default() },
             _ => Shape::default(),
         }
@@ -99,6 +115,21 @@ impl Value {
 
     pub fn has_references(&self) -> bool {
         self.shape().has_references
+    }
+
+    /// The same JSON, in which the resolver follows no `__resolveType`.
+    pub fn as_data(&self) -> Self {
+        match self {
+            _ if !self.has_references() => self.clone(),
+            Self::List(items) => {
+                Self::List(List::new(items.iter().map(Self::as_data).collect()).into_data().into())
+            }
+            Self::Object(object) => {
+                let member = |(key, value): &(Text, Value)| (key.clone(), value.as_data());
+                Object::new(object.entries().iter().map(member).collect()).into_data().into()
+            }
+            other => other.clone(),
+        }
     }
 
     /// An object's member or a list's item; undefined if there is none.
@@ -150,7 +181,8 @@ impl Value {
 
     /// The block that this value refers to.
     pub fn resolve_type(&self) -> Option<&Text> {
-        self.as_object()?.get(RESOLVE_TYPE).as_text().filter(|key| !key.is_empty())
+        let object = self.as_object().filter(|object| object.shape().has_references)?;
+        object.get(RESOLVE_TYPE).as_text().filter(|key| !key.is_empty())
     }
 
     pub fn is_nullish(&self) -> bool {

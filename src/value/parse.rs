@@ -1,21 +1,29 @@
 //! Reads JSON text, whole or one level at a time.
 
-use super::{List, Object, Text, Value};
-use crate::failure::{Failure, Result};
-use crate::limits;
+use super::{List, Object, PART_BYTES, Text, Value, weight};
+use crate::failure::{Code, Failure, Result};
+use crate::limits::{self, Limit};
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 use std::{fmt, rc::Rc};
 
+/// Reads what a caller sent.
 pub fn parse(text: &str) -> Result<Value> {
-    parse_as(text, false)
+    parse_within(text, limits::PARSED_INPUT)
+}
+
+pub fn parse_within(text: &str, limit: Limit) -> Result<Value> {
+    parse_as(text, limit, false)
 }
 
 pub fn parse_saved(text: &str) -> Result<Value> {
-    parse_as(text, true)
+    parse_as(text, limits::PARSED_CONTENT, true)
 }
 
-fn parse_as(text: &str, is_saved: bool) -> Result<Value> {
+fn parse_as(text: &str, limit: Limit, is_saved: bool) -> Result<Value> {
+    if text.len() > limit.max / PART_BYTES {
+        limit.check(weight(text))?;
+    }
     with_lone_surrogates_mended(text, |text| {
         let mut reader = serde_json::Deserializer::from_str(text);
         reader.disable_recursion_limit();
@@ -36,19 +44,25 @@ pub fn members(text: &str) -> Result<Members<'_>> {
     Ok(members)
 }
 
+/// The text of one member of an object, of which the last counts.
+pub fn member<'a>(text: &'a str, name: &str) -> Option<&'a str> {
+    serde_json::Deserializer::from_str(text).deserialize_map(MemberText(name)).ok()?
+}
+
 fn invalid(error: serde_json::Error) -> Failure {
-    let nesting = limits::JSON_NESTING.exceeded();
     let cause = error.to_string();
-    if cause.starts_with(&nesting.message) {
-        return nesting;
-    }
-    Failure::bad_message(format!("invalid JSON: {cause}"))
+    let passed = [limits::JSON_NESTING, limits::BLOCKS].map(|limit| limit.exceeded());
+    let passed = passed.into_iter().find(|limit| cause.starts_with(&limit.message));
+    passed.unwrap_or_else(|| Failure::bad_message(format!("invalid JSON: {cause}")))
 }
 
 /// JavaScript writes half of a cut emoji as a lone surrogate escape, which UTF-8 cannot hold. If
 /// reading fails and there is one, this reads again with U+FFFD in its place.
 pub fn with_lone_surrogates_mended<T>(text: &str, read: impl Fn(&str) -> Result<T>) -> Result<T> {
-    read(text).or_else(|failure| mend(text).map_or(Err(failure), |mended| read(&mended)))
+    read(text).or_else(|failure| {
+        let mended = (failure.code == Code::BadMessage).then(|| mend(text)).flatten();
+        mended.map_or(Err(failure), |mended| read(&mended))
+    })
 }
 
 fn mend(text: &str) -> Option<String> {
@@ -155,6 +169,24 @@ impl<'de> Deserialize<'de> for Key {
     }
 }
 
+struct MemberText<'a>(&'a str);
+
+impl<'de> Visitor<'de> for MemberText<'_> {
+    type Value = Option<&'de str>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut reader: A) -> Result<Self::Value, A::Error> {
+        let mut found = None;
+        while let Some((Key(key), value)) = reader.next_entry::<Key, &RawValue>()? {
+            found = if *key == *self.0 { Some(value.get()) } else { found };
+        }
+        Ok(found)
+    }
+}
+
 struct MemberTexts;
 
 impl<'de> Visitor<'de> for MemberTexts {
@@ -168,6 +200,8 @@ impl<'de> Visitor<'de> for MemberTexts {
         let mut members = Vec::new();
         while let Some((Key(key), value)) = reader.next_entry::<Key, &RawValue>()? {
             members.push((key, value.get()));
+            // A delta may delete every block and write as many new ones.
+            limits::BLOCKS.check(members.len().div_ceil(2)).map_err(de::Error::custom)?;
         }
         Ok(members)
     }
@@ -176,7 +210,6 @@ impl<'de> Visitor<'de> for MemberTexts {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::failure::Code;
 
     #[test]
     fn keys_keep_their_order_and_the_last_repeat_wins() {

@@ -1,34 +1,59 @@
 //! Picks dot paths out of a value, as invoke's `select` and the `selectKeys` resolver do.
 
 use super::Value;
+use hashbrown::HashMap;
+use std::cell::{OnceCell, RefCell};
 
 /// Keeps only the given paths. A path passes through a list by applying to each of its items.
 pub fn select(value: &Value, paths: &[&str]) -> Value {
-    match value {
-        _ if paths.is_empty() => value.clone(),
-        Value::List(_) => value.map_children(|item| select(item, paths)),
-        Value::Object(_) => {
-            let mut keys: Vec<&str> = Vec::new();
-            for (key, _) in paths.iter().map(|path| split(path)) {
-                if !matches!(value.get(key), Value::Undefined) && !keys.contains(&key) {
-                    keys.push(key);
-                }
-            }
-            Value::object(keys.into_iter().map(|key| (key, select_below(value, key, paths))))
-        }
-        _ => value.clone(),
+    if paths.is_empty() {
+        return value.clone();
     }
+    Paths { unsplit: paths.to_vec().into(), ..Paths::default() }.pick(value)
 }
 
-fn select_below(parent: &Value, key: &str, paths: &[&str]) -> Value {
-    let below = paths.iter().map(|path| split(path)).filter(|(first, _)| *first == key);
-    // A path that ends here takes the whole member.
-    let rests: Option<Vec<&str>> = below.map(|(_, rest)| rest).collect();
-    select(parent.get(key), &rests.unwrap_or_default())
+/// A tree of paths, which grows only where a value leads it.
+#[derive(Default)]
+struct Paths<'a> {
+    /// Among its siblings, since members come out in the order in which they were asked for.
+    order: usize,
+    /// A path that ends here takes the whole member.
+    is_end: bool,
+    unsplit: RefCell<Vec<&'a str>>,
+    below: OnceCell<HashMap<&'a str, Paths<'a>>>,
 }
 
-fn split(path: &str) -> (&str, Option<&str>) {
-    path.split_once('.').map_or((path, None), |(first, rest)| (first, Some(rest)))
+impl<'a> Paths<'a> {
+    fn pick(&self, value: &Value) -> Value {
+        match value {
+            _ if self.is_end => value.clone(),
+            Value::List(_) => value.map_children(|item| self.pick(item)),
+            Value::Object(object) => {
+                let below = self.below.get_or_init(|| self.split());
+                let defined =
+                    object.entries().iter().filter(|(_, v)| !matches!(v, Value::Undefined));
+                let mut wanted: Vec<_> =
+                    defined.filter_map(|entry| Some((below.get(&*entry.0)?, entry))).collect();
+                wanted.sort_unstable_by_key(|(paths, _)| paths.order);
+                let picked =
+                    wanted.into_iter().map(|(paths, (key, v))| (key.clone(), paths.pick(v)));
+                Value::object(picked)
+            }
+            _ => value.clone(),
+        }
+    }
+
+    fn split(&self) -> HashMap<&'a str, Self> {
+        let mut below = HashMap::<&str, Self>::new();
+        for (order, path) in self.unsplit.take().into_iter().enumerate() {
+            let (key, rest) =
+                path.split_once('.').map_or((path, None), |(k, rest)| (k, Some(rest)));
+            let paths = below.entry(key).or_insert_with(|| Self { order, ..Self::default() });
+            paths.is_end |= rest.is_none();
+            paths.unsplit.get_mut().extend(rest);
+        }
+        below
+    }
 }
 
 #[cfg(test)]

@@ -6,9 +6,10 @@ use futures_util::{FutureExt, task::LocalSpawnExt};
 use rusqlite::{Connection, params_from_iter, types::Value as Stored};
 use std::cell::{Cell as Mutable, RefCell};
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::{borrow::Cow, rc::Rc};
 use vitrine::host::{Fetched, Params, Platform, Task};
 use vitrine::request::Headers;
+use vitrine::settings::Settings;
 use vitrine::store::{Cell, Ledger, Sql};
 use vitrine::value::{Handle, Value};
 use vitrine::{Code, Failure, Result};
@@ -61,6 +62,11 @@ pub struct FakePlatform {
     pub variables: BTreeMap<String, String>,
     pub bundled: String,
     pub store: Rc<Sqlite>,
+    /// The size of each reply of the Store.
+    pub store_replies: RefCell<Vec<usize>>,
+    /// Each call to a Channel, and its time. How it answers is in its name.
+    pub told: RefCell<Vec<(String, f64)>>,
+    pub logs: RefCell<Vec<String>>,
     pub spawner: LocalSpawner,
 }
 
@@ -109,6 +115,7 @@ impl Platform for FakePlatform {
 
     fn log(&self, line: &str) {
         serde_json::from_str::<serde_json::Value>(line).expect("a log line is JSON");
+        self.logs.borrow_mut().push(line.into());
     }
 
     fn parse_date(&self, text: &str) -> Option<f64> {
@@ -131,8 +138,12 @@ impl Platform for FakePlatform {
         ready(false)
     }
 
-    fn read_body(&self, request: &Handle, _: usize) -> Task<Result<Vec<u8>>> {
-        ready(Ok(request.get::<String>().unwrap().clone().into_bytes()))
+    fn read_piece(&self, request: &Handle) -> Task<Result<(Vec<u8>, bool)>> {
+        ready(Ok((request.get::<String>().unwrap().clone().into_bytes(), true)))
+    }
+
+    fn skip_body(&self, _: &Handle, _: usize) -> Task<()> {
+        ready(())
     }
 
     fn read_asset(&self, _: &str) -> Task<Result<Vec<u8>>> {
@@ -143,10 +154,22 @@ impl Platform for FakePlatform {
         ready(absent("static files"))
     }
 
-    fn call_store(&self, _: &str, message: Vec<u8>) -> Task<Result<Vec<u8>>> {
+    fn call_store(&self, _: &Settings, parts: &[Cow<[u8]>]) -> Task<Result<Vec<u8>>> {
+        let message = parts.concat();
+        let mut lines = message[..message.len() - 1].split(|byte| *byte == b'\n').map(Vec::from);
         let handled =
-            Ledger::open(&*self.store).and_then(|ledger| ledger.handle(&message, self.now()));
+            Ledger::open(&*self.store).and_then(|ledger| ledger.handle(&mut lines, self.now()));
+        self.store_replies.borrow_mut().extend(handled.iter().map(|handled| handled.reply.len()));
         ready(handled.map(|handled| handled.reply))
+    }
+
+    fn tell_channel(&self, id: &str) -> Task<Result<bool>> {
+        self.told.borrow_mut().push((id.into(), self.now()));
+        ready(match id.split('-').next() {
+            Some("broken") => Err(Failure::new(Code::LoaderFailed, "it broke")),
+            Some("overloaded") => Err(Failure::new(Code::Busy, "it is overloaded")),
+            name => Ok(name != Some("gone")),
+        })
     }
 
     fn read_kv(&self, _: &str) -> Task<Result<Option<Vec<u8>>>> {

@@ -68,7 +68,7 @@ impl Host for FakeSite {
             Operation::Load => parse(r#"{"names":["default"]}"#),
             Operation::Run => return self.run(render, key(), args.get("2").clone()),
             Operation::Freeze => Ok(first.to_json().into()),
-            Operation::Abort => Ok(Value::Undefined),
+            Operation::Abort | Operation::Queued => Ok(Value::Undefined),
             other => panic!("the fake site has no {other:?}"),
         })
     }

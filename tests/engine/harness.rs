@@ -54,6 +54,9 @@ impl Harness {
                 .collect(),
             bundled: blocks.to_string(),
             store,
+            store_replies: RefCell::default(),
+            told: RefCell::default(),
+            logs: RefCell::default(),
             spawner: pool.spawner(),
         });
         let (site, build) = (

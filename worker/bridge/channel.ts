@@ -52,6 +52,7 @@ class SocketPort implements EventContext {
   ) {}
 
   get engine(): Instance {
+    this.#engine?.checkForKill();
     if (this.#engine?.fatal) this.trapped(this.#engine);
     this.#engine = engineFor(this.env);
     return this.#engine;
@@ -167,7 +168,10 @@ export class Channel {
       this.state.storage.kv.put("opening", opening);
       await this.state.storage.setAlarm(Date.now() + SWEEP_MS);
     }
-    return new Response(null, { status: 101, webSocket } as ResponseInit);
+    // The engine has left only the subprotocol that it chose, if any.
+    const chosen = request.headers.get("sec-websocket-protocol");
+    const headers = chosen ? { "sec-websocket-protocol": chosen } : undefined;
+    return new Response(null, { status: 101, headers, webSocket } as ResponseInit);
   }
 
   /** Returns at once, since the platform holds back the next frame until this one is handled. */

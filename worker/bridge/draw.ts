@@ -18,9 +18,6 @@ type Props = Record<string, unknown>;
 // Sites have error boundaries of their own.
 (options as { errorBoundaries?: boolean }).errorBoundaries = true;
 
-/** The Preact context of the component that is drawing a child section. */
-let inherited: object | undefined;
-
 class DrawnSection implements SiteSection {
   constructor(
     readonly scope: Scope,
@@ -48,7 +45,7 @@ function render(scope: Scope, id: string, element: unknown): string {
   // `useId` counts from this mask. With the section's id in it, ids stay unique on a page, and the
   // same when the section is fetched again.
   (root as { __m?: unknown }).__m = [id, 0];
-  return scope.within(0, () => renderToString(root, inherited));
+  return scope.within(0, () => renderToString(root, scope.inherited));
 }
 
 export function drawExport(
@@ -79,14 +76,14 @@ export function childSection(id: number, ownProps: () => unknown): ComponentType
     const scope = activeCall.getStore()?.scope as Scope;
     // Props that have not crossed yet are the engine's to use as they are.
     const given = ownProps() === undefined && Object.keys(props).length === 0 ? undefined : props;
-    const outer = inherited;
-    inherited = this?.context ?? outer;
+    const outer = scope.inherited;
+    scope.inherited = this?.context ?? outer;
     try {
       const html = scope.enter((wasm) => wasm.drawSection(scope.id, id, given));
       if (html === undefined) throw new Error("this section belongs to a request that has ended");
       return jsxTemplate([html]);
     } finally {
-      inherited = outer;
+      scope.inherited = outer;
     }
   };
 }

@@ -20,7 +20,9 @@ export function hostFor(engine: Instance): object {
       context?.waitUntil(engine.drive(context, task).catch(() => context.trapped?.(engine)));
     },
     openAsset: (name: string) => platform.openAsset(engine.env, name),
-    callStore: (name: string, message: Uint8Array) => platform.callStore(engine.env, name, message),
+    callStore: (name: string, location: string | undefined, message: Uint8Array<ArrayBuffer>) =>
+      platform.callStore(engine.env, name, location, message),
+    tellChannel: (channel: string) => platform.tellChannel(engine.env, channel),
     openSocket: (url: string, headers: string) => platform.openSocket(engine.env, url, headers),
     newScope: (render: number) => new Scope(engine, render),
     respond,

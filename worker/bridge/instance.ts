@@ -14,7 +14,7 @@ interface Namespace {
   newUniqueId(): unknown;
   idFromName(name: string): unknown;
   idFromString(id: string): unknown;
-  get(id: unknown): Fetcher;
+  get(id: unknown, options?: { locationHint?: string }): Fetcher;
 }
 
 export interface Env extends Record<string, unknown> {
@@ -41,6 +41,8 @@ export class Instance {
   context: EventContext | undefined;
   /** Why it trapped. A trap leaves Rust's state unknown, so nothing runs on it afterwards. */
   fatal: Error | undefined;
+  /** How many calls into it are under way. */
+  #depth = 0;
   readonly #tasks = new Map<number, Parked>();
 
   constructor(public env: Env) {
@@ -61,6 +63,7 @@ export class Instance {
     if (this.fatal) throw this.fatal;
     const outer = this.context;
     this.context = context;
+    this.#depth++;
     try {
       const outcome = call(this.wasm);
       if (!this.fatal) return outcome;
@@ -68,8 +71,17 @@ export class Instance {
       this.#die(error);
     } finally {
       this.context = outer;
+      this.#depth--;
     }
     throw this.fatal;
+  }
+
+  /**
+   * For use on a fresh stack. The platform ends a request that is out of CPU time without running
+   * `finally`, and may keep the isolate. A call that is still under way then never ends.
+   */
+  checkForKill(): void {
+    if (this.#depth > 0) this.#die("a request was stopped while the engine ran");
   }
 
   /** Calls into the engine, and sees a task through if the call leaves one. */
@@ -85,6 +97,7 @@ export class Instance {
       for (;;) {
         await this.#woken(task);
         this.#tasks.delete(task);
+        this.checkForKill();
         const polled = this.enter(context, (wasm) => wasm.poll(task));
         if (typeof polled !== "number") return polled;
       }
@@ -118,7 +131,9 @@ export class Instance {
 
 let current: Instance | undefined;
 
+/** For the start of an event. */
 export function engineFor(env: Env): Instance {
+  current?.checkForKill();
   if (!current || current.fatal) current = new Instance(env);
   else if (current.env !== env) current.configure(env);
   return current;

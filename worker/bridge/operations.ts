@@ -93,13 +93,14 @@ const OPERATIONS: ((scope: Scope, ...args: never[]) => unknown)[] = [
   siteModules,
   (scope, module: SiteModule) => scope.outliving(module.load()),
   (scope, module: SiteModule, props: unknown) => at(scope, 0, () => install(module, props)),
-  (scope, module: SiteModule, props: unknown) =>
-    at(scope, 0, () => module.call("onBeforeResolveProps", props, hintsOf(props) ?? {})),
+  (scope, module: SiteModule, props: unknown, position: number) =>
+    at(scope, position, () => module.call("onBeforeResolveProps", props, hintsOf(props) ?? {})),
   (scope, module: SiteModule, name: string, props: object, position: number) =>
     at(scope, position, () => callExport(scope, module, name, props, position)),
   (scope, module: SiteModule, props: unknown, position: number, next: Callable) =>
     at(scope, position, () => runMiddleware(scope, module, props, position, next)),
-  (scope, apply: Callable, ...args: unknown[]) => at(scope, 0, () => apply(...args)),
+  (scope, apply: Callable, position: number, ...args: unknown[]) =>
+    at(scope, position, () => apply(...args)),
   (scope, apply: Callable, position: number, role: string) =>
     at(scope, position, () =>
       role === "handler"
@@ -113,6 +114,8 @@ const OPERATIONS: ((scope: Scope, ...args: never[]) => unknown)[] = [
   (_, value: unknown) => classify(value),
   ({ response }) => ({ status: response.status, headers: linesOf(response.headers) }),
   (scope) => scope.abort(),
+  (scope, name: string) => freeze(scope.surrounding(name)),
+  (scope) => scope.lastMovedUp,
 ];
 
 export function operate(scope: Scope, operation: number, args: never[]): unknown {

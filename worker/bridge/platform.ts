@@ -16,6 +16,9 @@ interface Pattern {
 declare const URLPattern: new (parts: { pathname: string; search?: string }) => Pattern;
 
 const PATTERNS_KEPT = 1000;
+const PIECE_BYTES = 256 * 1024;
+const GONE = 410;
+const readers = new WeakMap<Request, ReadableStreamDefaultReader<Uint8Array>>();
 const patterns = new Map<string, Pattern>();
 
 export function log(line: string): void {
@@ -59,9 +62,19 @@ export function matchRoute(template: string, url: string): string | undefined {
   return match ? JSON.stringify(match.pathname.groups) : undefined;
 }
 
-export async function parseMultipart(type: string, body: Uint8Array): Promise<unknown[]> {
-  const response = new Response(body.slice(), { headers: { "content-type": type } });
-  return [...(await response.formData())];
+/** The fields, or null if their text is longer than `maxText`. */
+export async function parseMultipart(
+  type: string,
+  body: Uint8Array,
+  maxText: number,
+): Promise<unknown[] | null> {
+  const copy = body.slice();
+  const fields = [...(await new Response(copy, { headers: { "content-type": type } }).formData())];
+  release(copy);
+  const length = fields
+    .flat()
+    .reduce((sum, part) => sum + (typeof part === "string" ? part.length : 0), 0);
+  return length > maxText ? null : fields;
 }
 
 export async function verifyRs256(
@@ -83,12 +96,33 @@ export async function readBody({ body }: Body, signedMax: number): Promise<Uint8
   let size = 0;
   for await (const chunk of body ?? []) {
     size += chunk.length;
-    if (size <= max) chunks.push(chunk);
-    else chunks.length = 0;
-    // Reading on for a while lets a client that is still sending see the refusal.
-    if (size > max * 4) break;
+    if (size > max) return null;
+    chunks.push(chunk);
   }
-  return size > max ? null : chunks;
+  return chunks;
+}
+
+/** A request's next chunks, and whether they are its last. */
+export async function readPiece(request: Request): Promise<[Uint8Array[], boolean]> {
+  const reader = readers.get(request) ?? request.body?.getReader();
+  if (!reader) return [[], true];
+  readers.set(request, reader);
+  const chunks: Uint8Array[] = [];
+  for (let size = 0; size < PIECE_BYTES; ) {
+    const { done, value } = await reader.read();
+    if (done) return [chunks, true];
+    chunks.push(value);
+    size += value.length;
+  }
+  return [chunks, false];
+}
+
+export async function skipBody(request: Request, max: number): Promise<void> {
+  for (let size = 0; size < max; size += PIECE_BYTES) {
+    const [chunks, isLast] = await readPiece(request);
+    chunks.forEach(release);
+    if (isLast) return;
+  }
 }
 
 /** Frees bytes that have been copied. Left to the collector, a publish's copies fill the isolate. */
@@ -106,14 +140,31 @@ export async function openAsset(env: Env, name: string): Promise<Response> {
 export async function callStore(
   { STORE }: Env,
   name: string,
-  message: Uint8Array,
+  locationHint: string | undefined,
+  message: Uint8Array<ArrayBuffer>,
 ): Promise<Response> {
   // A new stub each time, since one that has thrown stays broken.
-  const store = STORE.get(STORE.idFromName(name));
-  const body = message.slice();
-  const response = await store.fetch("http://store/", { method: "POST", body });
-  if (!response.ok) throw new Error(await response.text());
-  return response;
+  const store = STORE.get(STORE.idFromName(name), { locationHint });
+  try {
+    const response = await store.fetch("http://store/", { method: "POST", body: message });
+    if (!response.ok) throw new Error(await response.text());
+    return response;
+  } finally {
+    release(message);
+  }
+}
+
+/** False if the Channel is gone. An id from another namespace can never be reached from here. */
+export async function tellChannel({ CHANNEL }: Env, channel: string): Promise<boolean> {
+  let id: unknown;
+  try {
+    id = CHANNEL.idFromString(channel);
+  } catch {
+    return false;
+  }
+  const { status } = await CHANNEL.get(id).fetch("http://channel/published");
+  if (status >= 500) throw new Error(`it answered ${status}`);
+  return status !== GONE;
 }
 
 export async function openSocket(

@@ -3,13 +3,16 @@
 import { describeError } from "./errors.ts";
 import { pairsOf } from "./headers.ts";
 import type { Scope } from "./scope.ts";
+import { PlainResponse } from "./watched-request.ts";
+
+const ADDED_TO = new Set(["set-cookie", "vary", "content-security-policy"]);
 
 const hasNoBody = (status: number): boolean => status === 204 || status === 205 || status === 304;
 
 export function respond(status: number, headers: string, body: BodyInit | null): Response {
   // Bytes are a view of the engine's memory, and the platform reads a body later, without copying it.
   const own = body instanceof Uint8Array ? body.slice() : body;
-  return new Response(hasNoBody(status) ? null : own, { status, headers: pairsOf(headers) });
+  return new PlainResponse(hasNoBody(status) ? null : own, { status, headers: pairsOf(headers) });
 }
 
 interface Prepared {
@@ -22,7 +25,7 @@ export function prepare(headers: string, body: Uint8Array): Prepared {
 }
 
 export function respondPrepared({ body, init }: Prepared): Response {
-  return new Response(body, init);
+  return new PlainResponse(body, init);
 }
 
 /** A response that site code or the assets made, with the engine's headers laid over its own. */
@@ -34,7 +37,7 @@ export function relay(status: number, lines: string, made: unknown): Response {
   if (made.status === 101) return made;
   const headers = new Headers(made.headers);
   for (const [name, value] of pairsOf(lines)) {
-    if (name === "set-cookie" || name === "vary") headers.append(name, value);
+    if (ADDED_TO.has(name)) headers.append(name, value);
     else headers.set(name, value);
   }
   return new Response(made.body, { status: status || made.status, headers });

@@ -1,12 +1,15 @@
 // One render, as site code sees it. All is fetched from the engine when first used, and the
 // engine is told of each use, since that is what decides who may share the result.
 
+import { Bag } from "./bag.ts";
+import { connectionsOf, type Waiter } from "./connections.ts";
 import { pairsOf } from "./headers.ts";
 import type { EventContext, Instance } from "./instance.ts";
 import { unwrap } from "./natives.ts";
+import { release } from "./platform.ts";
 import { activeCall, type Device, type SiteRequest } from "./site-api.ts";
 import type { Outcome, Started, Wasm } from "./wasm.ts";
-import { watchRequest } from "./watched-request.ts";
+import { type Edit, watchedResponse, watchRequest } from "./watched-request.ts";
 
 /** Site code at work. `position` is the number of its place in the decofile, or zero. */
 export interface Call {
@@ -20,6 +23,8 @@ interface Route {
 }
 
 const SPARE_STACK = new Array(6000).fill(0);
+/** A larger body is not copied for each cached loader. */
+const COPIED_BODY_BYTES = 64 * 1024;
 const ignore = (): void => {};
 
 export function activeScope(otherwise: Scope): Call {
@@ -28,10 +33,16 @@ export function activeScope(otherwise: Scope): Call {
 
 export class Scope implements SiteRequest {
   readonly #context: EventContext | undefined;
-  #request: Request | undefined;
+  /** By the run of a cached loader that each is for. The others share number 0. */
+  #requests: Map<number, Request> | undefined;
+  #hasLargeBody = false;
+  #edits: Edit[] | undefined;
+  #waiter: Waiter | undefined;
   #response: SiteRequest["response"] | undefined;
   #controller: AbortController | undefined;
-  #bag: WeakMap<WeakKey, unknown> | undefined;
+  #bag: Bag | undefined;
+  /** The Preact context of the component that is drawing a child section. */
+  inherited: object | undefined;
 
   constructor(
     readonly engine: Instance,
@@ -50,6 +61,7 @@ export class Scope implements SiteRequest {
   /** Starts from a fresh stack, so that site code that recurses cannot overflow inside Wasm. */
   async ask(call: (wasm: Wasm) => Started): Promise<unknown> {
     await undefined;
+    this.engine.checkForKill();
     return unwrap(await this.engine.run<Outcome>(this.#context, call));
   }
 
@@ -73,32 +85,54 @@ export class Scope implements SiteRequest {
     return call.scope === this ? call.position : 0;
   }
 
+  /**
+   * A cached loader gets a request of its own. What other blocks have remembered by the shared one,
+   * as a key or a property, would otherwise reach it with no read to show for it.
+   */
   get request(): Request {
-    this.#request ??= this.#watchedRequest();
-    return this.#request;
+    this.#requests ??= new Map();
+    const run = this.#hasLargeBody ? 0 : this.observe<number>("run");
+    const request = this.#requests.get(run) ?? this.#newRequest(run);
+    this.#requests.set(run, request);
+    return request;
   }
 
-  #watchedRequest(): Request {
+  #newRequest(run: number): Request {
     const described = this.observe<{ url: string; method: string; headers: string }>("request");
     const { url, method } = described;
     const body = method === "GET" ? undefined : this.enter((wasm) => wasm.requestBody(this.id));
-    const request = new Request(url, {
-      method,
-      headers: pairsOf(described.headers),
-      body,
-      redirect: "manual",
-    });
-    return watchRequest(
-      request,
-      (what) => this.observe(what),
-      () => this.signal,
-    );
+    const headers = pairsOf(described.headers);
+    const request = new Request(url, { method, headers, body, redirect: "manual" });
+    this.#edits ??= [];
+    for (const [edit, name, value] of this.#edits) request.headers[edit](name, value);
+    if (body && body.length > COPIED_BODY_BYTES) {
+      this.#hasLargeBody = true;
+      release(body);
+    }
+    const isShared = run === 0 || this.#hasLargeBody;
+    watchRequest(request, this, isShared ? this.#edits : []);
+    if (isShared) this.#requests?.set(0, request);
+    return request;
   }
 
   get response(): SiteRequest["response"] {
     if (!this.#response) this.observe("response");
-    this.#response ??= { headers: new Headers() };
+    this.#response ??= watchedResponse(this);
     return this.#response;
+  }
+
+  /** What a cached loader can find here besides the request: an entry of the bag, or the edits. */
+  surrounding(name: string): unknown[] {
+    return (name === "edits" ? this.#edits : this.#bag?.entryNamed(name)) ?? [];
+  }
+
+  connecting<T>(fetching: Promise<T>): Promise<T> {
+    this.#waiter ??= { queued: 0 };
+    return connectionsOf(this.#context ?? this).track(this.#waiter, fetching);
+  }
+
+  get lastMovedUp(): number | undefined {
+    return this.#waiter && connectionsOf(this.#context ?? this).lastMovedUp(this.#waiter);
   }
 
   get signal(): AbortSignal {
@@ -111,8 +145,8 @@ export class Scope implements SiteRequest {
     this.#controller.abort(new DOMException("The render's time ran out", "TimeoutError"));
   }
 
-  get bag(): WeakMap<WeakKey, unknown> {
-    this.#bag ??= new WeakMap();
+  get bag(): Bag {
+    this.#bag ??= new Bag((name) => this.observe(name));
     return this.#bag;
   }
 

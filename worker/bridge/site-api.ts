@@ -18,6 +18,8 @@ export interface SiteRequest {
   readonly response: { headers: Headers; status?: number };
   /** Aborts at the render's deadline. */
   readonly signal: AbortSignal;
+  /** Passes on a `fetch`, which may have to queue for a connection. */
+  connecting<T>(fetching: Promise<T>): Promise<T>;
   /** Notes that a `fetch` was refused because the Worker runs offline. */
   noteOffline(): void;
 }

@@ -4,11 +4,15 @@ import { type Env, type EventContext, engineFor } from "./instance.ts";
 import { release } from "./platform.ts";
 
 interface StoreState extends EventContext {
-  storage: { transactionSync<T>(work: () => T): T };
+  storage: {
+    transactionSync<T>(work: () => T): T;
+    kv: { get(key: string): unknown; put(key: string, value: unknown): void };
+    setAlarm(time: number): Promise<void>;
+  };
 }
 
-const GONE = 410;
-const NOTIFY_ATTEMPTS = 3;
+/** Where telling the Channels of a publish is still to go on from. */
+const UNTOLD = "untold";
 
 export class Store {
   constructor(
@@ -21,7 +25,7 @@ export class Store {
     const message = new Uint8Array(await request.arrayBuffer());
     const { state } = this;
     try {
-      const [reply, channels] = state.storage.transactionSync(() => {
+      const [reply, hasChanged] = state.storage.transactionSync(() => {
         const handled = engineFor(this.env).enter(state, (wasm) =>
           wasm.storeHandle(state, message),
         );
@@ -29,35 +33,34 @@ export class Store {
         if (typeof handled === "string") throw new Error(handled);
         return handled;
       });
-      for (const channel of channels) state.waitUntil(this.#notify(channel));
+      if (hasChanged) state.waitUntil(this.#notify(""));
       return new Response(reply);
     } catch (error) {
       return new Response(error instanceof Error ? error.message : String(error), { status: 500 });
     }
   }
 
-  async #notify(channel: string): Promise<void> {
-    const { state, env } = this;
-    for (let attempt = 0; attempt < NOTIFY_ATTEMPTS; attempt++) {
-      const status = await this.#tell(channel);
-      if (status === GONE)
-        engineFor(env).enter(state, (wasm) => wasm.storeUnsubscribe(state, channel));
-      if (status) return;
-    }
+  /** An event may make only so many calls, so each batch after the first has an alarm of its own. */
+  async alarm(): Promise<void> {
+    const [after, ...rest] = this.#untold();
+    await this.#leaveUntold(rest);
+    if (after) await this.#notify(after);
   }
 
-  /** No status if the call failed. An id from another namespace can never be reached from here. */
-  async #tell(channel: string): Promise<number | undefined> {
-    const { CHANNEL } = this.env;
-    let id: unknown;
-    try {
-      id = CHANNEL.idFromString(channel);
-    } catch {
-      return GONE;
-    }
-    const response = await CHANNEL.get(id)
-      .fetch("http://channel/published")
-      .catch(() => undefined);
-    return response?.status;
+  async #notify(after: string): Promise<void> {
+    const { state } = this;
+    const next = await engineFor(this.env).run<string | null>(state, (wasm) =>
+      wasm.storeNotify(state, after),
+    );
+    if (next) await this.#leaveUntold([...this.#untold(), next]);
+  }
+
+  #untold(): string[] {
+    return (this.state.storage.kv.get(UNTOLD) as string[] | undefined) ?? [];
+  }
+
+  async #leaveUntold(places: string[]): Promise<void> {
+    this.state.storage.kv.put(UNTOLD, [...new Set(places)]);
+    if (places.length > 0) await this.state.storage.setAlarm(Date.now());
   }
 }

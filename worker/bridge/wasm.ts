@@ -11,8 +11,8 @@ export interface Wasm {
   fetch(request: Request, method: string, url: string, headers: string): Started;
   endStream(lease: number, error: unknown): void;
 
-  storeHandle(state: object, message: Uint8Array): [Uint8Array<ArrayBuffer>, string[]] | string;
-  storeUnsubscribe(state: object, channel: string): void;
+  storeHandle(state: object, message: Uint8Array): [Uint8Array<ArrayBuffer>, boolean] | string;
+  storeNotify(state: object, after: string): Started;
 
   channelReceive(id: string, port: object, frame: string | ArrayBuffer): void;
   channelPublished(id: string, port: object): void;

@@ -1,53 +1,111 @@
-// The request that site code gets. It is a real one, which also reports what is read from it.
+// The request and the response that site code gets. They are real ones, which also report their use.
 
-type Observer = (what: string) => void;
+export interface Watcher {
+  observe(what: string): void;
+  readonly signal: AbortSignal;
+}
 
-const READS_ONE = ["get", "has"] as const;
-const READS_ALL = ["entries", "forEach", "keys", "values", Symbol.iterator] as const;
+export type Edit = [method: (typeof WRITES)[number], name: string, value: string];
 
-/** For each watched request and its headers, what to do when it is used whole. */
-const usedWhole = new WeakMap<object, () => void>();
+const READS_ONE = ["get", "has", "getAll"] as const;
+const READS_ALL = [
+  "entries",
+  "forEach",
+  "keys",
+  "values",
+  "getSetCookie",
+  Symbol.iterator,
+] as const;
+const WRITES = ["set", "append", "delete"] as const;
+const READS_BODY = ["arrayBuffer", "blob", "bytes", "formData", "json", "text"] as const;
 
-export function watchRequest(
-  request: Request,
-  observe: Observer,
-  signal: () => AbortSignal,
-): Request {
-  const { url, headers } = request;
-  const watch = (target: object, method: PropertyKey, note: (first: unknown) => void) => {
-    const original = Reflect.get(target, method);
-    const value = (...args: unknown[]) => {
-      note(args[0]);
-      return Reflect.apply(original, target, args);
-    };
-    Object.defineProperty(target, method, { value, configurable: true, writable: true });
-  };
-  const allHeaders = () => observe("headers");
-  const everything = () => ["url", "headers"].forEach(observe);
-  for (const method of READS_ONE)
-    watch(headers, method, (name) => observe(`header:${String(name).toLowerCase()}`));
-  for (const method of READS_ALL) watch(headers, method, allHeaders);
-  watch(request, "clone", everything);
-  usedWhole.set(headers, allHeaders).set(request, everything);
-  const readUrl = () => {
-    observe("url");
-    return url;
-  };
-  return Object.defineProperties(request, {
-    url: { get: readUrl },
-    headers: { value: headers },
-    signal: { get: signal },
+type Report = (use: PropertyKey, args: unknown[]) => void;
+
+/** What to tell of each use of a watched object. */
+const reports = new WeakMap<object, Report>();
+/** A use by the platform, which reads an object from the inside. */
+const COPIED = Symbol("copied");
+
+/** On the prototype, so that `Headers.prototype.get.call(headers, …)` is seen too. */
+function watch(prototype: object, members: readonly PropertyKey[]): void {
+  for (const member of members) {
+    const owner = ownerOf(prototype, member);
+    const descriptor = owner && Object.getOwnPropertyDescriptor(owner, member);
+    if (!descriptor) continue;
+    const slot = descriptor.get ? "get" : "value";
+    const original = descriptor[slot];
+    function reporting(this: object, ...args: unknown[]): unknown {
+      reports.get(this)?.(member, args);
+      return Reflect.apply(original, this, args);
+    }
+    Object.defineProperty(prototype, member, { ...descriptor, [slot]: reporting });
+  }
+}
+
+function ownerOf(object: object | null, member: PropertyKey): object | null {
+  return !object || Object.hasOwn(object, member)
+    ? object
+    : ownerOf(Object.getPrototypeOf(object), member);
+}
+
+const isAmong = <Member>(members: readonly Member[], use: unknown): use is Member =>
+  members.includes(use as Member);
+
+/** `edits` gets what site code changes in its headers. */
+export function watchRequest(request: Request, watcher: Watcher, edits: Edit[]): Request {
+  const { headers } = request;
+  reports.set(headers, (use, [name, value]) => {
+    if (isAmong(READS_ONE, use)) return watcher.observe(`header:${String(name).toLowerCase()}`);
+    if (!isAmong(WRITES, use)) return watcher.observe("headers");
+    watcher.observe("edits");
+    edits.push([use, String(name), String(value)]);
   });
+  reports.set(request, (use) => {
+    if (use === "url" || use === "method") return watcher.observe(use);
+    watcher.observe("body");
+    if (use !== "clone" && use !== COPIED) return;
+    watcher.observe("url");
+    watcher.observe("headers");
+  });
+  return Object.defineProperties(request, {
+    headers: { value: headers },
+    signal: { get: () => watcher.signal },
+  });
+}
+
+export interface SiteResponse {
+  headers: Headers;
+  status?: number;
+}
+
+/** `ctx.response`. A cached loader that uses it is not kept, since a hit could not. */
+export function watchedResponse(watcher: Watcher): SiteResponse {
+  const used = (): void => watcher.observe("effect");
+  const headers = new Headers();
+  reports.set(headers, used);
+  let status: number | undefined;
+  return {
+    headers,
+    get status() {
+      used();
+      return status;
+    },
+    set status(given) {
+      used();
+      status = given;
+    },
+  };
 }
 
 function noteArguments(args: unknown[]): void {
   for (const argument of args) {
-    usedWhole.get(argument as object)?.();
-    usedWhole.get((argument as RequestInit | undefined)?.headers as object)?.();
+    if (typeof argument !== "object" || !argument) continue;
+    const whole = reports.get(argument);
+    if (whole) whole(COPIED, []);
+    else reports.get((argument as RequestInit).headers as object)?.(COPIED, []);
   }
 }
 
-// The platform copies a request or its headers from the inside, where nothing above would see it.
 const noting: ProxyHandler<CallableFunction> = {
   apply(target, self, args) {
     noteArguments(args);
@@ -62,6 +120,13 @@ const noting: ProxyHandler<CallableFunction> = {
     );
   },
 };
-for (const name of ["fetch", "Request", "Headers"]) {
+
+/** The platform's own, for the bridge's responses, which hold nothing that is watched. */
+export const PlainResponse: typeof Response = Response;
+
+watch(Headers.prototype, [...READS_ONE, ...READS_ALL, ...WRITES]);
+watch(Request.prototype, ["url", "method", "body", "clone", ...READS_BODY]);
+Reflect.set(Response, "json", new Proxy(Response.json, noting));
+for (const name of ["fetch", "Request", "Response", "Headers"]) {
   Reflect.set(globalThis, name, new Proxy(Reflect.get(globalThis, name), noting));
 }

@@ -52,10 +52,11 @@ export function stage(thing: unknown): void {
   staged.push(thing);
 }
 
-/** `json` is `[value, ...holes]`, and a thing has been staged for each hole. */
-export function decode(scope: Scope, json: string): unknown {
-  const parsed: unknown[] = JSON.parse(json);
-  if (parsed.length === 1) return parsed[0];
+/** `holes` is `,hole,hole…`, and a thing has been staged for each. */
+export function decode(scope: Scope, json: string, holes: string): unknown {
+  if (!holes) return JSON.parse(json);
+  const parsed: unknown[] = JSON.parse(`[0${holes}]`);
+  parsed[0] = JSON.parse(json);
   // Counted from the end, in case a trap left others behind.
   const things = staged.slice(1 - parsed.length);
   staged = [];

@@ -20,6 +20,7 @@ export interface ConnectionOptions {
   /** Default: the global one, which Node 20 lacks. */
   WebSocket?: new (
     url: string,
+    protocols?: string[],
   ) => Socket;
   /** The wait before the first retry. It doubles with each failure. Default: 250. */
   minRetryMs?: number;
@@ -73,9 +74,8 @@ export class Connection {
     if (!WebSocket) throw new Error("This runtime has no WebSocket: pass one in the options");
     const url = new URL("/live/previews", origin);
     url.protocol = url.protocol.replace("http", "ws");
-    if (token) url.searchParams.set("token", token);
 
-    const socket: Socket = new WebSocket(url.href);
+    const socket: Socket = new WebSocket(url.href, token ? subprotocolsFor(token) : undefined);
     this.socket = socket;
     const onLoss = (): void => {
       if (this.socket === socket) this.retryLater();
@@ -121,6 +121,13 @@ export class Connection {
       this.socket?.send(batch.length > 1 ? `[${messages}]` : messages);
     }
   }
+}
+
+/** A URL ends up in logs, and this is the one header of a socket that a browser can set. */
+function subprotocolsFor(token: string): string[] {
+  const base64 = btoa(String.fromCharCode(...new TextEncoder().encode(token)));
+  const encoded = base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  return ["vitrine", `vitrine.token.${encoded}`];
 }
 
 function* inBatches(messages: string[]): Generator<string[]> {

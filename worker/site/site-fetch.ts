@@ -28,7 +28,8 @@ export function wrapFetch(platformFetch: typeof fetch): typeof fetch {
     options.headers = new Headers(options.headers ?? request?.headers);
     if (!options.headers.has("user-agent")) options.headers.set("user-agent", "Vitrine");
 
-    const response = await platformFetch(input, options);
+    const fetching = platformFetch(input, options);
+    const response = await (activeCall.getStore()?.scope.connecting(fetching) ?? fetching);
     if (init?.redirect === "error" && [301, 302, 303, 307, 308].includes(response.status)) {
       throw new TypeError(`fetch to ${url.host} was redirected, and its redirect mode is "error"`);
     }

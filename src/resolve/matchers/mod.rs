@@ -1,20 +1,22 @@
 //! Matchers. An override comes first, then a sticky cookie, then the rule itself.
 
+mod choices;
 mod location;
 mod request;
 mod sticky;
 mod time;
 
+pub use choices::Choices;
+
 use super::loaders::position;
 use super::{At, Chain, Module, Render};
-use crate::cache::{Facet, Sharing};
+use crate::cache::Hazard;
 use crate::failure::{Code, Result};
 use crate::host::Operation;
-use crate::value::{Value, object, sorted};
+use crate::value::Value;
+use choices::Decision;
 use futures_util::future::LocalBoxFuture;
 use std::rc::Rc;
-
-const OVERRIDE: &str = "x-deco-matchers-override";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
@@ -48,15 +50,19 @@ pub struct Matcher {
     chain: Chain,
 }
 
-/// How a matcher came out in this render.
-pub struct Decision {
-    value: bool,
-    /// A sticky matcher that is a saved block of its own.
-    is_segment: bool,
-    is_sticky: bool,
-}
-
 impl Matcher {
+    pub fn id(&self) -> String {
+        self.chain.resolver_id()
+    }
+
+    pub fn props(&self) -> &Value {
+        &self.props
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.props.shape().bytes
+    }
+
     pub(super) fn builtin(rule: Rule, props: Value, at: &At) -> Value {
         Value::Matcher(Rc::new(Self {
             judge: Judge::Builtin(rule),
@@ -80,12 +86,9 @@ impl Render {
         Box::pin(async move {
             self.step()?;
             match rule {
-                Value::Matcher(matcher) => {
-                    let decided = self.decide(matcher, &at.along(matcher.chain.clone())).await;
-                    decided.map_err(|failure| matcher.chain.place(failure))
-                }
+                Value::Matcher(matcher) => self.ask(matcher, at).await,
                 Value::Handle(_) => {
-                    at.usage.restrict(Sharing::Private);
+                    at.record.flag(Hazard::Private);
                     let args = [rule.clone(), position(at), "matcher".into()];
                     Ok(self
                         .call(Operation::ApplyToRequest, args, Code::LoaderFailed)
@@ -98,17 +101,30 @@ impl Render {
         })
     }
 
-    async fn decide(self: &Rc<Self>, matcher: &Rc<Matcher>, at: &At) -> Result<bool> {
-        let id = at.chain.resolver_id();
-        // Another loader's cache must learn for itself what the matcher reads, so this is per memo.
-        if let Some(verdict) = at.memo.verdict(matcher) {
-            return Ok(verdict);
-        }
+    /// What the matcher reads is recorded apart, so that a cache can ask it again instead.
+    pub(super) async fn ask(self: &Rc<Self>, matcher: &Rc<Matcher>, at: &At) -> Result<bool> {
+        let (verdict, behind) = match at.memo.verdict(matcher) {
+            Some(known) => known,
+            None => {
+                let inside = At { record: Rc::default(), ..at.along(matcher.chain.clone()) };
+                let verdict = self.decide(matcher, &inside).await.map_err(|failure| {
+                    at.record.flag(Hazard::Private);
+                    matcher.chain.place(failure)
+                })?;
+                at.memo.remember(matcher, (verdict, inside.record.clone()));
+                (verdict, inside.record)
+            }
+        };
+        at.record.note_verdict(matcher, verdict, &behind);
+        Ok(verdict)
+    }
+
+    async fn decide(self: &Rc<Self>, matcher: &Matcher, at: &At) -> Result<bool> {
+        let (id, request) = (matcher.id(), self.read(at));
         let cookie = self.sticky_cookie(matcher, &id, at).await?;
-        let remembered = cookie.as_ref().and_then(|cookie| cookie.read(&self.request));
-        // A sticky matcher draws once, however many flags share it.
-        let drawn = || self.decisions.borrow().get(&id).filter(|d| d.is_sticky).map(|d| d.value);
-        let value = match self.overridden(&id, at).or(remembered).or_else(drawn) {
+        let remembered = cookie.as_ref().and_then(|cookie| cookie.read(request));
+        let drawn = || self.choices.drawn(&id).filter(|_| cookie.is_some());
+        let value = match request.override_of(&id).or(remembered).or_else(drawn) {
             Some(value) => value,
             None => self.judge(matcher, at).await?,
         };
@@ -117,27 +133,12 @@ impl Render {
             return Ok(earlier);
         }
         if let Some(cookie) = cookie.as_ref().filter(|_| remembered != Some(value)) {
-            self.headers.borrow_mut().append("set-cookie", cookie.write(&id, value));
+            self.choices.set_cookie(cookie.write(&id, value));
         }
         let (is_sticky, address) = (cookie.is_some(), at.chain.address());
         let is_segment = address.block.is_some() && address.props.is_empty();
-        self.decisions.borrow_mut().insert(id, Decision { value, is_segment, is_sticky });
-        at.memo.remember(matcher, value);
+        self.choices.decide(id, Decision { value, is_segment, is_sticky });
         Ok(value)
-    }
-
-    /// A header that says anything hides the query.
-    fn overridden(&self, id: &str, at: &At) -> Option<bool> {
-        let value_in = |entry: &str| Some(entry.strip_prefix(id)?.strip_prefix('=')? == "1");
-        match self.read_header(OVERRIDE, at).filter(|header| !header.is_empty()) {
-            Some(header) => header.rsplit(' ').find_map(value_in),
-            None => self.request.queries(OVERRIDE).filter_map(|entry| value_in(&entry)).last(),
-        }
-    }
-
-    fn read_header(&self, name: &str, at: &At) -> Option<&str> {
-        at.usage.note(Facet::Header(name.into()));
-        self.request.header(name)
     }
 
     async fn judge(self: &Rc<Self>, matcher: &Matcher, at: &At) -> Result<bool> {
@@ -145,14 +146,14 @@ impl Render {
             Judge::Builtin(rule) => *rule,
             Judge::Site(module) => {
                 let is_cacheable = module.loaded().is_some_and(|exports| exports.is_cacheable);
-                at.usage.restrict(if is_cacheable { Sharing::Fresh } else { Sharing::Private });
+                at.record.flag(if is_cacheable { Hazard::NoCache } else { Hazard::Private });
                 return Ok(self
                     .run_export(module, "default", matcher.props.clone(), at)
                     .await?
                     .is_truthy());
             }
         };
-        let props = &self.open(&matcher.props);
+        let (props, request) = (&self.open(&matcher.props), self.read(at));
         Ok(match rule {
             Rule::Always => true,
             Rule::Never => false,
@@ -177,25 +178,19 @@ impl Render {
             }
             Rule::Date => self.is_within_dates(props, at),
             Rule::Cron => self.is_cron_minute(props, at)?,
-            Rule::Location => self.is_in_locations(props, at),
-            Rule::Cookie => self.has_cookie(props, at),
-            Rule::Device => self.is_on_device(props, at),
-            Rule::Host => self.is_on_host(props, at)?,
-            Rule::UserAgent => {
-                self.passes_tests(props, self.read_header("user-agent", at).unwrap_or_default())?
+            Rule::Location => location::is_in_locations(props, request),
+            Rule::Cookie => request::has_cookie(props, request),
+            Rule::Device => request::is_on_device(props, request),
+            Rule::Host => {
+                let host = request.header("host").or_else(|| request.header("origin"));
+                self.passes_tests(props, host.unwrap_or_default())?
             }
-            Rule::Pathname => self.is_on_path(props.get("case"), at)?,
-            Rule::QueryString => self.has_query(props, at),
+            Rule::UserAgent => {
+                self.passes_tests(props, request.header("user-agent").unwrap_or_default())?
+            }
+            Rule::Pathname => self.is_on_path(props.get("case"), request.url().path())?,
+            Rule::QueryString => self.has_query(props, request)?,
         })
-    }
-
-    pub fn decisions_as_value(&self) -> Value {
-        let decisions = self.decisions.borrow();
-        let entry = |id: &str| {
-            let decision = &decisions[id];
-            object! {"name": id, "value": decision.value, "isSegment": decision.is_segment}
-        };
-        Value::list(sorted(decisions.keys().map(String::as_str).collect()).into_iter().map(entry))
     }
 }
 

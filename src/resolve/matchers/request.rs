@@ -1,41 +1,41 @@
 //! Matchers that read the request.
 
 use super::filled;
-use crate::cache::Facet;
+use crate::cache::Reader;
 use crate::failure::Result;
-use crate::resolve::{At, Render, pattern};
+use crate::limits;
+use crate::resolve::{Render, pattern};
 use crate::value::Value;
 
+pub fn has_cookie(props: &Value, request: Reader) -> bool {
+    props.get("name").as_str().and_then(|name| request.cookie(name)) == props.get("value").as_str()
+}
+
+pub fn is_on_device(props: &Value, request: Reader) -> bool {
+    let device = request.device().as_str();
+    props.get(device).is_truthy()
+        || props.get("devices").items().iter().any(|d| d.as_str() == Some(device))
+}
+
 impl Render {
-    pub(super) fn has_cookie(&self, props: &Value, at: &At) -> bool {
-        self.read_header("cookie", at);
-        props.get("name").as_str().and_then(|name| self.request.cookie(name))
-            == props.get("value").as_str()
+    /// A caller can choose both the matchers and the text that they read, so reading is counted.
+    fn scan(&self, bytes: usize) -> Result<()> {
+        self.meters.pattern_steps.add(bytes, limits::PATTERN_STEPS)
     }
 
-    pub(super) fn is_on_device(&self, props: &Value, at: &At) -> bool {
-        at.usage.note(Facet::Device);
-        let device = self.request.device().as_str();
-        props.get(device).is_truthy()
-            || props.get("devices").items().iter().any(|d| d.as_str() == Some(device))
-    }
-
-    pub(super) fn is_on_host(&self, props: &Value, at: &At) -> Result<bool> {
-        let host = self.read_header("host", at).or_else(|| self.read_header("origin", at));
-        self.passes_tests(props, host.unwrap_or_default())
+    fn is_match(&self, regex: &str, text: &str) -> Result<bool> {
+        pattern::is_match(&*self.engine.platform, &self.meters.pattern_steps, regex, text)
     }
 
     pub(super) fn passes_tests(&self, props: &Value, text: &str) -> Result<bool> {
-        let matched = filled(props, "match")
-            .map(|regex| pattern::is_match(&*self.engine.platform, regex, text));
-        Ok(matched.unwrap_or(Ok(true))?
+        self.scan(text.len())?;
+        Ok(filled(props, "match").map_or(Ok(true), |regex| self.is_match(regex, text))?
             && filled(props, "includes").is_none_or(|part| text.contains(part)))
     }
 
-    pub(super) fn is_on_path(&self, case: &Value, at: &At) -> Result<bool> {
-        at.usage.note(Facet::Url);
+    pub(super) fn is_on_path(&self, case: &Value, path: &str) -> Result<bool> {
         let Some(wanted) = filled(case, "pathname") else { return Ok(false) };
-        let path = self.request.url.path();
+        self.scan(path.len())?;
         let fits = match case.get("type").as_str() {
             Some("Includes") => path.contains(wanted),
             Some("Template") => {
@@ -44,20 +44,20 @@ impl Render {
                     _ => piece.into(),
                 };
                 let pieces: Vec<String> = wanted.split('/').map(piece).collect();
-                pattern::is_match(&*self.engine.platform, &format!("^{}$", pieces.join("/")), path)?
+                self.is_match(&format!("^{}$", pieces.join("/")), path)?
             }
             _ => path == wanted,
         };
         Ok(fits != case.get("negate").is_truthy())
     }
 
-    pub(super) fn has_query(&self, props: &Value, at: &At) -> bool {
-        at.usage.note(Facet::Url);
-        props.get("conditions").items().iter().all(|condition| {
-            let (case, name) = (condition.get("case"), condition.text("param"));
+    pub(super) fn has_query(&self, props: &Value, request: Reader) -> Result<bool> {
+        for condition in props.get("conditions").items() {
+            let (case, values) = (condition.get("case"), request.query(condition.text("param")));
+            self.scan(values.iter().map(|given| given.len() + 8).sum())?;
             let wanted =
                 case.get("value").as_str().map_or_else(|| case.get("value").to_json(), Into::into);
-            self.request.queries(name).any(|given| {
+            let passes = values.iter().any(|given| {
                 // As strings, the way JavaScript orders them, so "9" is greater than "10".
                 let order = given.encode_utf16().cmp(wanted.encode_utf16());
                 match case.text("type") {
@@ -70,7 +70,11 @@ impl Render {
                     "LesserOrEquals" => order.is_le(),
                     _ => false,
                 }
-            })
-        })
+            });
+            if !passes {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }

@@ -2,12 +2,10 @@
 //! carry over.
 
 use super::{Judge, Matcher, Rule};
-use crate::cache::Sharing;
+use crate::cache::{Hazard, Reader};
 use crate::digest::Murmur;
 use crate::failure::Result;
-use crate::request::{
-    Headers, Request, base64_decode, base64_encode, percent_decode, percent_encode,
-};
+use crate::request::{base64_decode, base64_encode, percent_decode, percent_encode};
 use crate::resolve::{At, Render};
 use crate::value::{self, Value, object};
 use hashbrown::HashMap;
@@ -19,7 +17,7 @@ const SEGMENT_COOKIE: &str = "deco_segment";
 pub struct StickyCookie(String);
 
 impl StickyCookie {
-    pub fn read(&self, request: &Request) -> Option<bool> {
+    pub fn read(&self, request: Reader) -> Option<bool> {
         request.cookie(&self.0)?.split('@').nth(1).map(|value| value == "1")
     }
 
@@ -50,8 +48,7 @@ impl Render {
             },
             Judge::Builtin(_) => return Ok(None),
         };
-        at.usage.restrict(Sharing::Private);
-        self.read_header("cookie", at);
+        at.record.flag(Hazard::Private);
         let suffix = session_key.map(|key| {
             let text = key.as_str().map_or_else(|| key.to_json(), Into::into);
             format!("_{}", percent_encode(&text))
@@ -62,33 +59,34 @@ impl Render {
             suffix.unwrap_or_default()
         ))))
     }
+}
 
-    /// `deco_segment` lists the segments that the visitor has been drawn for, for analytics.
-    pub(in crate::resolve) fn write_segment_cookie(&self, headers: &mut Headers) {
-        let decisions = self.decisions.borrow();
-        let mut drawn = decisions.iter().filter(|(_, d)| d.is_sticky && d.is_segment).peekable();
-        if drawn.peek().is_none() {
-            return;
-        }
-        let earlier =
-            self.request.cookie(SEGMENT_COOKIE).and_then(read_segments).unwrap_or_default();
-        let listed = |name, value| {
-            earlier.get(name).items().iter().filter_map(move |id| Some((id.as_str()?, value)))
-        };
-        let before: HashMap<&str, bool> =
-            listed("active", true).chain(listed("inactiveDrawn", false)).collect();
-        let mut after = before.clone();
-        after.extend(drawn.map(|(id, decision)| (id.as_str(), decision.value)));
-        if after != before {
-            let ids = |wanted| {
-                let ids = after.iter().filter(|(_, on)| **on == wanted).map(|(id, _)| *id);
-                Value::list(value::sorted(ids.collect()).into_iter().map(Value::from))
-            };
-            let json = object! {"active": ids(true), "inactiveDrawn": ids(false)}.to_json();
-            let encoded = base64_encode(percent_encode(&json).to_string());
-            headers.append("set-cookie", format!("{SEGMENT_COOKIE}={encoded}; {ATTRIBUTES}"));
-        }
+/// `deco_segment` lists the segments that the visitor has been drawn for, for analytics.
+pub fn segment_cookie<'a>(
+    drawn: impl Iterator<Item = (&'a str, bool)>,
+    request: Reader,
+) -> Option<String> {
+    let mut drawn = drawn.peekable();
+    drawn.peek()?;
+    let earlier = request.cookie(SEGMENT_COOKIE).and_then(read_segments).unwrap_or_default();
+    let listed = |name, value| {
+        earlier.get(name).items().iter().filter_map(move |id| Some((id.as_str()?, value)))
+    };
+    let before: HashMap<&str, bool> =
+        listed("active", true).chain(listed("inactiveDrawn", false)).collect();
+    let mut after = before.clone();
+    for (id, value) in drawn {
+        after.insert(id, value);
     }
+    let ids = |wanted| {
+        let ids = after.iter().filter(|(_, on)| **on == wanted).map(|(id, _)| *id);
+        Value::list(value::sorted(ids.collect()).into_iter().map(Value::from))
+    };
+    (after != before).then(|| {
+        let json = object! {"active": ids(true), "inactiveDrawn": ids(false)}.to_json();
+        let encoded = base64_encode(percent_encode(&json).to_string());
+        format!("{SEGMENT_COOKIE}={encoded}; {ATTRIBUTES}")
+    })
 }
 
 fn read_segments(cookie: &str) -> Option<Value> {

@@ -1,7 +1,7 @@
 //! Matchers that read the clock. What they choose is never taken from the render cache.
 
 use super::filled;
-use crate::cache::Sharing;
+use crate::cache::Hazard;
 use crate::failure::{Code, Failure, Result};
 use crate::resolve::{At, Render};
 use crate::value::Value;
@@ -11,7 +11,7 @@ use croner::parser::{CronParser, Seconds};
 impl Render {
     /// A bound that is no date never passes.
     pub(super) fn is_within_dates(&self, props: &Value, at: &At) -> bool {
-        at.usage.restrict(Sharing::Fresh);
+        at.record.flag(Hazard::NoCache);
         let platform = &self.engine.platform;
         let passes = |name, test: fn(f64, f64) -> bool| {
             filled(props, name).is_none_or(|text| {
@@ -23,8 +23,9 @@ impl Render {
 
     /// In UTC, which is a Worker's time zone.
     pub(super) fn is_cron_minute(&self, props: &Value, at: &At) -> Result<bool> {
-        at.usage.restrict(Sharing::Fresh);
+        at.record.flag(Hazard::NoCache);
         let Some(expression) = filled(props, "cron") else { return Ok(false) };
+        crate::limits::PATTERN.check(expression.len())?;
         let seconds = (self.engine.platform.now() / 60_000.0) as i64 * 60;
         let minute = DateTime::from_timestamp(seconds, 0).unwrap_or_default();
         let parser = CronParser::builder().seconds(Seconds::Optional).build();

@@ -1,4 +1,3 @@
-use crate::cache::Facet;
 use crate::failure::Result;
 use crate::render::{self, Artist};
 use crate::resolve::{At, Place, Render, Resolving};
@@ -23,8 +22,8 @@ pub struct Lazy {
 
 /// Bots and editors get everything at once.
 pub fn is_forced(render: &Render, at: &At) -> bool {
-    at.usage.note(Facet::Bot);
-    render.request.is_bot() || render.request.query("__decoFBT").as_deref() == Some("0")
+    let request = render.read(at);
+    request.is_bot() || request.query("__decoFBT").first().is_some_and(|time| time == "0")
 }
 
 /// Where a built-in's deferred sections stand.

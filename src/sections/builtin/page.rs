@@ -63,9 +63,9 @@ impl Section for Page {
         }
         let render = context.render;
         let id = context.frame.section.chain.address().block.cloned();
-        let page = object! {"id": id.map_or((-1.0).into(), Value::String), "pathTemplate": render.path_template()};
+        let page = object! {"id": id.map_or((-1.0).into(), Value::String), "pathTemplate": render.occasion.route.template(&render.record)};
         render.canvas.add_first_to_head(events_script(render, &page));
-        let host = render.request.url.host_str().unwrap_or_default();
+        let host = render.request().url().host_str().unwrap_or_default();
         if render.occasion.is_preview || UNINDEXED_HOSTS.iter().any(|suffix| host.ends_with(suffix))
         {
             context.head(NO_INDEX);
@@ -104,7 +104,7 @@ struct Controls {
 pub fn controls_script(render: &Render, page: &Value) -> String {
     let settings = render.engine.settings();
     let site = object! {"id": 0_usize, "name": settings.site_name.as_str()};
-    let live = object! {"page": page.clone(), "site": site, "flags": render.decisions_as_value()};
+    let live = object! {"page": page.clone(), "site": site, "flags": render.choices.as_value(&render.record)};
     let origins = Value::list(settings.admin_origins.iter().map(|origin| origin.as_str().into()));
     let (live, origins) = (script_json(&live.to_json()), script_json(&origins.to_json()));
     Controls { live, origins }.render().unwrap_or_default()

@@ -1,79 +1,41 @@
+//! What a result depends on, and how each of those things looked when it was made.
+
 use crate::digest::Digest;
 use crate::request::Request;
 use crate::resolve::Content;
 use crate::value::{Text, Value, sorted};
-use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
 
 /// Something that a result can depend on.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Facet {
     /// A saved block, or the absence of one with this id.
     Block(Text),
-    /// The installed apps and their state.
+    /// The apps that the decofile installs.
     Apps,
     /// The whole decofile.
     Revision,
+    /// Which way the flags in apps' props went for this visitor.
+    AppVariant,
+    Url,
+    Origin,
+    Method,
     Header(Text),
+    Cookie(Text),
     AllHeaders,
     Device,
     Bot,
-    Url,
 }
 
-/// How far a result may be reused, from most to least.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Sharing {
-    #[default]
-    Cacheable,
-    /// We work it out afresh each time, but HTTP caches may keep it.
-    Fresh,
-    Private,
-}
-
-/// What some work has used so far.
-pub struct Usage {
-    facets: RefCell<BTreeSet<Facet>>,
-    sharing: Cell<Sharing>,
-    expires: Cell<f64>,
-}
-
-impl Default for Usage {
-    fn default() -> Self {
-        Self { facets: RefCell::default(), sharing: Cell::default(), expires: f64::MAX.into() }
-    }
-}
-
-impl Usage {
-    pub fn note(&self, facet: Facet) {
-        self.facets.borrow_mut().insert(facet);
+impl Facet {
+    /// Whether it belongs to the decofile rather than to the request.
+    pub fn is_content(&self) -> bool {
+        matches!(self, Self::Block(_) | Self::Apps | Self::Revision)
     }
 
-    pub fn restrict(&self, sharing: Sharing) {
-        self.sharing.set(self.sharing.get().max(sharing));
-    }
-
-    pub fn expire_by(&self, time: f64) {
-        self.expires.set(self.expires.get().min(time));
-    }
-
-    pub fn sharing(&self) -> Sharing {
-        self.sharing.get()
-    }
-
-    pub fn expires(&self) -> f64 {
-        self.expires.get()
-    }
-
-    /// Takes on what other work read, for using its result.
-    pub fn inherit(&self, footprint: &Footprint) {
-        self.facets.borrow_mut().extend(footprint.facets().cloned());
-    }
-
-    pub fn footprint(&self, from: Viewpoint) -> Footprint {
-        Footprint(
-            self.facets.borrow().iter().map(|facet| (facet.clone(), from.see(facet))).collect(),
-        )
+    /// Whether it can differ between two visitors who ask for the same thing.
+    pub fn is_personal(&self) -> bool {
+        use Facet::*;
+        matches!(self, Header(_) | Cookie(_) | AllHeaders | Device | Bot)
     }
 }
 
@@ -87,35 +49,41 @@ enum Seen {
     Drafted(Digest, Option<Digest>),
 }
 
-/// The content and the request against which facets are read.
+/// The content and the request against which facets are compared. It gives neither away.
 #[derive(Clone, Copy)]
 pub struct Viewpoint<'a> {
-    pub content: &'a Content,
-    pub request: &'a Request,
+    content: &'a Content,
+    request: &'a Request,
 }
 
-impl Viewpoint<'_> {
+impl<'a> Viewpoint<'a> {
+    pub fn new(content: &'a Content, request: &'a Request) -> Self {
+        Self { content, request }
+    }
+
     fn see(&self, facet: &Facet) -> Seen {
         let Self { content, request } = self;
+        let text = |text: Option<&str>| text.map_or(Seen::Nothing, |text| Seen::Text(text.into()));
         match facet {
-            Facet::Block(id) => content.find(id).map_or(Seen::Nothing, |found| {
-                let (digest, beneath) =
-                    (found.block.digest(), || content.snapshot.get(id).map(|b| b.digest()));
-                if found.is_drafted {
-                    Seen::Drafted(digest, beneath())
-                } else {
-                    Seen::Published(digest)
+            Facet::Block(id) => match content.find(id) {
+                Some(found) if found.is_drafted => {
+                    let beneath = content.snapshot.get(id).map(|block| block.digest());
+                    Seen::Drafted(found.block.digest(), beneath)
                 }
-            }),
+                Some(found) => Seen::Published(found.block.digest()),
+                None => Seen::Nothing,
+            },
             Facet::Apps => Seen::Published(content.apps.digest),
             Facet::Revision => Seen::Text(content.version()),
-            Facet::Header(name) => {
-                request.header(name).map_or(Seen::Nothing, |v| Seen::Text(v.into()))
-            }
+            Facet::AppVariant => Seen::Published(content.apps.variant),
+            Facet::Url => text(Some(request.url.as_str())),
+            Facet::Origin => text(Some(request.origin())),
+            Facet::Method => text(Some(&request.method)),
+            Facet::Header(name) => text(request.header(name)),
+            Facet::Cookie(name) => text(request.cookie(name)),
             Facet::AllHeaders => Seen::Published(Digest::of(request.headers.to_lines())),
-            Facet::Device => Seen::Text(request.device().as_str().into()),
+            Facet::Device => text(Some(request.device().as_str())),
             Facet::Bot => Seen::Flag(request.is_bot()),
-            Facet::Url => Seen::Text(request.url.as_str().into()),
         }
     }
 }
@@ -125,8 +93,17 @@ impl Viewpoint<'_> {
 pub struct Footprint(Vec<(Facet, Seen)>);
 
 impl Footprint {
+    pub(super) fn of<'a>(facets: impl Iterator<Item = &'a Facet>, from: Viewpoint) -> Self {
+        Self(facets.map(|facet| (facet.clone(), from.see(facet))).collect())
+    }
+
     pub fn holds(&self, from: Viewpoint) -> bool {
         self.0.iter().all(|(facet, seen)| from.see(facet) == *seen)
+    }
+
+    /// Whether a publish has changed none of what it read.
+    pub(super) fn content_holds(&self, from: Viewpoint) -> bool {
+        self.0.iter().all(|(facet, seen)| !facet.is_content() || from.see(facet) == *seen)
     }
 
     pub fn facets(&self) -> impl Iterator<Item = &Facet> {
@@ -139,7 +116,7 @@ impl Footprint {
     }
 
     pub fn digest(&self) -> Digest {
-        Digest::of(self.content_as_value().to_json())
+        Digest::of(format!("{:?}", self.0))
     }
 
     /// The facets of the decofile, in the form in which a watch stores them: `[facet, look, ...]`.
@@ -194,35 +171,35 @@ impl Footprint {
 
     pub fn bytes(&self) -> usize {
         let size = |(facet, seen): &(Facet, Seen)| {
-            let name =
-                if let Facet::Block(name) | Facet::Header(name) = facet { name.len() } else { 0 };
+            let name = match facet {
+                Facet::Block(name) | Facet::Header(name) | Facet::Cookie(name) => name.len(),
+                _ => 0,
+            };
             80 + name + if let Seen::Text(text) = seen { text.len() } else { 0 }
         };
         self.0.iter().map(size).sum()
     }
-
-    /// The `Vary` of a response that read these facets; `None` if it read who the visitor is.
-    pub fn vary(&self) -> Option<String> {
-        let mut names = Vec::new();
-        for facet in self.facets() {
-            match facet {
-                Facet::AllHeaders => return None,
-                Facet::Header(name) if matches!(&**name, "cookie" | "authorization") => {
-                    return None;
-                }
-                Facet::Header(name) => names.extend([&**name]),
-                Facet::Device => names.extend(["user-agent", "cf-device-type"]),
-                Facet::Bot => names.extend(["user-agent"]),
-                _ => {}
-            }
-        }
-        Some(sorted(names).join(", "))
-    }
 }
 
-impl Facet {
-    /// Whether it belongs to the decofile rather than to the request.
-    pub fn is_content(&self) -> bool {
-        matches!(self, Self::Block(_) | Self::Apps | Self::Revision)
+/// The `Vary` of a response that read these facets; `None` if no HTTP cache could keep them apart.
+pub(super) fn vary<'a>(facets: impl Iterator<Item = &'a Facet>) -> Option<String> {
+    let mut names = Vec::new();
+    for facet in facets {
+        match facet {
+            Facet::AllHeaders | Facet::Cookie(_) => return None,
+            Facet::Header(name) if tells_who_or_where(name) => return None,
+            Facet::Header(name) => names.push(&**name),
+            Facet::Device => names.extend(["user-agent", "cf-device-type"]),
+            Facet::Bot => names.extend(["user-agent", "cf-verified-bot"]),
+            _ => {}
+        }
     }
+    Some(sorted(names).join(", "))
+}
+
+/// Credentials, and the headers that are added on the way, which a cache in front never sees.
+fn tells_who_or_where(header: &str) -> bool {
+    let is_added = header.starts_with("cf-") || header.starts_with("x-forwarded-");
+    is_added && header != "cf-device-type"
+        || ["cookie", "authorization", "forwarded", "x-real-ip", "true-client-ip"].contains(&header)
 }

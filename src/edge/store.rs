@@ -1,0 +1,34 @@
+//! The events of the Store object.
+
+use super::{bridge::Lines, engine, sql::Sqlite, task};
+use crate::store::Ledger;
+use js_sys::{Array, Date, Uint8Array};
+use wasm_bindgen::prelude::*;
+use worker::worker_sys::DurableObjectState;
+
+/// One command. Gives `[reply, whether the content changed]`, or the cause of a failure.
+#[wasm_bindgen(js_name = storeHandle)]
+pub fn store_handle(state: DurableObjectState, message: Uint8Array) -> JsValue {
+    let (sql, mut start) = (Sqlite::of(state), 0);
+    let mut lines = std::iter::from_fn(|| {
+        let end = u32::try_from(message.unchecked_ref::<Lines>().index_of(b'\n', start)).ok()?;
+        Some(message.subarray(std::mem::replace(&mut start, end + 1), end).to_vec())
+    });
+    match Ledger::open(&sql).and_then(|ledger| ledger.handle(&mut lines, Date::now())) {
+        Ok(handled) => {
+            Array::of2(&Uint8Array::from(&handled.reply[..]), &handled.has_changed.into()).into()
+        }
+        Err(failure) => failure.message.as_str().into(),
+    }
+}
+
+/// Tells a batch of Channels of a publish. Gives where to go on from, or null.
+#[wasm_bindgen(js_name = storeNotify)]
+pub fn store_notify(state: DurableObjectState, after: String) -> JsValue {
+    task::start(async move {
+        let (engine, sql) = (engine(), Sqlite::of(state));
+        let next = async { engine.notify(&Ledger::open(&sql)?, &after).await };
+        let next = next.await.inspect_err(|failure| engine.log(failure, None));
+        next.ok().flatten().map_or(JsValue::NULL, Into::into)
+    })
+}

@@ -1,0 +1,60 @@
+//! Reading a request's body, once its route and its right are known.
+
+use crate::allowance::{Allowance, FREE_BYTES, LEASE_MS};
+use crate::engine::Engine;
+use crate::failure::{Code, Failure, Result};
+use crate::flight::within;
+use crate::limits::{self, Limit};
+use crate::request::{ReadBody, Request};
+
+impl Engine {
+    pub(super) async fn with_body(&self, mut request: Request) -> Result<Request> {
+        if !request.is_safe() {
+            let reading = self.read_body(&request, limits::BODY, limits::BODY.max, &self.bodies);
+            request.body = Some(Box::pin(reading).await?.into());
+        }
+        Ok(request)
+    }
+
+    /// A body of more than `max` bytes is refused in the name of `limit`.
+    pub(super) async fn read_body(
+        &self,
+        request: &Request,
+        limit: Limit,
+        max: usize,
+        allowance: &Allowance,
+    ) -> Result<ReadBody> {
+        let (platform, mut body) = (&*self.platform, ReadBody::default());
+        let Some(source) = request.source.as_ref().filter(|_| !request.is_safe()) else {
+            return Ok(body);
+        };
+        let declared =
+            request.header("content-length").and_then(|length| length.parse::<u64>().ok());
+        if declared.is_some_and(|length| length > max as u64) {
+            return Err(limit.exceeded());
+        }
+        let (ReadBody { bytes, lease }, give_up_at) = (&mut body, platform.now() + LEASE_MS / 2.0);
+        loop {
+            let piece = within(platform, give_up_at - platform.now(), platform.read_piece(source));
+            let too_slow =
+                || Failure::new(Code::Timeout, "the request's body did not arrive in time");
+            let (piece, is_last) = piece.await.ok_or_else(too_slow)??;
+            let length = bytes.len() + piece.len();
+            if length > max {
+                return Err(limit.exceeded());
+            }
+            let expected = if is_last { length } else { declared.map_or(max, |all| all as usize) };
+            if bytes.len() <= FREE_BYTES && length > FREE_BYTES {
+                *lease = allowance.take(platform, expected).await?;
+            }
+            // Once, since growing a buffer of megabytes leaves holes in Wasm's memory.
+            bytes.reserve_exact(expected.saturating_sub(bytes.len()));
+            bytes.extend_from_slice(&piece);
+            if is_last {
+                bytes.shrink_to_fit();
+                lease.shrink_to(length);
+                return Ok(body);
+            }
+        }
+    }
+}
