@@ -36,15 +36,17 @@ pub enum Keeper {
 
 impl Keeper {
     /// A loader's `cache` export speaks for whatever it calls, and routes and apps last as long as
-    /// their revision. Those two also run with a response and a bag that nobody else sees.
+    /// their revision. A document is drawn with the response that it goes out with.
     fn tolerated(self) -> u8 {
         use Hazard::*;
         let hazards: &[Hazard] = match self {
-            Self::Documents | Self::PersonalApps => &[Effect],
+            Self::Documents => &[Effect],
             Self::Http => &[NoCache, Effect],
-            Self::Loaders => &[NoCache, NoStore],
-            Self::Routes => &[NoCache, NoStore, Effect],
+            Self::Loaders | Self::Routes => &[NoCache, NoStore],
+            // With either of the last two, they only tell that each visitor needs an install.
             Self::SharedApps => &[NoCache, NoStore, Effect, Private],
+            // What a loader hands an app may go on reading the request that it ran for.
+            Self::PersonalApps => &[],
         };
         hazards.iter().map(|hazard| *hazard as u8).sum()
     }
@@ -182,9 +184,9 @@ impl Record {
         self.has_seen_visitor.get()
     }
 
-    /// Whether a matcher took part, so that another visitor could get something else.
-    pub fn has_choices(&self) -> bool {
-        self.own.borrow().hazards & Hazard::Private as u8 != 0
+    /// Whether a matcher or a cookie took part, so that each visitor needs a result of its own.
+    pub fn is_personal(&self) -> bool {
+        self.own.borrow().hazards & (Hazard::Private as u8 | Hazard::Effect as u8) != 0
             || self.questions.borrow().iter().any(|asked| matches!(asked, Question::Verdict(..)))
     }
 

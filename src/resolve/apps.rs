@@ -35,7 +35,7 @@ pub struct Apps {
     pub digest: Digest,
     /// Of how their flags went for a request, and of what they read as a result.
     pub variant: Digest,
-    /// An app's props hold a flag, so they may differ between requests.
+    /// An app's props hold a flag or set a cookie, so they may differ between requests.
     pub varies: bool,
     /// They were installed for one visitor, in a way that `variant` does not describe.
     pub is_unrepeatable: bool,
@@ -96,7 +96,7 @@ impl Apps {
             [record.request_footprint(from).digest(), self.digest].map(|it| it.to_string()),
         );
         self.variant = Digest::of_parts(sorted(parts.iter().map(String::as_str).collect()));
-        self.varies = record.has_choices();
+        self.varies = record.is_personal();
         self.is_unrepeatable = record.admit(install.keeper, from).is_none();
     }
 

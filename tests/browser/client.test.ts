@@ -14,7 +14,10 @@ function scripted(t) {
   const sockets = [];
   class ScriptedSocket extends EventTarget {
     frames = [];
-    constructor(public url) {
+    constructor(
+      public url,
+      public protocols,
+    ) {
       super();
       sockets.push(this);
     }
@@ -49,7 +52,8 @@ function scripted(t) {
 describe("with a scripted socket", () => {
   test("the messages of one turn share a frame, and a large one goes alone", async (t) => {
     const { client, socket } = scripted(t);
-    assert.equal(socket.url, "wss://shop.example/live/previews?token=a+b");
+    assert.equal(socket.url, "wss://shop.example/live/previews");
+    assert.deepEqual(socket.protocols, ["vitrine", "vitrine.token.YSBi"]);
     client.watch("a", { url: "/a" }, () => {});
     client.watch("b", { url: "/b" }, () => {});
     client.watch("c", { url: "/c", props: { text: "x".repeat(300_000) } }, () => {});

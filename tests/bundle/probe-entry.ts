@@ -59,6 +59,7 @@ export default {
       device: "mobile",
       revision: "r1",
       signal: AbortSignal.timeout(probe.deadlineMs ?? 5000),
+      connecting: (fetching) => fetching,
       noteOffline(): void {
         offline = true;
       },

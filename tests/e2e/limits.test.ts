@@ -161,8 +161,63 @@ test("references may lead 400 steps deep", async () => {
 test("a render may take 100,000 resolver steps", async () => {
   const taking = (steps: number) =>
     section("Ignores", { value: times(steps, () => block("resolved")) });
-  await assertFits(taking(99_900));
-  await assertTooLarge(taking(100_001), /steps.*100000/);
+  await site.publish({ Fewer: taking(99_900), More: taking(100_001) });
+  await assertFits(block("Fewer"));
+  await assertTooLarge(block("More"), /steps.*100000/);
+  await site.publish({ Fewer: null, More: null });
+});
+
+test("props may hold 10,000 references, each under a path of 1 KB", async () => {
+  const holding = (count: number) =>
+    section("Ignores", { value: times(count, () => block("resolved")) });
+  await assertFits(holding(10_000));
+  await assertTooLarge(holding(10_001), /references.*10000/);
+  const under = (length: number) => section("Ignores", { ["k".repeat(length)]: block("resolved") });
+  await assertFits(under(KB - 1));
+  await assertTooLarge(under(KB), /path to a reference.*1 KB/);
+});
+
+test("small values are refused by what parsing them takes, in every form of input", async () => {
+  const zeros = (count: number) => ({ value: times(count, () => 0) });
+  assert.equal((await site.post(PROPS, zeros(150_000))).status, 200);
+  const tooMany = zeros(200_000);
+  assertRefused(await site.post(PROPS, tooMany), /parsing.*8 MB/);
+  assertRefused(await site.post("/live/invoke", { key: "x", props: tooMany }), /parsing.*8 MB/);
+  assertRefused(await site.post(previewPath(TEXT), tooMany, bearer(READ_TOKEN)), /parsing.*8 MB/);
+  await assertTooLarge(section("Ignores", tooMany), /parsing.*8 MB/);
+  await socket.draft({ Heavy: section("Ignores", tooMany) });
+  await assertTooLarge(block("Heavy"), /parsing.*8 MB/);
+  await socket.draft({}, true);
+  const fields = new URLSearchParams(times(50_000, () => ["a", ""]));
+  assertRefused(await site.request(PROPS, { method: "POST", body: fields }), /parsing.*8 MB/);
+  const parts = new FormData();
+  for (let part = 0; part <= 10_000; part++) parts.append("a", "");
+  assertRefused(await site.request(PROPS, { method: "POST", body: parts }), /parts.*10000/);
+});
+
+test("the route and the right are checked before a body is parsed", async () => {
+  const init = { method: "POST", headers: { "content-type": "application/json" } };
+  const statusOf = async (path: string) =>
+    (await site.request(path, { ...init, body: "[".repeat(4 * MB) })).status;
+  assert.equal(await statusOf("/live/invoke/site/loaders/absent.ts"), 404);
+  assert.equal(await statusOf("/live/invoke/resolvables"), 403);
+  assert.equal(await statusOf("/no/such/page"), 404);
+  assert.equal(await statusOf(previewPath(TEXT)), 401);
+  assert.equal(await statusOf("/live/login"), 413);
+});
+
+test("large bodies that come together take turns, and all are answered", async () => {
+  const body = '{"text":"fits"}'.padEnd(10 * MB);
+  const replies = await Promise.all(times(4, () => site.request(PROPS, { method: "POST", body })));
+  assert.deepEqual(new Set(replies.map((reply) => reply.body)), new Set(['{"text":"fits"}']));
+});
+
+test("a batch's results may add up to 8 MB", async () => {
+  await site.publish({ Bulk: loader("props", { text: "x".repeat(MB - KB) }) });
+  const batchOf = (count: number) =>
+    site.post("/live/invoke", Object.fromEntries(times(count, (name) => [name, { key: "Bulk" }])));
+  assert.equal((await batchOf(8)).status, 200);
+  assertRefused(await batchOf(9), /results.*8 MB/);
 });
 
 test("a resolved value may be 24 MB", async () => {

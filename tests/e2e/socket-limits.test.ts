@@ -65,13 +65,27 @@ test("64 renders run and 2,048 wait, and the next is busy on that socket only", 
   await assertWorks(socket);
 });
 
-test("waiting messages may hold 32 MB", async () => {
+test("unanswered messages may hold 16 MB", async () => {
   const { socket, gate } = await stalledSocket();
-  for (const key of [1, 2, 3, 4]) socket.send(render(key, padded(8 * MB - KB)));
-  assert.equal((await socket.show(padded(8 * KB))).error?.code, "busy");
+  for (const key of [1, 2, 3, 4]) socket.send(render(key, padded(4 * MB - 8 * KB)));
+  assert.equal((await socket.show(padded(64 * KB))).error?.code, "busy");
   gate.release();
   assert.ok((await socket.replies(RUNNING + 4)).every(({ error }) => !error));
   await assertWorks(socket);
+});
+
+test("the earlier drafts that running messages hold count among those 16 MB", async () => {
+  const [socket, gate] = [await site.socket(), endpoint().hold()];
+  const codes = [];
+  for (const turn of [1, 2, 3, 4]) {
+    codes.push((await socket.draft({ A: padded(6 * MB + turn) })).error?.code);
+    socket.send(render(turn, text(loader("fetched", { url: gate.url }))));
+  }
+  assert.deepEqual(codes, [undefined, undefined, undefined, "busy"]);
+  gate.release();
+  await socket.replies(4);
+  assert.ok((await socket.draft({ A: padded(6 * MB) })).ok);
+  socket.raw.close();
 });
 
 test("a socket may have 2,048 watches", async () => {
@@ -85,12 +99,12 @@ test("a socket may have 2,048 watches", async () => {
   socket.raw.close();
 });
 
-test("a socket's watches may hold 16 MB, and a watch's key 1 KB", async () => {
+test("a socket's watches may hold 4 MB, and a watch's key 1 KB", async () => {
   const socket = await site.socket();
   for (const key of ["a", "b"]) {
-    assert.equal((await socket.watch(key, padded(8 * MB - 2 * KB))).error, undefined);
+    assert.equal((await socket.watch(key, padded(2 * MB - 2 * KB))).error, undefined);
   }
-  assert.match((await socket.watch("c", padded(4 * KB))).error?.message ?? "", /watches.*16 MB/);
+  assert.match((await socket.watch("c", padded(4 * KB))).error?.message ?? "", /watches.*4 MB/);
   const quotes = 2;
   assert.equal((await socket.watch("k".repeat(KB - quotes), text("x"))).error, undefined);
   assert.equal((await socket.watch("k".repeat(KB), text("x"))).error?.code, "bad_message");
@@ -98,9 +112,9 @@ test("a socket's watches may hold 16 MB, and a watch's key 1 KB", async () => {
   socket.raw.close();
 });
 
-test("a draft may hold 24 MB, and one that would pass that changes nothing", async () => {
+test("a draft may hold 12 MB, and one that would pass that changes nothing", async () => {
   const socket = await site.socket();
-  for (const id of ["A", "B"]) assert.ok((await socket.draft({ [id]: padded(12 * MB - KB) })).ok);
+  for (const id of ["A", "B"]) assert.ok((await socket.draft({ [id]: padded(6 * MB - KB) })).ok);
   const { error } = await socket.draft({ C: padded(4 * KB) });
   assert.equal(error?.code, "too_large");
   assert.equal((await socket.show({ __resolveType: "C" })).error?.code, "dangling");

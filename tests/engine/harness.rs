@@ -7,6 +7,7 @@ use std::{cell::RefCell, rc::Rc};
 use vitrine::Engine;
 use vitrine::request::{Body, Headers, Request, percent_encode};
 use vitrine::settings::Build;
+use vitrine::store::Ledger;
 use vitrine::value::Handle;
 
 /// A Wednesday: 2025-01-15T12:30:20Z.
@@ -75,6 +76,30 @@ impl Harness {
         self.platform.now.set(self.platform.now.get() + ms);
     }
 
+    fn run<T: 'static>(&self, work: impl Future<Output = T> + 'static) -> T {
+        let outcome = Rc::new(RefCell::new(None));
+        let slot = outcome.clone();
+        self.platform
+            .spawner
+            .spawn_local(async move { drop(slot.replace(Some(work.await))) })
+            .unwrap();
+        loop {
+            self.pool.borrow_mut().run_until_stalled();
+            match outcome.take() {
+                Some(outcome) => return outcome,
+                None => assert!(self.platform.fire_next_timer(), "it hangs"),
+            }
+        }
+    }
+
+    /// As the Store does after a publish.
+    pub fn notify(&self, after: String) -> Option<String> {
+        let (engine, store) = (self.engine.clone(), self.platform.store.clone());
+        self.run(
+            async move { engine.notify(&Ledger::open(&*store).unwrap(), &after).await.unwrap() },
+        )
+    }
+
     /// `headers` are `name:value` lines. A body makes it a POST.
     pub fn send(&self, path: &str, headers: &str, body: Option<String>) -> Reply {
         let mut request = Request::get(
@@ -84,17 +109,7 @@ impl Harness {
         if let Some(body) = body {
             (request.method, request.source) = ("POST".into(), Some(Handle::new(body)));
         }
-        let (answered, engine) = (Rc::new(RefCell::new(None)), self.engine.clone());
-        let slot = answered.clone();
-        let respond = async move { drop(slot.replace(Some(engine.respond(request).await))) };
-        self.platform.spawner.spawn_local(respond).unwrap();
-        let response = loop {
-            self.pool.borrow_mut().run_until_stalled();
-            match answered.take() {
-                Some(response) => break response,
-                None => assert!(self.platform.fire_next_timer(), "{path} hangs"),
-            }
-        };
+        let response = self.run(self.engine.clone().respond(request));
         let text = match response.body {
             Body::Text(text) => text,
             Body::Document(document) => document.text.clone(),

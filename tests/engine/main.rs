@@ -9,3 +9,4 @@ mod matchers;
 mod properties;
 mod random_site;
 mod resolver;
+mod store;

@@ -124,7 +124,7 @@ fn cached_and_uncached_output_agree() {
     for seed in SEEDS {
         let mut random = RandomSite::new(seed, seed % 4 == 0);
         let mut blocks = random.decofile();
-        let sites = [&[][..], &[("VITRINE_RENDER_CACHE", "off")]]
+        let sites = [&[][..], &[("VITRINE_CACHES", "off")]]
             .map(|variables| Harness::with(&blocks, variables, Sqlite::new()));
         let (mut draft, mut link) = (blocks.clone(), "/".to_owned());
         for step in 0..120 {

@@ -82,6 +82,20 @@ describe("following KV", { concurrency: true }, () => {
     await shows(url, "next");
   });
 
+  it("does not go back to a revision that a stale read gives", async (t) => {
+    const [old, next] = [keysFor("d1", "old"), keysFor("d1", "new")];
+    const first = await serveWith(t, FOLLOWING, old);
+    await shows(first.url, "old");
+    await rig(first.url, { kv: next });
+    await shows(first.url, "new");
+    await first.kill();
+    const { url } = await serveWith(t, FOLLOWING, old, first.stateDir);
+    assert.deepEqual(await nextCheck(url), ["index:revision:d1"]);
+    await rig(url, { kv: keysFor("d1", "one in between, which nobody had read") });
+    await nextCheck(url);
+    assert.equal(await shown(url), "new");
+  });
+
   it("keeps the content that it has when KV holds broken JSON, and logs why", async (t) => {
     const server = await serveWith(t, FOLLOWING, { ...keysFor("d1", "x"), "decofile:d1": '{"a":' });
     await nextCheck(server.url);
