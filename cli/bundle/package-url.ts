@@ -39,13 +39,17 @@ function parse(registry: PackageRef["registry"], text: string): PackageRef | und
   return { registry, name, range: range || "latest", subpath: subpath?.replace(/\/$/, "") ?? "" };
 }
 
-/** Drops what names the CDN's own build of a package, such as `/es2022/pkg.mjs`. */
+/** esm.sh's file for a module, with the options that it was built with before the extension. */
+const ESM_BUILD =
+  /^(?:\/X-[^/]+)?\/(?:es20\d\d|esnext|deno|denonext)(\/.+?)(?:\.development)?(?:\.bundle)?\.m?js$/;
+
+/** Drops what names the CDN's own build of a package, such as `/es2022/pkg.bundle.mjs`. */
 function withoutCdnBuild(ref: PackageRef): PackageRef {
   const pinned = /^v(\d+\.\d+\.\d+)-\w{20}$/.exec(ref.range)?.[1];
   if (pinned) return { ...ref, range: pinned, subpath: "" };
 
   const path = ref.subpath.replace(/\/\+esm$/, "");
-  const built = /^(?:\/X-[^/]+)?\/(?:es20\d\d|esnext|deno|denonext)(\/.+)\.m?js$/.exec(path)?.[1];
+  const built = ESM_BUILD.exec(path)?.[1];
   const isMain = built === `/${ref.name.split("/").at(-1)}`;
   return { ...ref, subpath: isMain ? "" : (built ?? path) };
 }
