@@ -8,7 +8,11 @@ export const WRANGLER_FILE = "wrangler.json";
 export const ASSETS_FOLDER = "assets";
 
 export const COMPATIBILITY_DATE = "2026-04-01";
-export const COMPATIBILITY_FLAGS = ["nodejs_compat"];
+export const COMPATIBILITY_FLAGS = [
+  "nodejs_compat",
+  // Without it, a loader that fetches its own site on Cloudflare goes past the Worker.
+  "global_fetch_strictly_public",
+];
 
 export const ASSETS_BINDING = "ASSETS";
 export const KV_BINDING = "DECO_KV";

@@ -25,6 +25,10 @@ Nothing from the site's .env is uploaded: the command lists the secrets to set.`
   },
 } as const;
 
+const PLAN_ADVICE = `
+The site needs Cloudflare's Workers Paid plan. The Free plan allows a request 10 ms of CPU,
+and an isolate's first page takes several times that.`;
+
 /** wrangler's flags that take no value, so that a word after one can be the site. */
 const WRANGLER_SWITCH =
   /^--(no-.+|dry-run|keep-vars|latest|logpush|minify|strict|upload-source-maps)$/;
@@ -52,6 +56,7 @@ export async function runDeploy(args: string[]): Promise<void> {
   if (status !== 0)
     throw new UserError(`wrangler failed (${status}). The build is in ${build.dir}.`);
   const chosenName = tokenize(passed, { name: { value: "NAME", help: "" } }).values.name;
+  console.log(PLAN_ADVICE);
   console.log(await secretsAdvice(project, String(chosenName ?? workerName(name))));
 }
 

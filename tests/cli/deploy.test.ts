@@ -29,7 +29,7 @@ test("flags that are not ours go to wrangler, wherever the site stands", () => {
   });
 });
 
-test("a dry run packs the Worker unchanged and lists the secrets", async () => {
+test("a dry run packs the Worker unchanged, and names the plan and the secrets", async () => {
   const site = writeSite({ ".env": "SHOP_KEY=never-shown" });
   const before = readdirSync(site);
   const [out, packed] = [tempFolder(), tempFolder()];
@@ -43,6 +43,9 @@ test("a dry run packs the Worker unchanged and lists the secrets", async () => {
     assert.ok(stdout.includes(`env.${binding}`), binding);
   }
   assert.match(stdout, /--name other.*VITRINE_TOKEN.*DECO_RELEASE_RELOAD_TOKEN.*SHOP_KEY/s);
+  assert.match(stdout, /Workers Paid plan.*10 ms of CPU/s);
+  const config = JSON.parse(readFileSync(join(out, "wrangler.json"), "utf8"));
+  assert.ok(config.compatibility_flags.includes("global_fetch_strictly_public"));
   assert.doesNotMatch(stdout + stderr, /never-shown/);
   for (const file of ["worker.js", "vitrine_bg.wasm", "build.txt"]) {
     assert.ok(readFileSync(join(packed, file)).equals(readFileSync(join(out, file))), file);
