@@ -1,0 +1,3 @@
+export default function either(props: { when: unknown; yes: unknown; no: unknown }) {
+  return { matcher: props.when, true: props.yes, false: props.no };
+}

@@ -1,0 +1,3 @@
+export default function show({ value }: { value: string }) {
+  return () => new Response(`<samp>${value}</samp>`);
+}

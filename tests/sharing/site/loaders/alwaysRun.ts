@@ -1,0 +1,3 @@
+export { onBeforeResolveProps, perform as default } from "../tasks.ts";
+
+export const cache = "no-cache";

@@ -1,0 +1,3 @@
+import { runs } from "../tasks.ts";
+
+export default () => runs;

@@ -1,0 +1,1 @@
+export { onBeforeResolveProps, perform as default } from "../tasks.ts";

@@ -1,0 +1,3 @@
+export { default } from "./tier.ts";
+
+export const sticky = "session";

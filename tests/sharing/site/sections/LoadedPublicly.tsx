@@ -1,0 +1,3 @@
+export { default, loader, onBeforeResolveProps } from "./Loaded.tsx";
+
+export const cache = "stale-while-revalidate";

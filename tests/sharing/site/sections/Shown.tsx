@@ -1,0 +1,3 @@
+export default function Shown({ value }: { value: string }) {
+  return <samp>{value}</samp>;
+}
