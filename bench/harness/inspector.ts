@@ -66,10 +66,15 @@ export class Inspector {
     });
   }
 
-  /** The heap is read first, as it stands, garbage included. */
-  async memory(): Promise<Memory> {
+  /** As it stands, garbage included. Unlike `memory`, this causes no collection. */
+  async heap(): Promise<number> {
     const usage = await this.#call<HeapUsage>("Runtime.getHeapUsage");
-    const heap = usage.usedSize + usage.embedderHeapUsedSize + usage.backingStorageSize;
+    return usage.usedSize + usage.embedderHeapUsedSize + usage.backingStorageSize;
+  }
+
+  /** The heap is read first, since finding the Wasm memories collects it. */
+  async memory(): Promise<Memory> {
+    const heap = await this.heap();
     const wasm = await this.#wasmBytes();
     return { wasm, heap, total: wasm + heap };
   }

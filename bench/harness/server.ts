@@ -11,7 +11,7 @@ import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
 import { killAtExit } from "../../cli/runtime/janitor.ts";
 import { LOOPBACK } from "../../cli/runtime/port.ts";
-import { workerdConfig, workerId } from "../../cli/runtime/workerd-config.ts";
+import { type WorkerdSpec, workerdConfig, workerId } from "../../cli/runtime/workerd-config.ts";
 import { bearer } from "../../tests/support/client.ts";
 import { tempFolder } from "../../tests/support/temp-site.ts";
 
@@ -35,6 +35,8 @@ export interface Contender {
 
 export interface Server extends Contender {
   pid: number;
+  /** The addresses of its other isolates. */
+  otherUrls: string[];
   inspectorUrl: string;
   /** On the clock of `performance.now()`. */
   spawnedAt: number;
@@ -45,6 +47,8 @@ export interface LaunchOptions {
   stateDir?: string;
   /** The inspector slows the isolate, so no timed run has it. */
   inspect?: boolean;
+  /** How many more isolates run the same build, on the first one's Store. */
+  others?: number;
   log?(line: string): void;
 }
 
@@ -52,10 +56,11 @@ export interface LaunchOptions {
 export async function launch(
   name: string,
   buildDir: string,
-  { stateDir = tempFolder(), inspect = false, log }: LaunchOptions = {},
+  { stateDir = tempFolder(), inspect = false, others = 0, log }: LaunchOptions = {},
 ): Promise<Server> {
   const worker = { buildDir, settings: SETTINGS, host: LOOPBACK, port: 0 };
-  const { text, env } = workerdConfig({ workers: [worker], stateDir, offline: true }, buildDir);
+  const workers: WorkerdSpec["workers"] = [worker, ...Array(others).fill(worker)];
+  const { text, env } = workerdConfig({ workers, stateDir, offline: true }, buildDir);
   const config = join(buildDir, `${randomUUID()}.capnp`);
   writeFileSync(config, text);
 
@@ -78,14 +83,16 @@ export async function launch(
 
   const ports = new Map<string, number>();
   for await (const line of createInterface({ input: child.stdio[3] as Readable })) {
-    const { event, port } = JSON.parse(line);
-    ports.set(event, port);
-    if (!ports.has("listen") || (inspect && !ports.has("listen-inspector"))) continue;
+    const { event, socket, port } = JSON.parse(line);
+    ports.set(event === "listen" ? socket : event, port);
+    if (ports.size < workers.length + Number(inspect)) continue;
+    const urlOf = (index: number) => `http://${LOOPBACK}:${ports.get(workerId(index))}`;
     return {
       name,
       pid,
       spawnedAt,
-      url: `http://${LOOPBACK}:${ports.get("listen")}`,
+      url: urlOf(0),
+      otherUrls: Array.from({ length: others }, (_, index) => urlOf(index + 1)),
       inspectorUrl: `ws://${LOOPBACK}:${ports.get("listen-inspector")}/${workerId(0)}`,
       async stop() {
         child.kill("SIGKILL");
@@ -128,6 +135,11 @@ function procFile({ pid }: Contender, name: string): string {
 export function cpuMicroseconds(contender: Contender): number {
   const fields = procFile(contender, "stat").split(") ")[1]?.split(" ");
   return (Number(fields?.[11]) + Number(fields?.[12])) * TICK_MICROSECONDS;
+}
+
+/** Time on the thread that runs every isolate, fine enough for one request. NaN off Linux. */
+export function isolateMilliseconds(server: Server): number {
+  return Number.parseInt(procFile(server, "schedstat"), 10) / 1e6;
 }
 
 /** NaN for a peer, and off Linux. */
