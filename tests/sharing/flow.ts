@@ -36,7 +36,7 @@ export class Flow {
   readonly routes: object[] = [];
   /** The ids of its cached loaders' tasks. */
   readonly cachedTasks: string[] = [];
-  /** Whether a visitor can get a variant that does not hold the value. */
+  /** Whether a render can do without its loaders even if none is cached, as in another variant. */
   mayBeSkipped = false;
   #names = 0;
 

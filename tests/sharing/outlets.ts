@@ -87,6 +87,7 @@ export const OUTLETS: Ways<Outlet> = [
 
 function routed(flow: Flow, ...sources: object[]): Ways<Entrance> {
   flow.routes.push(...sources);
+  flow.mayBeSkipped = true;
   return PAGE;
 }
 
@@ -110,6 +111,7 @@ export const SITE_WIDE_OUTLETS: Ways<Outlet> = [
     "the site's seo",
     (title, flow) => {
       flow.siteProps.seo = { title };
+      flow.mayBeSkipped = true;
       flow.save({ ...page(templateOf(flow)), seo: block("website/sections/Seo/Seo.tsx") });
       return PAGE;
     },

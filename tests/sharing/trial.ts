@@ -168,7 +168,7 @@ export class Trial {
     this.unequalToFresh.note(visit.flow, ofReference, `the reference's ${occasionOf(visit)}`);
   }
 
-  /** Only for flows that reach their loaders in every render, which a variant need not. */
+  /** A render that did not run a loader that it needed must have had the result from the cache. */
   #countLoaderHits(runs: Record<string, number>): void {
     for (const [flow, renders] of this.#renders) {
       const last = flow.cachedTasks.at(-1);
