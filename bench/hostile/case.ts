@@ -18,6 +18,8 @@ export interface Case {
   isFlat?: boolean;
   /** Default: that of an anonymous caller. */
   memoryBound?: number;
+  /** The CPU time after which it is stopped, if it needs more than most. */
+  stallMs?: number;
   /** How many more isolates it uses up, over all its sizes. */
   coldIsolates?: number;
 }

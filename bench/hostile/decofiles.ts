@@ -4,7 +4,7 @@ import { brotliCompressSync, constants } from "node:zlib";
 import type { Server } from "../harness/server.ts";
 import { filler, MB, times } from "../harness/site.ts";
 import { type Case, DECOFILE_LIMIT, ISOLATE_BOUND, sizeFilling, tenfold } from "./case.ts";
-import { AS_EDITOR, distinct, type Message, send } from "./http.ts";
+import { AS_EDITOR, distinct, type Message, publishing, send, setUp } from "./http.ts";
 import { blockOf, KEYS, LONG, listOf, mapOf, nameAt, type Shape, TINY, textOf } from "./shapes.ts";
 import { BASE_BLOCKS, TEXT } from "./site.ts";
 
@@ -13,11 +13,6 @@ const BASE = JSON.stringify(BASE_BLOCKS).slice(0, -1);
 
 const withBase = (blocks: string) => `${BASE},${blocks.slice(1)}`;
 const inOneBlock = (json: string) => withBase(`{"Huge":${blockOf(TEXT, { value: json })}}`);
-const publishing = (body: string | Buffer, action = ""): Message => ({
-  path: `/.decofile${action}`,
-  headers: AS_EDITOR,
-  body,
-});
 
 /** About 10 KB of products, as real sites have. */
 const PAGE = JSON.stringify(filler(MB / 8)["pages-collection-1"]);
@@ -51,13 +46,16 @@ const DECOFILES: Shape[] = [
 const brotli = (json: string) =>
   brotliCompressSync(json, { params: { [constants.BROTLI_PARAM_QUALITY]: 1 } });
 
-function publishOf({ name, size, json }: Shape, message = publishing): Case {
+function publishOf(
+  { name, size, json }: Shape,
+  message: (json: string) => Message = publishing,
+): Case {
   return {
     name: `publish/${name}`,
     sizes: tenfold(size),
     async prepare(size, server) {
       // Otherwise the blocks of a smaller size would be stored already.
-      await mustSend(server, publishing(JSON.stringify(BASE_BLOCKS)));
+      await setUp(server, BASE_BLOCKS);
       const made = message(json(size));
       return () => send(server.url, made);
     },
@@ -67,12 +65,7 @@ function publishOf({ name, size, json }: Shape, message = publishing): Case {
 }
 
 function pagesAs(name: string, message: (json: string) => Message): Case {
-  return publishOf({ ...PAGES, name }, (json) => message(String(json)));
-}
-
-async function mustSend({ url }: Server, message: Message): Promise<void> {
-  const outcome = await send(url, message);
-  if (outcome !== "200") throw new Error(`setup ${outcome}`);
+  return publishOf({ ...PAGES, name }, message);
 }
 
 /** Only the second step is timed. Wasm never shrinks, so the memory is that of both. */
@@ -87,7 +80,7 @@ function afterPublishing(
     fullSize: sizeFilling(DECOFILE_LIMIT, shape.json),
     memoryBound: ISOLATE_BOUND,
     async prepare(size, server) {
-      await mustSend(server, publishing(shape.json(size)));
+      await setUp(server, shape.json(size));
       const message = await next(size, server);
       return () => send(server.url, message);
     },
@@ -95,9 +88,11 @@ function afterPublishing(
 }
 
 async function rollingBack(_size: number, server: Server): Promise<Message> {
-  const held = await fetch(`${server.url}/.decofile/blocks/site`, { headers: AS_EDITOR });
+  const held = await fetch(`${server.url}/.decofile/blocks/site`, {
+    headers: { ...AS_EDITOR, connection: "close" },
+  });
   const revision = held.headers.get("etag")?.replace(/^W\/|"/g, "");
-  await mustSend(server, publishing(JSON.stringify(BASE_BLOCKS)));
+  await setUp(server, BASE_BLOCKS);
   return publishing(JSON.stringify({ revision }), "/rollback");
 }
 
@@ -115,9 +110,10 @@ const COLD_ISOLATES: Case = {
   name: "at-once/cold-isolates",
   sizes: [2, 20],
   coldIsolates: 1 + 2 + 20,
+  stallMs: 40_000,
   memoryBound: ISOLATE_BOUND,
   async prepare(count, server) {
-    await mustSend(server, publishing(PAGES.json(sizeFilling(11 * MB, PAGES.json))));
+    await setUp(server, PAGES.json(sizeFilling(11 * MB, PAGES.json)));
     const cold = server.otherUrls.splice(0, count);
     return async () => distinct(await Promise.all(cold.map((url) => send(url, { path: "/" }))));
   },

@@ -10,7 +10,7 @@ import {
   withServer,
 } from "../harness/server.ts";
 import { MB } from "../harness/site.ts";
-import type { Act, Case } from "./case.ts";
+import type { Case } from "./case.ts";
 
 export interface Reading {
   outcome: string;
@@ -21,21 +21,22 @@ export interface Reading {
 
 /** CPU time, so that a busy machine does not make a case stall. */
 const STALL_MS = 10_000;
-const HANG_MS = 60_000;
+/** How many times that may pass on the clock. */
+const PATIENCE = 6;
 const RUNAWAY_BYTES = 1500 * MB;
 const POLL_MS = 20;
 
 /** Gives the work's result, unless the server takes too much time or memory first. */
-async function guarded<T>(server: Server, work: Promise<T>): Promise<T> {
+async function guarded<T>(server: Server, work: Promise<T>, stallMs = STALL_MS): Promise<T> {
   const [cpuAtStart, started] = [isolateMilliseconds(server), performance.now()];
   const ended = work.then(
     () => true,
     () => true,
   );
   while (!(await Promise.race([ended, sleep(POLL_MS)]))) {
-    if (isolateMilliseconds(server) - cpuAtStart > STALL_MS) throw new Error("stalled");
+    if (isolateMilliseconds(server) - cpuAtStart > stallMs) throw new Error("stalled");
     if (residentBytes(server) > RUNAWAY_BYTES) throw new Error("ran away");
-    if (performance.now() - started > HANG_MS) throw new Error("hung");
+    if (performance.now() - started > PATIENCE * stallMs) throw new Error("hung");
   }
   return work;
 }
@@ -54,9 +55,11 @@ async function highestHeap(inspector: Inspector, during: Promise<unknown>): Prom
 async function measure(
   server: Server,
   inspector: Inspector,
-  prepared: Act | Promise<Act>,
+  subject: Case,
+  size: number,
   isWeighed: boolean,
 ): Promise<Reading> {
+  const prepared = subject.prepare(size, server);
   const act = await guarded(server, Promise.resolve(prepared));
   // The garbage of an earlier publish is not this request's.
   if (isWeighed && prepared instanceof Promise) await guarded(server, inspector.liveMemory());
@@ -64,7 +67,7 @@ async function measure(
   const before = isolateMilliseconds(server);
   const acting = act();
   const watched = Promise.all([acting, highestHeap(inspector, acting)]);
-  const [outcome, heap] = await guarded(server, watched);
+  const [outcome, heap] = await guarded(server, watched, subject.stallMs);
   const milliseconds = isolateMilliseconds(server) - before;
   if (!isWeighed) return { outcome, milliseconds };
   const after = await guarded(server, inspector.memory());
@@ -79,8 +82,7 @@ export function read(buildDir: string, subject: Case, sizes: number[]): Promise<
     const readings: Reading[] = [];
     try {
       for (const size of sizes) {
-        const prepared = subject.prepare(size, server);
-        readings.push(await measure(server, inspector, prepared, size === sizes.at(-1)));
+        readings.push(await measure(server, inspector, subject, size, size === sizes.at(-1)));
       }
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;

@@ -1,9 +1,8 @@
 // Props that make the resolver work. Where a cost is a product, both of its factors grow.
 
-import { publish } from "../harness/server.ts";
 import { times } from "../harness/site.ts";
 import { type Case, tenfold } from "./case.ts";
-import { AS_JSON, asking, posting, send } from "./http.ts";
+import { AS_JSON, asking, posting, send, setUp } from "./http.ts";
 import { blockOf, listOf, mapOf, nameAt, namesOf } from "./shapes.ts";
 import { BASE_BLOCKS, CACHED, IGNORE, LINKED, TEXT } from "./site.ts";
 
@@ -39,7 +38,7 @@ function overManyBlocks(name: string, path: string, body: (size: number) => stri
     async prepare(size, server) {
       const page = (at: number) => ({ __resolveType: "website/pages/Page.tsx", path: `/${at}` });
       const pages = Object.fromEntries(times(size, (at) => [nameAt(at), page(at)]));
-      await publish(server, { ...BASE_BLOCKS, ...pages });
+      await setUp(server, { ...BASE_BLOCKS, ...pages });
       return () => send(server.url, { path, headers: AS_JSON, body: body(size) });
     },
   };
@@ -64,7 +63,7 @@ export const REFERENCES: Case[] = [
     return many(1, blockOf("website/flags/multivariate.ts", { variants }));
   }),
   posting("props/flags-under-a-long-key", 200, INVOKE, (size) =>
-    many(size, ALWAYS).replace("value", "x".repeat(20 * size)),
+    many(size, ALWAYS).replace("value", "x".repeat(50 * size)),
   ),
   flagsWithHeader("flags-and-overrides", ALWAYS, "x-deco-matchers-override", " "),
   flagsWithHeader("flags-and-cookies", flagOn(matcher("cookie", { name: '"a"' })), "cookie", "; "),

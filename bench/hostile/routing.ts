@@ -1,10 +1,10 @@
 // Finding a route must cost the same however many there are.
 
+import { Agent } from "node:http";
 import { page, SITE_BLOCK, text } from "../../tests/support/temp-site.ts";
-import { publish } from "../harness/server.ts";
 import { type Blocks, times } from "../harness/site.ts";
 import type { Case } from "./case.ts";
-import { distinct, send } from "./http.ts";
+import { distinct, send, setUp } from "./http.ts";
 import { nameAt } from "./shapes.ts";
 
 const ROUTE_COUNTS = [15, 2000, 20_000];
@@ -64,10 +64,12 @@ function routing({ name, block, path, found, site = SITE_BLOCK }: Routes, isHit:
     expects: isHit ? found : "404",
     async prepare(count, server) {
       const blocks: Blocks = Object.fromEntries(times(count, nameAt).map((id) => [id, block(id)]));
-      await publish(server, { site, ...blocks });
+      await setUp(server, { site, ...blocks });
+      // A new connection for each request would cost more than finding its route.
+      const agent = new Agent({ keepAlive: true, timeout: 2000 });
       const ask = (turn: number) => {
         const index = Math.floor(((turn % TARGETS) * count) / TARGETS);
-        return send(server.url, { path: path(nameAt(isHit ? index : count + index)) });
+        return send(server.url, { path: path(nameAt(isHit ? index : count + index)) }, agent);
       };
       // The first request makes the table, which `read/first-page` measures.
       await ask(0);
