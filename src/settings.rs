@@ -27,6 +27,8 @@ pub struct Build {
     pub schema: String,
     pub files: HashMap<String, StaticFile>,
     pub has_layout: bool,
+    /// The URL of the script that follows partials in the browser.
+    pub partials: String,
 }
 
 impl Build {
@@ -34,6 +36,7 @@ impl Build {
         let file = |file: &Value| StaticFile {
             asset: file.text("asset").into(),
             content_type: file.text("type").into(),
+            is_named_by_content: file.get("immutable").is_truthy(),
         };
         Self {
             name: json.text("name").into(),
@@ -48,6 +51,7 @@ impl Build {
                 .map(|(path, entry)| (path.to_string(), file(entry)))
                 .collect(),
             has_layout: json.get("hasLayout").is_truthy(),
+            partials: json.text("partials").into(),
         }
     }
 }
@@ -55,6 +59,7 @@ impl Build {
 pub struct StaticFile {
     pub asset: String,
     pub content_type: String,
+    pub is_named_by_content: bool,
 }
 
 pub struct Settings {

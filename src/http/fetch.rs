@@ -42,7 +42,9 @@ impl Engine {
         }
         let Wanted { raw, chain, occasion } = self.wanted(&request, &page, &content)?;
         let render = Render::new(self.clone(), content, page, occasion);
-        Ok(match Box::pin(draw(&render, &raw, chain, key.as_deref())).await {
+        let is_partial = request.query("fresh-partial").is_some();
+        let dress = if is_partial { Dress::Whole } else { Dress::Fragment };
+        Ok(match Box::pin(draw(&render, &raw, chain, dress, key.as_deref())).await {
             Ok(document) => self.document_response(&request, document, policy, Some(&render)),
             Err(failure) => for_htmx(&request, failure, &render),
         })
@@ -114,13 +116,14 @@ async fn draw(
     render: &Rc<Render>,
     raw: &Value,
     chain: Chain,
+    dress: Dress,
     key: Option<&str>,
 ) -> Result<Rc<Document>> {
     if let Some(block) = chain.address().block {
         render.usage.note(Facet::Block(block.clone()));
     }
     let root = render.resolve(raw, render.start().along(chain).expecting(Place::Section)).await?;
-    render.document(root, Dress::Fragment, key).await
+    render.document(root, dress, key).await
 }
 
 fn required<'a>(request: &'a Request, name: &str) -> Result<Cow<'a, str>> {

@@ -17,7 +17,7 @@ impl Engine {
         });
         // `asset()` puts the build's id in the URL, so that URL's content never changes.
         let is_versioned = request.url.query().is_some_and(|query| query.contains(&self.build.id));
-        let policy = if is_versioned {
+        let policy = if is_versioned || file.is_named_by_content {
             "public, max-age=31536000, immutable"
         } else {
             "public, max-age=0, must-revalidate"

@@ -24,7 +24,7 @@ const PLAIN_KEY_BYTES: usize = 1024;
 /// What a document gets besides its sections.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dress {
-    /// It is swapped into a page that already has its scripts.
+    /// htmx swaps it into a page, which therefore has htmx already.
     Fragment,
     Whole,
     /// Also the head of the site's theme and global sections, as it would have in a page.
@@ -185,8 +185,9 @@ impl Render {
     fn assemble(&self, body: &str, dress: Dress) -> Result<String> {
         let mut head = without_repeats(&self.canvas.head.take());
         if dress != Dress::Fragment {
-            head += &sections::scripts_needed(self, &head, body)?;
+            head += &sections::htmx::script_needed(self, &head, body)?;
         }
+        head += &sections::partials::script_needed(self, body)?;
         // A layout may write the `<html>` element itself.
         if body.starts_with("<html") {
             let (at, open, close) = match memmem::find(body.as_bytes(), b"</head>") {

@@ -22,6 +22,7 @@ const TRACKING: &[&str] = &[
     "fb_action_types",
     "fb_source",
     "fbclid",
+    "fresh-partial",
     "gclid",
     "mc_cid",
     "mc_eid",

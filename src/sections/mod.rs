@@ -5,14 +5,14 @@ mod context;
 mod props;
 mod starter;
 
-pub(crate) use builtin::{controls_script, events_script, globals, scripts_needed};
+pub(crate) use builtin::{controls_script, events_script, globals, htmx, partials};
 pub use context::Context;
 pub use props::{Link, Sections};
 
 use crate::failure::Result;
 use crate::resolve::{At, Render, Resolving};
 use crate::value::Value;
-use builtin::{deferred, fault, htmx, lazy, page, seo};
+use builtin::{deferred, fault, lazy, page, seo};
 use schemars::{JsonSchema, generate::SchemaSettings};
 use serde::de::DeserializeOwned;
 use std::{cell::RefCell, rc::Rc};

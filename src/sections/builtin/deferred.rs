@@ -1,6 +1,8 @@
-//! Both Deferred sections. They differ only in their props, and htmx fetches for both.
+//! Both Deferred sections. htmx's own is always fetched by htmx, and the website app's by the
+//! site's framework.
 
 use super::lazy::{deferred_prop, is_forced};
+use super::partials;
 use crate::failure::Result;
 use crate::resolve::{At, Render, Resolving};
 use crate::sections::{Context, Section, Sections};
@@ -21,8 +23,16 @@ pub struct Deferred {
     shown_by: Option<String>,
     trigger: String,
     style: String,
+    partial: Option<PartialTrigger>,
     #[serde(skip)]
     link: String,
+}
+
+#[derive(Deserialize)]
+struct PartialTrigger {
+    on: String,
+    /// A delay in milliseconds or, for `visible`, a margin in pixels.
+    amount: u32,
 }
 
 pub fn prepare<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolving<'a> {
@@ -32,16 +42,24 @@ pub fn prepare<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolv
             return shown(render, raw, at).await;
         }
         let behavior = props.get("behavior");
-        let amount = leading_number(behavior.get("payload"));
-        let delay = amount.unwrap_or(DEFAULT_DELAY_MS);
-        let (trigger, margin) = match behavior.get("type").as_str() {
-            Some("load") => (format!("load delay:{}ms", delay as u32), 0),
-            Some("scroll") => (format!("scroll from:window once delay:{}ms", delay as u32), 0),
-            _ => ("intersect once".into(), amount.unwrap_or(DEFAULT_MARGIN_PX) as u32),
+        let (on, default) = match behavior.get("type").as_str() {
+            Some(on @ ("load" | "scroll")) => (on, DEFAULT_DELAY_MS),
+            _ => ("visible", DEFAULT_MARGIN_PX),
+        };
+        let amount = leading_number(behavior.get("payload")).unwrap_or(default) as u32;
+        let shown_by = r#"{"display":true}"#;
+        if partials::are_used(render) {
+            let trigger = object! {"on": on, "amount": f64::from(amount)};
+            return Ok(object! {"shown_by": shown_by, "partial": trigger});
+        }
+        let (trigger, margin) = match on {
+            "load" => (format!("load delay:{amount}ms"), 0),
+            "scroll" => (format!("scroll from:window once delay:{amount}ms"), 0),
+            _ => ("intersect once".into(), amount),
         };
         // htmx has no root margin, so the trigger itself reaches that far, without taking room.
         let style = format!("padding:{margin}px 0;margin:-{margin}px 0;pointer-events:none");
-        Ok(object! {"shown_by": r#"{"display":true}"#, "trigger": trigger, "style": style})
+        Ok(object! {"shown_by": shown_by, "trigger": trigger, "style": style})
     })
 }
 
@@ -84,6 +102,9 @@ impl Section for Deferred {
     fn prepare(&mut self, context: &Context) -> Result<()> {
         if let Some(props) = &self.shown_by {
             self.link = context.render.link(context.frame, props, None)?;
+        }
+        if self.partial.is_some() {
+            self.link = partials::link_from(&self.link);
         }
         Ok(())
     }

@@ -43,25 +43,16 @@ fn scripts(state: &Value, cdn: &str) -> Result<String> {
     Ok(Scripts { cdn, version, extensions, enabled }.render()?)
 }
 
-/// What a document needs for its links to work, and does not have yet. A section previewed alone
-/// has no global sections, and a Fresh site has no htmx at all.
-pub fn scripts_needed(render: &Render, head: &str, body: &str) -> Result<String> {
+/// htmx, for a document that uses it and does not load it. A section previewed alone has no global
+/// sections, and a Fresh site has no htmx at all.
+pub fn script_needed(render: &Render, head: &str, body: &str) -> Result<String> {
     let has = |html: &str, text: &str| memmem::find(html.as_bytes(), text.as_bytes()).is_some();
-    if !has(body, " hx-") && !has(body, " f-partial=\"") {
-        return Ok(String::new());
-    }
     let loads_htmx =
         |html| ["htmx.org", "htmx.min.js", "htmx.js"].iter().any(|name| has(html, name));
-    let mut needed = String::new();
-    if !loads_htmx(head) && !loads_htmx(body) {
-        let state = render.content.apps.state("htmx");
-        let is_bundled =
-            state.get("version").as_str().is_none_or(|version| version == BUNDLED_VERSION);
-        needed = scripts(
-            state,
-            state.get("cdn").as_str().filter(|_| !is_bundled).unwrap_or(BUNDLED_AT),
-        )?;
+    if !has(body, " hx-") || loads_htmx(head) || loads_htmx(body) {
+        return Ok(String::new());
     }
-    // Whatever htmx fetches later may hold a partial, even if this document does not.
-    Ok(needed + include_str!("partials.html"))
+    let state = render.content.apps.state("htmx");
+    let is_bundled = state.get("version").as_str().is_none_or(|version| version == BUNDLED_VERSION);
+    scripts(state, state.get("cdn").as_str().filter(|_| !is_bundled).unwrap_or(BUNDLED_AT))
 }

@@ -1,3 +1,4 @@
+use super::partials;
 use crate::cache::Facet;
 use crate::failure::Result;
 use crate::render::{self, Artist};
@@ -17,6 +18,8 @@ pub struct Lazy {
     waits: bool,
     #[serde(skip)]
     link: String,
+    #[serde(skip)]
+    is_partial: bool,
     #[serde(skip)]
     fallback: Option<String>,
 }
@@ -55,6 +58,10 @@ impl Section for Lazy {
     fn prepare(&mut self, context: &Context) -> Result<()> {
         if self.waits {
             self.link = context.render.link(context.frame, r#"{"loading":"eager"}"#, None)?;
+            self.is_partial = partials::are_used(context.render);
+            if self.is_partial {
+                self.link = partials::link_from(&self.link);
+            }
             let placeholder = context.frame.section.props.get("placeholder").flattened();
             self.fallback =
                 placeholder.first().and_then(loading_fallback).and_then(|(artist, section)| {

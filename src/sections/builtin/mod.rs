@@ -5,7 +5,7 @@ pub mod fault;
 pub mod htmx;
 pub mod lazy;
 pub mod page;
+pub mod partials;
 pub mod seo;
 
-pub use htmx::scripts_needed;
 pub use page::{controls_script, events_script, globals};
