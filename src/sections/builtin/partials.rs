@@ -21,10 +21,11 @@ struct Script<'a> {
     url: &'a str,
 }
 
-/// The script that follows partials, for a body that has a trigger.
+/// The script that follows partials, for a body that has a trigger. htmx drops the head of what it
+/// fetches, so a body that uses htmx needs the script for the triggers that may yet come.
 pub fn script_needed(render: &Render, body: &str) -> Result<String> {
     let has = |attribute: &&str| memmem::find(body.as_bytes(), attribute.as_bytes()).is_some();
-    if ![" f-partial=", " f-client-nav"].iter().any(has) {
+    if ![" f-partial=", " f-client-nav", " hx-"].iter().any(has) {
         return Ok(String::new());
     }
     Ok(Script { url: &render.engine.build.partials }.render()?)
