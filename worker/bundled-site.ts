@@ -18,6 +18,24 @@ export type ManifestEntry = Exports & { [LOAD]?: () => Promise<Exports> };
 /** A `manifest.gen.ts`: `name`, `baseUrl`, and for each kind of block a table of entries by key. */
 export type Manifest = Record<string, string | Record<string, ManifestEntry> | undefined>;
 
+/** What a section exports for the server alone, even from a file under `islands/`. */
+export const SERVER_EXPORTS = ["loader", "action"];
+
+/** A module for browsers, by its file's name, and all that it imports before it runs. */
+export interface Script {
+  name: string;
+  imports: string[];
+}
+
+export interface BrowserScripts {
+  /** Brings islands alive. */
+  runtime: Script;
+  /** Exports `signal`, if the site has the library. */
+  signals?: Script;
+  /** By their file in the site. One that could not be built for the browser is absent. */
+  islands: Record<string, Script>;
+}
+
 /** Files are in the `ASSETS` binding, each named by the hash of its content. */
 export interface BuildInfo {
   /** The site's name, for `window.LIVE` and the `sub` claim of signed tokens. */
@@ -30,8 +48,11 @@ export interface BuildInfo {
   decofile: string;
   /** Asset name of the modules' schemas (see cli/schema). */
   schema: string;
-  /** Public files by their decoded URL path, such as `/robots.txt`. */
-  files: Record<string, { asset: string; type: string }>;
+  /** Public files by their decoded URL path, such as `/robots.txt`. An immutable one's URL never has other content. */
+  files: Record<string, { asset: string; type: string; immutable?: true }>;
+  /** The URL of the script that follows partials. */
+  partials: string;
+  browser: BrowserScripts;
 }
 
 export interface BundledSite {
@@ -39,5 +60,7 @@ export interface BundledSite {
   manifest: Manifest;
   /** Loads `routes/_app.tsx`, if the site has one. */
   layout?: () => Promise<Exports>;
+  /** Loads each module under `islands/`, by its file. */
+  islands: Record<string, () => Promise<Exports>>;
   build: BuildInfo;
 }

@@ -1,4 +1,5 @@
 import type { BuildInfo } from "../../worker/bundled-site.ts";
+import { SCRIPTS_PATH } from "../../worker/markers.ts";
 import { type Blocks, serializeBlocks } from "../decofile/blocks.ts";
 import { MAX_DECOFILE_BYTES } from "../decofile/envelope.ts";
 import { contentHash } from "../hash.ts";
@@ -47,6 +48,10 @@ export async function buildSite(options: BuildOptions): Promise<Build> {
   const out = await OutputFolder.open(outDir);
   const publicFiles = listPublicFiles(site.dir, compiled.stylesheet);
   const files = await addPublicFiles(out, publicFiles);
+  for (const [name, content] of compiled.browser.files) {
+    const asset = await addAsset(out, content);
+    files[SCRIPTS_PATH + name] = { asset, type: contentTypeOf(name), immutable: true };
+  }
   const info: BuildInfo = {
     name,
     id: contentHash(code, wasm, JSON.stringify(files)),
@@ -54,6 +59,8 @@ export async function buildSite(options: BuildOptions): Promise<Build> {
     decofile: await addAsset(out, decofile),
     schema: await addAsset(out, JSON.stringify(compiled.schema)),
     files,
+    partials: SCRIPTS_PATH + compiled.browser.partials.name,
+    browser: compiled.browser.scripts,
   };
   await out.write(WORKER_FILE, code);
   if (compiled.sourceMap) await out.write(`${WORKER_FILE}.map`, compiled.sourceMap);

@@ -1,8 +1,6 @@
 // Serves the linked graph to esbuild, with a module that throws in place of all that is broken.
 
-import { readFile } from "node:fs/promises";
 import { isBuiltin } from "node:module";
-import { join } from "node:path";
 import type { OnLoadResult, OnResolveResult, Plugin, PluginBuild } from "esbuild";
 import { isInside, packageRoot } from "../paths.ts";
 import { placeIn } from "./compile.ts";
@@ -10,7 +8,6 @@ import { cannotImport, type Linked } from "./link.ts";
 import type { SiteModule, Target } from "./module-graph.ts";
 import { BUILD_INFO } from "./site-entry.ts";
 import { PREACT_PACKAGES, preactName } from "./supplied.ts";
-import { withBrowserTests } from "./window-tests.ts";
 
 /** esbuild's name for modules of the graph. Their paths are their URLs. */
 export const GRAPH_NAMESPACE = "module";
@@ -18,23 +15,29 @@ export const GRAPH_NAMESPACE = "module";
 /** Marks the sources of the graph's modules in the source map. */
 export const SOURCE_SCHEME = "source:";
 
-export interface PluginInput {
-  entry: SiteModule;
+/** esbuild's name for modules that only throw. Their paths are their messages. */
+export const BROKEN_NAMESPACE = "broken";
+
+export interface LinkedGraph {
   /** By URL. */
   modules: Map<string, { module: SiteModule; linked: Linked }>;
-  engineDir: string;
   packagesDir: string;
   /** Files of npm packages that esbuild refused, with its message. */
   brokenFiles: Map<string, string>;
-  dev: boolean;
 }
 
-/** Importing any other would stop the Worker from starting. */
-const CLOUDFLARE_MODULES = /^cloudflare:(workers|sockets|email|workflows|node)$/;
+export interface PluginInput extends LinkedGraph {
+  dev: boolean;
+  /** Answers a `node:` or `cloudflare:` import of a site or a package. */
+  platformModule(name: string): OnResolveResult;
+  /** The same for Vitrine's own modules. */
+  ownPlatformModule(name: string): OnResolveResult;
+}
+
 const NESTED = Symbol("a resolution that the plugin asked for");
 
 export function graphPlugin(input: PluginInput): Plugin {
-  const { entry, modules, engineDir, packagesDir, brokenFiles, dev } = input;
+  const { modules, packagesDir, brokenFiles, dev, platformModule, ownPlatformModule } = input;
   const packageDirs = importedPackages(input);
   return {
     name: "vitrine",
@@ -44,7 +47,7 @@ export function graphPlugin(input: PluginInput): Plugin {
       bundler.onResolve({ filter: /^/, namespace: GRAPH_NAMESPACE }, ({ path, importer }) => {
         const { module } = modules.get(importer) ?? {};
         const target = module?.targets.get(path);
-        if (target && target.kind !== "missing") return resultFor(target, preact);
+        if (target && target.kind !== "missing") return resultFor(target, preact, input);
         const offset = module?.compiled?.dynamicImports.find(
           (one) => one.specifier === path,
         )?.offset;
@@ -52,19 +55,14 @@ export function graphPlugin(input: PluginInput): Plugin {
         return throwing(cannotImport(place, path, target?.cause ?? "ES modules have no require"));
       });
 
-      bundler.onResolve({ filter: /^vitrine:site$/ }, () => inGraph(entry));
-      bundler.onResolve({ filter: /^vitrine:engine$/ }, () => ({
-        path: join(engineDir, "vitrine.js"),
-      }));
-      bundler.onResolve({ filter: /^\.\/vitrine_bg\.wasm$/ }, ({ path }) => external(path));
-
       bundler.onResolve({ filter: /^[^.]/, namespace: "file" }, async (request) => {
         const { path, importer, kind, resolveDir, pluginData } = request;
         if (pluginData === NESTED || kind === "entry-point") return undefined;
         const name = PREACT_PACKAGES.test(path) && preactName(path);
         if (name) return preact(name);
         const isPlatform = /^(node|cloudflare):/.test(path);
-        if (!isInside(packagesDir, importer)) return isPlatform ? external(path) : undefined;
+        if (!isInside(packagesDir, importer))
+          return isPlatform ? ownPlatformModule(path) : undefined;
         if (isPlatform) return platformModule(path);
 
         const from = { kind, importer, resolveDir, pluginData: NESTED };
@@ -86,11 +84,12 @@ export function graphPlugin(input: PluginInput): Plugin {
         if ("failure" in linked) return throwingCode(linked.failure);
         return { contents: dev ? linked.code + inlineMap(module) : linked.code };
       });
-      bundler.onLoad({ filter: /^/, namespace: "broken" }, ({ path }) => throwingCode(path));
-      bundler.onLoad({ filter: /^/, namespace: "builtin" }, ({ path }) => builtinCode(path));
+      bundler.onLoad({ filter: /^/, namespace: BROKEN_NAMESPACE }, ({ path }) =>
+        throwingCode(path),
+      );
       bundler.onLoad({ filter: /node_modules/, namespace: "file" }, ({ path }) => {
         const message = brokenFiles.get(path);
-        return message ? throwingCode(message) : packageCode(path);
+        return message ? throwingCode(message) : undefined;
       });
     },
   };
@@ -121,6 +120,7 @@ function preactResolver(bundler: PluginBuild): PreactResolver {
 function resultFor(
   target: Exclude<Target, { kind: "missing" }>,
   preact: PreactResolver,
+  { platformModule }: PluginInput,
 ): OnResolveResult | Promise<OnResolveResult> {
   if (target.kind === "module") return inGraph(target.module);
   if (target.kind === "file") return { path: target.path, sideEffects: target.npm?.sideEffects };
@@ -129,43 +129,21 @@ function resultFor(
   return PREACT_PACKAGES.test(target.name) ? preact(target.name) : platformModule(target.name);
 }
 
-function platformModule(name: string): OnResolveResult {
-  if (name.startsWith("node:")) return { path: name, namespace: "builtin" };
-  return CLOUDFLARE_MODULES.test(name) ? external(name) : throwing(`Workers have no ${name}`);
-}
-
-function inGraph({ origin }: SiteModule): OnResolveResult {
+export function inGraph({ origin }: SiteModule): OnResolveResult {
   return { path: origin.url, namespace: GRAPH_NAMESPACE };
 }
 
-function external(path: string): OnResolveResult {
+export function external(path: string): OnResolveResult {
   return { path, external: true };
 }
 
-function throwing(message: string): OnResolveResult {
-  return { path: message, namespace: "broken" };
+export function throwing(message: string): OnResolveResult {
+  return { path: message, namespace: BROKEN_NAMESPACE };
 }
 
 /** CommonJS, because esbuild lets any name be imported from that. */
 function throwingCode(message: string): OnLoadResult {
   return { contents: `module.exports = {}; throw new Error(${JSON.stringify(message)});` };
-}
-
-/** Undefined leaves the file to esbuild. */
-async function packageCode(path: string): Promise<OnLoadResult | undefined> {
-  if (!/\.[cm]?js$/.test(path)) return undefined;
-  const code = await readFile(path, "utf8");
-  const contents = withBrowserTests(code);
-  return contents === code ? undefined : { contents, loader: "js" };
-}
-
-/** Which of Node's modules exist depends on the compatibility date, so the Worker is asked. */
-function builtinCode(name: string): OnLoadResult {
-  const missing = JSON.stringify(`Workers have no ${name}`);
-  return {
-    contents: `module.exports = process.getBuiltinModule(${JSON.stringify(name)});
-      if (!module.exports) throw new Error(${missing});`,
-  };
 }
 
 function inlineMap({ compiled, origin }: SiteModule): string {

@@ -1,8 +1,10 @@
 // The site bundler. A site's modules are compiled one by one into a graph (site-entry.ts), their
 // imports are checked (link.ts), and esbuild joins them with the Worker's entry (worker-build.ts).
+// What its islands reach of the same graph is built again for browsers (browser/).
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { type BrowserBundle, buildForBrowsers } from "./browser/index.ts";
 import { packageFileName } from "./graph-plugin.ts";
 import { cannotImport } from "./link.ts";
 import type { SiteModule } from "./module-graph.ts";
@@ -31,6 +33,8 @@ export interface Problem {
   file: string;
   /** Starts with `<file>:<line>:<column>:` where the place is known. */
   message: string;
+  /** The file is an island that works on the server only. */
+  isIsland?: boolean;
 }
 
 export interface SiteBundle {
@@ -38,13 +42,14 @@ export interface SiteBundle {
   code: string;
   /** Only in `dev`. */
   sourceMap: string | undefined;
+  browser: BrowserBundle;
   /** The blocks of every manifest that the site reaches. */
   modules: BlockModule[];
   /** The local files that were read. */
   inputs: string[];
   /** The files that may hold class names: the site's modules, and components from anywhere. */
   markupFiles: string[];
-  /** Modules that fail when they are imported. */
+  /** Modules that fail when they are imported, and islands that cannot be built for browsers. */
   problems: Problem[];
   /** Imports that could not be had, and that fail only if their value is used. */
   notices: Problem[];
@@ -55,6 +60,7 @@ export async function bundleSite(source: SiteSource, options: BundleOptions): Pr
   await source.refresh();
   const graph = await loadSiteGraph(source);
   const { code, sourceMap, modules, brokenFiles } = await buildWorker(source, graph, options);
+  const { failures, ...browser } = await buildForBrowsers(source, graph, options.dev);
 
   const problems: Problem[] = [];
   const notices: Problem[] = [];
@@ -66,6 +72,15 @@ export async function bundleSite(source: SiteSource, options: BundleOptions): Pr
   }
   for (const [path, message] of brokenFiles)
     problems.push({ file: packageFileName(path), message });
+  for (const [file, cause] of failures) {
+    // What is broken on the server too has been said.
+    if (problems.some(({ message }) => message === cause)) continue;
+    problems.push({
+      file,
+      message: `${cause}. So ${file} stays as the server draws it`,
+      isIsland: true,
+    });
+  }
   for (const data of graph.dataFiles) {
     if ("fault" in data) notices.push({ file: data.file, message: data.fault });
   }
@@ -81,7 +96,16 @@ export async function bundleSite(source: SiteSource, options: BundleOptions): Pr
       ({ compiled, origin }) => compiled?.map && (origin.kind === "site" || /x$/.test(origin.url)),
     )
     .map(({ path }) => path);
-  return { code, sourceMap, modules: [...blocks.values()], inputs, markupFiles, problems, notices };
+  return {
+    code,
+    sourceMap,
+    browser,
+    modules: [...blocks.values()],
+    inputs,
+    markupFiles,
+    problems,
+    notices,
+  };
 }
 
 function blocksOf({ blocks = [], targets }: SiteModule): BlockModule[] {

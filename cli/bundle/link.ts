@@ -5,11 +5,12 @@ import { isInside } from "../paths.ts";
 import { type Compiled, placeIn } from "./compile.ts";
 import { findAbsence, type SuppliedExports } from "./exports.ts";
 import { MODULE_RUNTIME } from "./manifest.ts";
-import type { SiteModule, Target } from "./module-graph.ts";
+import { CLIENT_NAV, type SiteModule, type Target } from "./module-graph.ts";
 import type { Binding, ImportStatement } from "./module-syntax.ts";
 import { BROWSER_TEST } from "./window-tests.ts";
 
 export interface LinkContext {
+  platform: "worker" | "browser";
   siteDir: string;
   supplied: SuppliedExports;
   /** Names that esbuild did not find in a package. */
@@ -68,8 +69,9 @@ export function link(module: SiteModule, context: LinkContext): Linked {
     edits.push({ start: statement.start, end: statement.end, text: kept + lineBreaks });
   }
 
-  // Generated code has no source map, and its dynamic imports are esbuild's to handle.
-  if (compiled.map) {
+  // Generated code has no source map, and its dynamic imports are esbuild's to handle. A browser
+  // has its own `import()`, `import.meta` and `window`.
+  if (compiled.map && context.platform === "worker") {
     prelude.push(...ownImportCode(module, compiled));
     for (const { offset } of compiled.dynamicImports) {
       edits.push({ start: offset, end: offset + IMPORT.length, text: IMPORT });
@@ -78,6 +80,7 @@ export function link(module: SiteModule, context: LinkContext): Linked {
     for (const range of compiled.windowTests) edits.push({ ...range, text: BROWSER_TEST });
   }
   if (prelude.length > 0) prelude.unshift(`import * as ${RUNTIME} from ${quote(MODULE_RUNTIME)};`);
+  if (module.targets.has(CLIENT_NAV)) prelude.push(`import ${quote(CLIENT_NAV)};`);
   // A file with no import or export is still an ES module.
   const code = `${prelude.join("")}export {};\n${applyEdits(compiled.code, edits)}`;
   return { code, notices: [...notices] };

@@ -34,6 +34,9 @@ export interface SiteModule {
 const APPS_WITH_BLOCKS = new Set(["apps/website/mod.ts", "apps/htmx/mod.ts"]);
 const APP_FACTORY = "vitrine:app";
 
+/** What a module that names `f-client-nav` is made to import. */
+export const CLIENT_NAV = "vitrine:client-nav";
+
 /** By path, so that rebuilds compile only what changed. */
 const compileCache = new Map<string, { key: string; compiled: Promise<Compiled> }>();
 
@@ -131,6 +134,9 @@ export class ModuleGraph {
   private follow(module: SiteModule, compiled: Compiled): void {
     module.compiled = compiled;
     module.targets.set(MODULE_RUNTIME, ourModule("module-runtime.ts"));
+    if (compiled.code.includes("f-client-nav")) {
+      module.targets.set(CLIENT_NAV, ourModule("fresh/client-nav.ts"));
+    }
     for (const { specifier } of [...compiled.statements, ...compiled.dynamicImports]) {
       if (specifier !== undefined) this.require(module, specifier);
     }

@@ -17,8 +17,15 @@ export const PACKAGE_RESOLUTION = {
   conditions: ["workerd", "worker", "browser", "module"],
 };
 
+export const BROWSER_RESOLUTION = {
+  platform: "browser" as const,
+  conditions: ["browser", "module"],
+};
+
 export interface PackageFile {
   path: string;
+  /** The entry for islands, if the package has one. */
+  browserPath: string | undefined;
   /** The package's folder. */
   dir: string;
   sideEffects: boolean;
@@ -136,9 +143,21 @@ function withDistinctNames(wanted: Wanted[]): Wanted[][] {
 
 async function findEntry(root: string, ref: PackageRef): Promise<PackageFile> {
   const specifier = `${ref.name}${ref.subpath}`;
-  let found: PackageFile | undefined;
+  const [found, forBrowsers] = await Promise.all(
+    [PACKAGE_RESOLUTION, BROWSER_RESOLUTION].map((rules) => resolveIn(root, specifier, rules)),
+  );
+  if (!found) throw new Error(`${label(ref)} has no module at ".${ref.subpath}"`);
+  return { ...found, browserPath: forBrowsers?.path, dir: join(root, "node_modules", ref.name) };
+}
+
+async function resolveIn(
+  root: string,
+  specifier: string,
+  rules: typeof PACKAGE_RESOLUTION,
+): Promise<Pick<PackageFile, "path" | "sideEffects"> | undefined> {
+  let found: Pick<PackageFile, "path" | "sideEffects"> | undefined;
   await build({
-    ...PACKAGE_RESOLUTION,
+    ...rules,
     bundle: true,
     write: false,
     logLevel: "silent",
@@ -151,13 +170,12 @@ async function findEntry(root: string, ref: PackageRef): Promise<PackageFile> {
             // CDNs also serve files that a package does not export.
             for (const request of [specifier, `./node_modules/${specifier}`]) {
               const { path, sideEffects } = await bundler.resolve(request, from);
-              if (path) found ??= { path, sideEffects, dir: join(root, "node_modules", ref.name) };
+              if (path) found ??= { path, sideEffects };
             }
           });
         },
       },
     ],
   });
-  if (!found) throw new Error(`${label(ref)} has no module at ".${ref.subpath}"`);
   return found;
 }

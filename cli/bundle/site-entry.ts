@@ -7,7 +7,7 @@ import { isModuleFile } from "./compile.ts";
 import { collectDataFiles, type DataFile } from "./data-files.ts";
 import { MANIFEST_FILES, type ManifestData, MODULE_RUNTIME, readManifest } from "./manifest.ts";
 import { ModuleGraph, ourModule, type SiteModule, type Target } from "./module-graph.ts";
-import { blockCandidates, isComponent, listFiles } from "./site-files.ts";
+import { blockCandidates, isComponent, isIsland, listFiles } from "./site-files.ts";
 import { SITE_URL, type SiteSource } from "./site-source.ts";
 
 export const BUILD_INFO = "./build.txt";
@@ -17,6 +17,8 @@ export interface SiteGraph {
   entry: SiteModule;
   /** Sorted, so that the same site gives the same report. */
   modules: SiteModule[];
+  /** The modules under `islands/`. */
+  islands: SiteModule[];
   dataFiles: DataFile[];
 }
 
@@ -31,6 +33,7 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
   );
   const layoutFile = LAYOUTS.find((file) => files.includes(file));
   const layout = layoutFile && graph.add(join(source.dir, layoutFile));
+  const islands = files.filter(isIsland).map((file) => graph.add(join(source.dir, file)));
   const computed = await addComputedImports(source, graph, files);
   await graph.settle();
   const dataFiles = await collectDataFiles(source.dir, files, [...graph.modules.values()]);
@@ -41,9 +44,10 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
     [BUILD_INFO]: { kind: "supplied", name: BUILD_INFO },
     ...(layout && { layout: { kind: "module", module: layout } }),
     ...Object.fromEntries(computed),
+    ...Object.fromEntries(islands.map((module) => [module.origin.url, { kind: "module", module }])),
   };
   const code = [
-    `import { registerModules } from "${MODULE_RUNTIME}";`,
+    `import { outsideRequest, registerModules } from "${MODULE_RUNTIME}";`,
     `import { registerFiles } from "files";`,
     `import manifest from "manifest";`,
     `import build from "${BUILD_INFO}";`,
@@ -51,17 +55,22 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
     `${JSON.stringify(aliasesOf(source))});`,
     `registerFiles({${dataFiles.map(lazyText).join(",\n")}});`,
     `export default { manifest, build: JSON.parse(build),`,
+    `islands: {${islands.map(lazyIsland).join(",\n")}},`,
     layout ? `layout: () => import("layout") };` : "};",
   ].join("\n");
   const entry = graph.addGenerated(join(source.dir, "vitrine-site.gen.js"), code, targets);
   const modules = [...graph.modules.values()].sort((a, b) =>
     a.origin.url < b.origin.url ? -1 : 1,
   );
-  return { entry, modules, dataFiles };
+  return { entry, modules, islands, dataFiles };
 }
 
 function lazyImport(url: string): string {
   return `${JSON.stringify(url)}: () => import(${JSON.stringify(url)})`;
+}
+
+function lazyIsland({ origin: { name, url } }: SiteModule): string {
+  return `${JSON.stringify(name)}: () => outsideRequest(() => import(${JSON.stringify(url)}))`;
 }
 
 function lazyText(data: DataFile): string {

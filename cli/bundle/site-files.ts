@@ -52,6 +52,10 @@ export function blockCandidates(files: string[], siteName: string): ManifestBloc
   });
 }
 
+export function isIsland(file: string): boolean {
+  return isRuntimeCode(file) && file.startsWith("islands/");
+}
+
 export function isComponent(file: string): boolean {
   return isRuntimeCode(file) && file.endsWith("x") && !/^(routes|static)\//.test(file);
 }

@@ -10,7 +10,7 @@ import { type DenoConfig, readDenoConfig } from "./deno-config.ts";
 import { Downloads } from "./downloads.ts";
 import { applyImportMap, applyMappings, asUrl, type Mappings } from "./import-map.ts";
 import { jsrFileUrl } from "./jsr.ts";
-import { NpmPackages } from "./npm-packages.ts";
+import { NpmPackages, type PackageFile } from "./npm-packages.ts";
 import { type PackageRef, packageOf } from "./package-url.ts";
 import { specifierOf } from "./site-files.ts";
 import { type Supplied, suppliedAppFile, suppliedFor, suppliedPackage } from "./supplied.ts";
@@ -26,7 +26,7 @@ export interface SiteOptions {
 
 export type Resolution =
   /** `npm` is set for a package's entry, which is JavaScript. `npm.dir` is the package's folder. */
-  | { kind: "file"; path: string; npm?: { name: string; dir: string; sideEffects: boolean } }
+  | { kind: "file"; path: string; npm?: { name: string } & Omit<PackageFile, "path"> }
   | Supplied
   /** `path` is set when the specifier names a local file. */
   | { kind: "missing"; cause: string; path?: string };

@@ -79,11 +79,11 @@ function fileProblems({ blocks, warnings }: Decofile): Finding[] {
 
 /** A dependency's broken module matters only if the site uses it, and then a render fails too. */
 function buildProblems({ problems }: Build, siteDir: string): Finding[] {
-  return problems.map(({ file, message }) => {
+  return problems.map(({ file, message, isIsland }) => {
     const severity = isFile(join(siteDir, file)) ? "error" : "warning";
     return {
       severity: isOfflineMessage(message) ? "offline" : severity,
-      code: "module_failed",
+      code: isIsland ? "island_failed" : "module_failed",
       message,
       file,
     };

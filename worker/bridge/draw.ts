@@ -7,6 +7,9 @@ import { jsxTemplate } from "preact/jsx-runtime";
 import { renderToString } from "preact-render-to-string";
 import type { Exports } from "../bundled-site.ts";
 import { routeContext } from "./block-context.ts";
+import { countingIdsWith } from "./islands/boundary.ts";
+import { loadIslands } from "./islands/registry.ts";
+import { type IdMask, withIslands } from "./islands/table.ts";
 import type { SiteModule } from "./modules.ts";
 import { errorOf, unwrap } from "./natives.ts";
 import type { Scope } from "./scope.ts";
@@ -47,8 +50,9 @@ function render(scope: Scope, id: string, element: unknown): string {
   const root = h(SectionContext.Provider, { value: new DrawnSection(scope, id) }, element as VNode);
   // `useId` counts from this mask. With the section's id in it, ids stay unique on a page, and the
   // same when the section is fetched again.
-  (root as { __m?: unknown }).__m = [id, 0];
-  return scope.within(0, () => renderToString(root, inherited));
+  const mask: IdMask = [id, 0];
+  const draw = (): string => renderToString(countingIdsWith(mask, root), inherited);
+  return scope.within(0, () => withIslands(scope, mask, draw));
 }
 
 export function drawExport(
@@ -96,7 +100,7 @@ let loadedLayout: Exports | undefined;
 /** `routes/_app.tsx` around a page: an async function of the request, or a plain component. */
 export function layout(scope: Scope, page: object): unknown {
   if (!loadedLayout) {
-    return site.layout?.().then((exports) => {
+    return scope.outliving(Promise.all([site.layout?.(), loadIslands()])).then(([exports]) => {
       loadedLayout = exports;
       return layout(scope, page);
     });

@@ -1,5 +1,6 @@
 import { type Component, type ComponentChildren, Fragment, h } from "preact";
 import { renderToString } from "preact-render-to-string";
+import { ownedBy } from "./islands/owner.ts";
 import type { Scope } from "./scope.ts";
 import { activeCall } from "./site-api.ts";
 
@@ -9,7 +10,7 @@ export function Head(
   { children }: { children?: ComponentChildren },
 ): null {
   const scope = activeCall.getStore()?.scope as Scope | undefined;
-  const html = renderToString(h(Fragment, null, children), this?.context);
+  const html = renderToString(h(Fragment, null, children), ownedBy("head", this?.context));
   scope?.enter((wasm) => wasm.addToHead(scope.id, html));
   return null;
 }

@@ -2,6 +2,7 @@
 
 import site from "vitrine:site";
 import { type Exports, LOAD, type Manifest, type ManifestEntry } from "../bundled-site.ts";
+import { loadIslands } from "./islands/registry.ts";
 import { BUILT_IN_APP } from "./site-api.ts";
 
 export type Middleware = (props: unknown, request: Request, context: object) => unknown;
@@ -21,6 +22,8 @@ interface Listing {
 }
 
 const DEEPEST_DEPENDENCY = 32;
+/** Any other kind of block is markup, or may return some. */
+const NEVER_DRAWN = new Set(["apps", "actions", "matchers"]);
 
 export class SiteModule {
   exports: Exports = {};
@@ -38,6 +41,7 @@ export class SiteModule {
 
   /** What the engine's decisions need to know of its exports. */
   async load(): Promise<object> {
+    if (!NEVER_DRAWN.has(this.kind)) await loadIslands();
     // The entry's own members are an app's replacements for the module's.
     this.exports = { ...(await this.entry[LOAD]?.()), ...this.entry };
     const { cache, defaultVisibility, sticky, cacheable } = this.exports;

@@ -4,6 +4,8 @@ import { activeCall } from "../bridge/site-api.ts";
 import { type Exports, LOAD, type ManifestEntry } from "../bundled-site.ts";
 import { boundRequest } from "./bound-request.ts";
 
+export { unbound } from "./unbound.ts";
+
 type Importers = Record<string, () => Promise<Exports>>;
 
 let modulesByUrl: Importers = {};
@@ -16,7 +18,7 @@ export function registerModules(modules: Importers, importMap: Record<string, st
 }
 
 /** A module outlives the request that loads it, so that request's deadline must not abort it. */
-function outsideRequest(load: () => Promise<Exports>): Promise<Exports> {
+export function outsideRequest(load: () => Promise<Exports>): Promise<Exports> {
   return activeCall.exit(() => boundRequest.exit(load));
 }
 
@@ -66,22 +68,4 @@ export async function importFrom(
   throw new TypeError(
     `cannot import "${specifier}": a computed import finds only modules that were bundled with the site`,
   );
-}
-
-/** Stands for an import that could not be had. It can be passed around, and throws when used. */
-export function unbound(message: string): unknown {
-  const fail = (): never => {
-    throw new Error(message);
-  };
-  class Unbound {}
-  return new Proxy(Unbound, {
-    // `await` looks for `then`, and a subclass's declaration reads `prototype`.
-    get: (_, key) =>
-      key === "then" ? undefined : key === "prototype" ? Unbound.prototype : fail(),
-    apply: fail,
-    construct: fail,
-    has: fail,
-    ownKeys: fail,
-    set: fail,
-  });
 }

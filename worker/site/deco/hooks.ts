@@ -33,7 +33,7 @@ export function useSetEarlyHints(): (hint: string) => void {
   return (hint) => scope?.response.headers.append("link", hint);
 }
 
-/** The engine decides which query parameters a link keeps, and nothing here is hydrated. */
+/** The engine decides which query parameters a link keeps, and when Lazy fetches. */
 function ignoredSetting(): void {}
 
 export {

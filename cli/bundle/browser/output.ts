@@ -1,0 +1,72 @@
+// The files that esbuild made for browsers, under their final names.
+
+import { basename } from "node:path";
+import type { Metafile } from "esbuild";
+import type { Script } from "../../../worker/bundled-site.ts";
+import { withPlainSources } from "../attempts.ts";
+import { type Chunk, reachable, renamer } from "./names.ts";
+
+interface File extends Chunk {
+  /** The input that it is the entry for. */
+  entry: string | undefined;
+  staticImports: string[];
+  sourceMap: string | undefined;
+}
+
+export class Output {
+  readonly #files = new Map<string, File>();
+
+  /** `texts` has esbuild's files by name. */
+  constructor(
+    texts: Map<string, string>,
+    readonly metafile: Metafile,
+  ) {
+    const built = new Map<string, File>();
+    for (const [path, { imports, entryPoint }] of Object.entries(metafile.outputs)) {
+      const name = basename(path);
+      if (!name.endsWith(".js")) continue;
+      const own = imports.filter(({ external }) => !external);
+      built.set(name, {
+        code: texts.get(name) ?? "",
+        sourceMap: texts.get(`${name}.map`),
+        entry: entryPoint,
+        imports: own.map((one) => basename(one.path)),
+        staticImports: own.flatMap((one) =>
+          one.kind === "dynamic-import" ? [] : basename(one.path),
+        ),
+      });
+    }
+    const rename = renamer(built);
+    for (const [name, file] of built) {
+      this.#files.set(rename(name), {
+        ...file,
+        code: rename(file.code),
+        imports: file.imports.map(rename),
+        staticImports: file.staticImports.map(rename),
+      });
+    }
+  }
+
+  scriptOf(input: string): Script {
+    const [name] = [...this.#files].find(([, { entry }]) => entry === input) ?? [];
+    if (!name) throw new Error(`esbuild made no file for ${input}`);
+    const [, ...imports] = reachable([name], (one) => this.#files.get(one)?.staticImports ?? []);
+    return { name, imports };
+  }
+
+  /** The content of all that these scripts may load, by name. */
+  filesFor(scripts: Script[]): Map<string, string> {
+    const starts = scripts.map(({ name }) => name);
+    const contents = new Map<string, string>();
+    for (const name of reachable(starts, (one) => this.#files.get(one)?.imports ?? [])) {
+      const { code, sourceMap } = this.#files.get(name) as File;
+      if (!sourceMap) {
+        contents.set(name, code);
+        continue;
+      }
+      contents.set(name, `${code}//# sourceMappingURL=${name}.map\n`);
+      contents.set(`${name}.map`, withPlainSources(sourceMap));
+    }
+    return contents;
+  }
+}

@@ -1,0 +1,81 @@
+// Buttons, links and forms. Their attributes are read when they are used.
+
+import { navigate, pageOf } from "./history.ts";
+import { isSectionLink, loadPartial } from "./load.ts";
+
+/** Lazy's own attributes say nothing about the fallback inside it. */
+const NOT_AUTOMATIC = ":not([data-partial-on])";
+
+function isEnabled(element: Element): boolean {
+  const value = element.closest(`[f-client-nav]${NOT_AUTOMATIC}`)?.getAttribute("f-client-nav");
+  return value === "" || value === "true";
+}
+
+function urlIn(element: Element | null, attribute: string): URL | undefined {
+  const value = element?.getAttribute(attribute);
+  return value ? new URL(value, document.baseURI) : undefined;
+}
+
+function staysHere(url: URL, target: string | null | undefined): boolean {
+  return url.origin === location.origin && (!target || target === "_self");
+}
+
+export function onClick(event: MouseEvent): void {
+  const clicked = event.target as Element;
+  const link = clicked.closest?.("a[href]");
+  if (link instanceof HTMLAnchorElement && isEnabled(link) && followLink(link, event)) return;
+
+  const trigger = clicked.closest?.(`[f-partial]${NOT_AUTOMATIC}:not(form,a[href])`);
+  if (!trigger || !isEnabled(trigger)) return;
+  const { form, type } = trigger as HTMLButtonElement;
+  const url = urlIn(trigger, "f-partial");
+  // A button that submits is its form's to handle.
+  if (url && !(form && type === "submit")) loadPartial(url, { trigger }).catch(console.error);
+}
+
+function followLink(link: HTMLAnchorElement, event: MouseEvent): boolean {
+  const { button, ctrlKey, metaKey, altKey, shiftKey, defaultPrevented } = event;
+  if (button || ctrlKey || metaKey || altKey || shiftKey || defaultPrevented) return false;
+  if (link.origin !== location.origin || link.hasAttribute("download")) return false;
+  const url = new URL(link.href);
+  const isJump = link.href.includes("#") && pageOf(url) === pageOf(location);
+  if (isJump || !staysHere(url, link.target)) return false;
+  event.preventDefault();
+  void navigate(url, urlIn(link, "f-partial") ?? url, { trigger: link }).then((isShown) => {
+    if (!isShown) return;
+    const anchor = document.getElementById(url.hash.slice(1));
+    if (anchor) anchor.scrollIntoView();
+    else scrollTo({ left: 0, top: 0, behavior: "instant" });
+  });
+  return true;
+}
+
+export function onSubmit(event: SubmitEvent): void {
+  const { submitter } = event;
+  const form = event.target as HTMLFormElement;
+  // Attributes, since a field named `action` or `method` hides the form's property.
+  const setting = (name: string): string | null =>
+    submitter?.getAttribute(`form${name}`) ?? form.getAttribute(name);
+  const method = setting("method")?.toLowerCase();
+  const url =
+    urlIn(submitter, "f-partial") ??
+    urlIn(submitter, "formaction") ??
+    urlIn(form, "f-partial") ??
+    urlIn(form, "action") ??
+    new URL(location.href);
+  if (event.defaultPrevented || method === "dialog" || !staysHere(url, setting("target"))) return;
+  if (!isEnabled(submitter?.hasAttribute("f-partial") ? submitter : form)) return;
+  if (submitter && !isEnabled(submitter)) return;
+  event.preventDefault();
+
+  const fields = new FormData(form, submitter);
+  const load = { trigger: form, ...(method === "post" && { method, body: fields }) };
+  if (!load.body) {
+    for (const name of fields.keys()) url.searchParams.delete(name);
+    for (const [name, value] of fields)
+      url.searchParams.append(name, (value as File).name ?? value);
+  }
+  // A section's link is no address to show.
+  if (isSectionLink(url)) loadPartial(url, load).catch(console.error);
+  else void navigate(url, url, load);
+}

@@ -1,0 +1,26 @@
+// Starts what markup needs when it arrives after the page has loaded.
+
+import { isElement } from "./nodes.ts";
+
+declare global {
+  var htmx: { process(element: Element): void } | undefined;
+}
+
+/** A script that was parsed apart from the page never runs, but its copy does. */
+export function runnable(script: Element): HTMLScriptElement {
+  const copy = document.createElement("script");
+  copy.async = false;
+  for (const attribute of script.attributes) copy.setAttributeNode(attribute.cloneNode() as Attr);
+  copy.text = script.textContent ?? "";
+  return copy;
+}
+
+/** As in Fresh, scripts with a `src` run and inline ones do not. */
+export function activate(nodes: Node[]): void {
+  for (const element of nodes.filter(isElement)) {
+    globalThis.htmx?.process(element);
+    for (const one of [element, ...element.querySelectorAll("script")]) {
+      if (one.matches("script[src]")) one.replaceWith(runnable(one));
+    }
+  }
+}
