@@ -7,7 +7,7 @@ import { findAbsence, type SuppliedExports } from "./exports.ts";
 import { MODULE_RUNTIME } from "./manifest.ts";
 import { CLIENT_NAV, type SiteModule, type Target } from "./module-graph.ts";
 import type { Binding, ImportStatement } from "./module-syntax.ts";
-import { BROWSER_TEST } from "./window-tests.ts";
+import { BROWSER_TEST } from "./platform-tests.ts";
 
 export interface LinkContext {
   platform: "worker" | "browser";
@@ -38,6 +38,9 @@ interface Fault {
 const IMPORT = "$$load";
 const IMPORT_META = "$importMeta";
 const RUNTIME = "$$runtime";
+
+/** In a browser's bundle, the name that stands for the global `Deno`, and its module's specifier. */
+export const DENO = "$$Deno";
 
 const quote = JSON.stringify;
 
@@ -80,6 +83,11 @@ export function link(module: SiteModule, context: LinkContext): Linked {
     for (const range of compiled.windowTests) edits.push({ ...range, text: BROWSER_TEST });
   }
   if (prelude.length > 0) prelude.unshift(`import * as ${RUNTIME} from ${quote(MODULE_RUNTIME)};`);
+  if (module.targets.has(DENO)) {
+    prelude.push(`import * as ${DENO} from ${quote(DENO)};`);
+    for (const range of compiled.denoTests)
+      edits.push({ ...range, text: "typeof globalThis.Deno" });
+  }
   if (module.targets.has(CLIENT_NAV)) prelude.push(`import ${quote(CLIENT_NAV)};`);
   // A file with no import or export is still an ES module.
   const code = `${prelude.join("")}export {};\n${applyEdits(compiled.code, edits)}`;

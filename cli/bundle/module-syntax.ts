@@ -2,7 +2,7 @@
 
 import type * as ast from "acorn";
 import { simple } from "acorn-walk";
-import { findWindowTests } from "./window-tests.ts";
+import { DENO_TEST, findTests, WINDOW_TEST } from "./platform-tests.ts";
 
 export interface Binding {
   /** The other module's export, or `*` for its namespace. */
@@ -39,6 +39,7 @@ export interface ModuleSyntax {
   /** The constants that it gives to `import.meta.resolve`. */
   metaResolved: string[];
   windowTests: { start: number; end: number }[];
+  denoTests: { start: number; end: number }[];
 }
 
 export function scanModule(program: ast.Program, code: string): ModuleSyntax {
@@ -48,7 +49,8 @@ export function scanModule(program: ast.Program, code: string): ModuleSyntax {
     dynamicImports: [],
     metaRanges: [],
     metaResolved: [],
-    windowTests: findWindowTests(program, code),
+    windowTests: findTests(WINDOW_TEST, program, code),
+    denoTests: findTests(DENO_TEST, program, code),
   };
   if (!/\bimport[(.]/.test(code)) return syntax;
   simple(program, {

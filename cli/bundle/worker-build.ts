@@ -9,9 +9,9 @@ import { untilItBuilds, withoutCachePaths, withPlainSources } from "./attempts.t
 import { external, graphPlugin, inGraph, type LinkedGraph, throwing } from "./graph-plugin.ts";
 import type { BundleOptions } from "./index.ts";
 import { PACKAGE_RESOLUTION } from "./npm-packages.ts";
+import { withBrowserTests } from "./platform-tests.ts";
 import type { SiteGraph } from "./site-entry.ts";
 import type { SiteSource } from "./site-source.ts";
-import { withBrowserTests } from "./window-tests.ts";
 
 /** Importing any other would stop the Worker from starting. */
 const CLOUDFLARE_MODULES = /^cloudflare:(workers|sockets|email|workflows|node)$/;

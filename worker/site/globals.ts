@@ -18,7 +18,7 @@ function addEventListener(
 
 Object.assign(globalThis, {
   Deno,
-  // As on Deno 1, with the `location` that deco adds. See cli/bundle/window-tests.ts.
+  // As on Deno 1, with the `location` that deco adds. See cli/bundle/platform-tests.ts.
   window: globalThis,
   location: {},
   // Deno has no `caches.default`. Older apps that see one choose an image engine that fails here.

@@ -3,8 +3,9 @@
 
 import { SERVER_EXPORTS } from "../../../worker/bundled-site.ts";
 import { generated } from "../compile.ts";
+import { DENO } from "../link.ts";
 import { MODULE_RUNTIME } from "../manifest.ts";
-import { CLIENT_NAV, ourModule, type SiteModule, type Target } from "../module-graph.ts";
+import { ourModule, type SiteModule, type Target } from "../module-graph.ts";
 import type { SiteGraph } from "../site-entry.ts";
 import { standInPath } from "./stand-ins.ts";
 
@@ -31,6 +32,9 @@ export function browserGraph(site: SiteGraph): BrowserGraph {
     for (const [specifier, target] of module.targets) {
       copy.targets.set(specifier, forBrowsers(specifier, target, copyOf));
     }
+    if (/\bDeno\b/.test(module.compiled?.code ?? "")) {
+      copy.targets.set(DENO, { kind: "supplied", name: "Deno", path: standInPath("deno.ts") });
+    }
     return copy;
   };
 
@@ -54,9 +58,6 @@ function forBrowsers(
   copyOf: (module: SiteModule) => SiteModule,
 ): Target {
   if (specifier === MODULE_RUNTIME) return ourModule("unbound.ts");
-  if (specifier === CLIENT_NAV) {
-    return { kind: "supplied", name: CLIENT_NAV, path: standInPath("client-nav.ts") };
-  }
   if (target.kind === "module") return { kind: "module", module: copyOf(target.module) };
   if (target.kind === "file" && target.npm) {
     const path = target.npm.browserPath;

@@ -12,6 +12,7 @@ import {
   graphPlugin,
   type LinkedGraph,
 } from "../graph-plugin.ts";
+import { DENO } from "../link.ts";
 import type { SiteModule } from "../module-graph.ts";
 import { BROWSER_RESOLUTION } from "../npm-packages.ts";
 import type { SiteGraph } from "../site-entry.ts";
@@ -19,7 +20,7 @@ import type { SiteSource } from "../site-source.ts";
 import { type BrowserGraph, browserGraph } from "./graph.ts";
 import { reachable } from "./names.ts";
 import { Output } from "./output.ts";
-import { ownPlatformModule, platformModule, standInPath, standInPlugin } from "./stand-ins.ts";
+import { ownPlatformModule, platformModule, standInPlugin } from "./stand-ins.ts";
 
 const RUNTIME = "worker/browser/islands/main.ts";
 const PARTIALS = "worker/browser/partials/main.ts";
@@ -53,7 +54,7 @@ export function buildForBrowsers(
     }
     const runtime = output.scriptOf(RUNTIME);
     const signals = graph.signals && output.scriptOf(inputOf(graph.signals));
-    const partials = output.scriptOf(PARTIALS);
+    const partials = output.scriptHolding(PARTIALS);
     const used = [runtime, partials, signals ?? [], Object.values(islands)].flat();
     return {
       files: output.filesFor(used),
@@ -89,9 +90,10 @@ async function runEsbuild(graph: BrowserGraph, linked: LinkedGraph, dev: boolean
     target: "es2022",
     legalComments: "eof",
     sourcemap: dev && "external",
-    inject: [standInPath("deno.ts")],
-    // CDNs give packages these, and no variable of the server's is ever among them.
     define: {
+      Deno: DENO,
+      // CDNs give packages these. No variable of the server's is ever among them.
+      "process.env": "{}",
       "process.env.NODE_ENV": dev ? '"development"' : '"production"',
       global: "globalThis",
     },

@@ -9,6 +9,8 @@ import { type Chunk, reachable, renamer } from "./names.ts";
 interface File extends Chunk {
   /** The input that it is the entry for. */
   entry: string | undefined;
+  /** The inputs whose code it holds. */
+  inputs: string[];
   staticImports: string[];
   sourceMap: string | undefined;
 }
@@ -22,7 +24,7 @@ export class Output {
     readonly metafile: Metafile,
   ) {
     const built = new Map<string, File>();
-    for (const [path, { imports, entryPoint }] of Object.entries(metafile.outputs)) {
+    for (const [path, { imports, inputs, entryPoint }] of Object.entries(metafile.outputs)) {
       const name = basename(path);
       if (!name.endsWith(".js")) continue;
       const own = imports.filter(({ external }) => !external);
@@ -30,6 +32,7 @@ export class Output {
         code: texts.get(name) ?? "",
         sourceMap: texts.get(`${name}.map`),
         entry: entryPoint,
+        inputs: Object.keys(inputs),
         imports: own.map((one) => basename(one.path)),
         staticImports: own.flatMap((one) =>
           one.kind === "dynamic-import" ? [] : basename(one.path),
@@ -47,8 +50,18 @@ export class Output {
     }
   }
 
+  /** The file that has an entry's exports. */
   scriptOf(input: string): Script {
-    const [name] = [...this.#files].find(([, { entry }]) => entry === input) ?? [];
+    return this.#find(input, ({ entry }) => entry === input);
+  }
+
+  /** The file that has a module's code. If others share it, the entry's own only imports this. */
+  scriptHolding(input: string): Script {
+    return this.#find(input, ({ inputs }) => inputs.includes(input));
+  }
+
+  #find(input: string, isIt: (file: File) => boolean): Script {
+    const [name] = [...this.#files].find(([, file]) => isIt(file)) ?? [];
     if (!name) throw new Error(`esbuild made no file for ${input}`);
     const [, ...imports] = reachable([name], (one) => this.#files.get(one)?.staticImports ?? []);
     return { name, imports };

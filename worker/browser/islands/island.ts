@@ -1,7 +1,6 @@
 // One island on the page, from loading its code to its removal.
 
 import { type ComponentChildren, type ComponentType, h } from "preact";
-import { runtime } from "../../bridge/site-api.ts";
 import {
   ISLAND_FAILED,
   type IslandFailure,
@@ -39,7 +38,7 @@ export class Island {
     this.#latest = sent;
     try {
       // `asset()` needs it, perhaps as the module loads.
-      runtime.buildId = table.build;
+      globalThis.vitrineBuild = table.build;
       const [module, signals] = await Promise.all([
         loadScript(record.script),
         table.signals ? loadScript(table.signals) : undefined,

@@ -1,5 +1,7 @@
 // Brings each island on the page alive, whenever it arrives, and ends those that leave.
 
+// An island may draw the page's first trigger.
+import "../partials/main.ts";
 import { remove } from "../nodes.ts";
 import { islandOf, type Span } from "../spans.ts";
 import { rescan, scriptUrl, watchPage } from "../watch.ts";

@@ -1,26 +1,17 @@
-// What modules read of `Deno` as they load. The bundler puts these in place of each member, and
-// there is no global, so that `typeof Deno` still tells a browser from a server.
+// What modules read of `Deno` as they load. No variable of the server's is in it. It is not a
+// global, so that libraries still tell a browser from a server.
 
-const env = {
+export const env = {
   get: (): undefined => undefined,
   has: (): boolean => false,
   toObject: (): object => ({}),
 };
-const args: string[] = [];
-const build = { os: "linux" };
-const version = {};
-const errors = {};
-const noColor = true;
-const cwd = (): string => "/";
-const inspect = (value: unknown): string => String(value);
 
-export {
-  args as "Deno.args",
-  build as "Deno.build",
-  cwd as "Deno.cwd",
-  env as "Deno.env",
-  errors as "Deno.errors",
-  inspect as "Deno.inspect",
-  noColor as "Deno.noColor",
-  version as "Deno.version",
-};
+export const args: string[] = [];
+export const build = { os: "linux" };
+export const version = {};
+export const noColor = true;
+export const cwd = (): string => "/";
+export const inspect = String;
+
+export { errors } from "../../site/deno-errors.ts";

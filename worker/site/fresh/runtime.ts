@@ -2,12 +2,21 @@
 
 import type { ComponentChildren } from "preact";
 import { jsxTemplate } from "preact/jsx-runtime";
+import { runtime } from "../../bridge/site-api.ts";
 import { closing, opening, type PartialMode } from "../../markers.ts";
+import { versioned, versionedSrcSet } from "./assets.ts";
 
 export { Head } from "../../bridge/head.ts";
-export { asset, assetSrcSet } from "./asset.ts";
 
 export const IS_BROWSER = false;
+
+export function asset(path: string): string {
+  return versioned(path, runtime.buildId);
+}
+
+export function assetSrcSet(srcset: string): string {
+  return versionedSrcSet(srcset, runtime.buildId);
+}
 
 interface PartialProps {
   name: string;

@@ -7,14 +7,18 @@ import { simple } from "acorn-walk";
 
 export const BROWSER_TEST = "typeof globalThis.document";
 
-const WINDOW_TEST = /\btypeof (globalThis\.)?window(?![\w$.[?])/g;
+export const WINDOW_TEST = /\btypeof (globalThis\.)?window(?![\w$.[?])/g;
 
-/** Where compiled code asks `typeof window`. */
-export function findWindowTests(
+/** In a browser, `Deno` is a stand-in that these tests must not see. */
+export const DENO_TEST = /\btypeof Deno(?![\w$.[?])/g;
+
+/** Where compiled code makes one of these tests. */
+export function findTests(
+  test: RegExp,
   program: ast.Program,
   code: string,
 ): { start: number; end: number }[] {
-  const lengths = new Map([...code.matchAll(WINDOW_TEST)].map((one) => [one.index, one[0].length]));
+  const lengths = new Map([...code.matchAll(test)].map((one) => [one.index, one[0].length]));
   const tests: { start: number; end: number }[] = [];
   if (lengths.size === 0) return tests;
   simple(program, {

@@ -1,0 +1,16 @@
+// `asset` and `assetSrcSet`, which have to give the same URL on the server and in the browser.
+
+/** Adds the build's id to the path of a static file, so that it can be cached for good. */
+export function versioned(path: string, buildId: string): string {
+  if (!path.startsWith("/") || path.startsWith("//")) return path;
+  const url = new URL(path, "https://site.invalid");
+  if (!url.searchParams.has("__frsh_c")) url.searchParams.set("__frsh_c", buildId);
+  return `${url.pathname}${url.search}${url.hash}`;
+}
+
+export function versionedSrcSet(srcset: string, buildId: string): string {
+  return srcset.replace(
+    /(^|,\s+)(\/\S*[^\s,])/g,
+    (_, before, path) => before + versioned(path, buildId),
+  );
+}
