@@ -26,7 +26,10 @@ const SUITES: Record<string, () => Promise<boolean>> = {
 
 async function node(...args: string[]): Promise<boolean> {
   // Runners find their packages from the working directory.
-  const [status] = await once(spawn(process.execPath, args, { stdio: "inherit", cwd: root }), "exit");
+  const [status] = await once(
+    spawn(process.execPath, args, { stdio: "inherit", cwd: root }),
+    "exit",
+  );
   return status === 0;
 }
 

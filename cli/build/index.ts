@@ -48,8 +48,8 @@ export async function buildSite(options: BuildOptions): Promise<Build> {
   const out = await OutputFolder.open(outDir);
   const publicFiles = listPublicFiles(site.dir, compiled.stylesheet);
   const files = await addPublicFiles(out, publicFiles);
-  for (const [name, content] of compiled.browser.files) {
-    const asset = await addAsset(out, content);
+  for (const [name, { code }] of compiled.browser.files) {
+    const asset = await addAsset(out, code);
     files[SCRIPTS_PATH + name] = { asset, type: contentTypeOf(name), immutable: true };
   }
   const info: BuildInfo = {

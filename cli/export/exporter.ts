@@ -19,6 +19,7 @@ import {
   savedRedirects,
 } from "./redirects.ts";
 import { ExportReport } from "./report.ts";
+import { scriptsFor } from "./scripts.ts";
 import type { StaticPage } from "./static-page.ts";
 
 const PAGES_AT_ONCE = 6;
@@ -63,6 +64,9 @@ export class Exporter {
     for (const path of this.builtInFiles) {
       const file = publicFiles.get(path === HTMX_FILE ? HTMX_PATH : path);
       if (file) await this.copy(path, file);
+    }
+    for (const [path, { code }] of scriptsFor([...this.builtInFiles], this.server.build.browser)) {
+      if (await this.write(path, path.slice(1), code)) this.report.files += 1;
     }
     await this.writeRedirects(ownRedirects ? await readText(ownRedirects) : "");
     if (!this.out.has("sitemap.xml")) {
@@ -131,7 +135,12 @@ export class Exporter {
     this.redirects.delete(path);
     this.pages.set(path, page);
     this.report.pages += 1;
-    for (const [file] of html.matchAll(/\/_vitrine\/[\w@./-]+/g)) this.builtInFiles.add(file);
+    const files = html.match(/\/_vitrine\/[\w@./-]+/g) ?? [];
+    for (const file of files) this.builtInFiles.add(file);
+    const scripts = [...scriptsFor(files, this.server.build.browser).values()];
+    if (scripts.some(({ code }) => code.includes("/live/invoke"))) {
+      this.report.limit("an island may call /live/invoke", path);
+    }
     for (const limit of page.limits) this.report.limit(limit, path);
     for (const failure of page.failures) this.report.failure(failure, path);
   }

@@ -5,10 +5,11 @@ import { join } from "node:path";
 import { after, before, test } from "node:test";
 import type { Browser } from "playwright-core";
 import { vitrine } from "../support/command.ts";
+import { eventually } from "../support/eventually.ts";
 import { buildOnce, type RunningBuild, startBuild } from "../support/prebuilt.ts";
 import { tempFolder } from "../support/temp-site.ts";
 import { type FileServer, serveFolder } from "./file-server.ts";
-import { launchBrowser, openPage, SHOP } from "./support.ts";
+import { expectText, launchBrowser, openPage, SHOP } from "./support.ts";
 
 /** Tall enough that lazy sections and images load with no scrolling. */
 const viewport = { width: 1280, height: 3000 };
@@ -51,6 +52,19 @@ for (const path of ["/", "/products", "/products/vase", "/workshop", "/questions
     assert.fail(`The screenshots differ: see ${prefix}.*.png`);
   });
 }
+
+test("the example's island works, live and exported", async (t) => {
+  for (const { url } of [live, exported]) {
+    const page = await openPage(t, browser, `${url}/products/vase`);
+    const price = page.locator(".product strong");
+    const one = Number((await price.textContent())?.slice(1));
+    await eventually(async () => {
+      await page.getByRole("button", { name: "Set of 4" }).click();
+      assert.equal(await price.textContent(), `$${(one * 4).toFixed(2)}`);
+    });
+    await expectText(page.locator("[aria-pressed=true]"), "Set of 4");
+  }
+});
 
 test("the export keeps the redirect", async (t) => {
   const page = await openPage(t, browser, "about:blank");

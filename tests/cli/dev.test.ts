@@ -18,6 +18,8 @@ describe("a running dev server", () => {
       "sections/Throws.tsx": THROWING_SECTION,
       "sections/Env.tsx": `export default () => <p>{Deno.env.get("ONE")} {Deno.env.get("TWO")}</p>`,
       "static/tailwind.css": "p{color:red}",
+      "islands/Word.tsx": `export default () => <p>first word</p>`,
+      "sections/Word.tsx": `export { default } from "../islands/Word.tsx"`,
       ".env": "\uFEFFONE=from-file\r\nTWO=from-file\r\n",
     },
     { Top: text("first"), Old: text("old") },
@@ -76,6 +78,16 @@ describe("a running dev server", () => {
     assert.match(await preview("FromApi"), /kept/);
     writeFiles(site, { "static/tailwind.css": "p{color:blue}" });
     await eventually(async () => assert.match(await getText(`${server.url}/styles.css`), /blue/));
+  });
+
+  test("builds an island again when it is saved", async () => {
+    const script = async (): Promise<string> => {
+      const html = await preview("site/sections/Word.tsx");
+      return getText(server.url + /\/_vitrine\/js\/Word-\w+\.js/.exec(html)?.[0]);
+    };
+    assert.match(await script(), /first word/);
+    writeFiles(site, { "islands/Word.tsx": `export default () => <p>second word</p>` });
+    await eventually(async () => assert.match(await script(), /second word/));
   });
 
   test("keeps serving through a failed rebuild", async () => {

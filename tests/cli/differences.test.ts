@@ -93,10 +93,10 @@ test("href cannot change the origin that a loader sees", async () => {
   assert.ok(html.includes(`<p>${server.url}/sale?a=1</p>`), html);
 });
 
-test("a Fresh site's lazy sections use htmx, and no script comes from elsewhere", async () => {
+test("a Fresh site's lazy sections are partials, and no script comes from elsewhere", async () => {
   const html = await getText(`${server.url}/`);
-  assert.match(html, /hx-get="\/deco\/render\?[^"]*__at=/);
-  assert.match(html, /<script[^>]* src="\/_vitrine\/npm\/htmx/);
+  assert.match(html, /f-partial="\/deco\/render\?[^"]*__at=/);
+  assert.match(html, /<script[^>]* src="\/_vitrine\/js\//);
   assert.doesNotMatch(html, /<script[^>]* src="http/);
 });
 

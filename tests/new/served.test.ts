@@ -55,6 +55,7 @@ test("a new site serves its page, and all that the page asks for, by itself", as
   const assets = [...html.matchAll(/<(?:script|link)\b[^>]*(?:src|href)="([^"]+)"/g)];
   assert.match(assets.join(), /site\.css/);
   assert.match(assets.join(), /htmx\.org/);
+  assert.match(assets.join(), /_vitrine\/js\/Clap-/);
   for (const [, path = ""] of assets) {
     assert.match(path, /^\/[^/]/);
     await getText(server.url + path);

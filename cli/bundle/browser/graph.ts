@@ -93,8 +93,10 @@ function entry(name: string, code: string, source: Target): SiteModule {
 /** The copy that the site's own code imports, or else an app. */
 function signalLibrary({ modules }: SiteGraph): Target | undefined {
   const own = modules.filter(({ origin }) => origin.kind === "site");
-  const targets = [...own, ...modules].flatMap((module) => [...module.targets.values()]);
-  return SIGNAL_PACKAGES.flatMap((name) =>
-    targets.filter((target) => target.kind === "file" && target.npm?.name === name),
-  )[0];
+  const imports = [...own, ...modules].flatMap(({ targets }) => [...targets]);
+  const isOf = (name: string, [specifier, target]: [string, Target]): boolean =>
+    target.kind === "file"
+      ? target.npm?.name === name
+      : target.kind === "module" && specifier === name;
+  return SIGNAL_PACKAGES.flatMap((name) => imports.filter((one) => isOf(name, one)))[0]?.[1];
 }

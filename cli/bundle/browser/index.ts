@@ -4,6 +4,7 @@ import { basename, parse, resolve } from "node:path";
 import { build, type Metafile, type Plugin } from "esbuild";
 import type { BrowserScripts, Script } from "../../../worker/bundled-site.ts";
 import { packageRoot } from "../../paths.ts";
+import { reachable } from "../../reachable.ts";
 import { untilItBuilds } from "../attempts.ts";
 import {
   BROKEN_NAMESPACE,
@@ -18,7 +19,7 @@ import { BROWSER_RESOLUTION } from "../npm-packages.ts";
 import type { SiteGraph } from "../site-entry.ts";
 import type { SiteSource } from "../site-source.ts";
 import { type BrowserGraph, browserGraph } from "./graph.ts";
-import { reachable } from "./names.ts";
+import type { Chunk } from "./names.ts";
 import { Output } from "./output.ts";
 import { ownPlatformModule, platformModule, standInPlugin } from "./stand-ins.ts";
 
@@ -26,8 +27,8 @@ const RUNTIME = "worker/browser/islands/main.ts";
 const PARTIALS = "worker/browser/partials/main.ts";
 
 export interface BrowserBundle {
-  /** Their content, by name. `dev` adds source maps. */
-  files: Map<string, string>;
+  /** By name. `dev` adds source maps. */
+  files: Map<string, Chunk>;
   scripts: BrowserScripts;
   partials: Script;
 }

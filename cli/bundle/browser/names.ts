@@ -2,6 +2,7 @@
 // paths of the sources, which differ between machines, so each deploy would empty browsers' caches.
 
 import { contentHash } from "../../hash.ts";
+import { reachable } from "../../reachable.ts";
 
 /** As long as esbuild's hash, so that source maps hold. */
 const HASH_LENGTH = 8;
@@ -42,11 +43,4 @@ function hashIn(name: string): string {
 /** Lower case only, since an export may land on a file system that ignores case. */
 function shortened(hex: string): string {
   return BigInt(`0x${hex}`).toString(36).slice(-HASH_LENGTH);
-}
-
-/** The starts, and all that they lead to, in a fixed order. */
-export function reachable<Item>(starts: Item[], next: (item: Item) => Item[]): Set<Item> {
-  const reached = new Set(starts);
-  for (const item of reached) for (const further of next(item)) reached.add(further);
-  return reached;
 }

@@ -3,8 +3,9 @@
 import { basename } from "node:path";
 import type { Metafile } from "esbuild";
 import type { Script } from "../../../worker/bundled-site.ts";
+import { reachable } from "../../reachable.ts";
 import { withPlainSources } from "../attempts.ts";
-import { type Chunk, reachable, renamer } from "./names.ts";
+import { type Chunk, renamer } from "./names.ts";
 
 interface File extends Chunk {
   /** The input that it is the entry for. */
@@ -67,18 +68,18 @@ export class Output {
     return { name, imports };
   }
 
-  /** The content of all that these scripts may load, by name. */
-  filesFor(scripts: Script[]): Map<string, string> {
+  /** All that these scripts may load, by name. */
+  filesFor(scripts: Script[]): Map<string, Chunk> {
     const starts = scripts.map(({ name }) => name);
-    const contents = new Map<string, string>();
+    const contents = new Map<string, Chunk>();
     for (const name of reachable(starts, (one) => this.#files.get(one)?.imports ?? [])) {
-      const { code, sourceMap } = this.#files.get(name) as File;
+      const { code, imports, sourceMap } = this.#files.get(name) as File;
       if (!sourceMap) {
-        contents.set(name, code);
+        contents.set(name, { code, imports });
         continue;
       }
-      contents.set(name, `${code}//# sourceMappingURL=${name}.map\n`);
-      contents.set(`${name}.map`, withPlainSources(sourceMap));
+      contents.set(name, { code: `${code}//# sourceMappingURL=${name}.map\n`, imports });
+      contents.set(`${name}.map`, { code: withPlainSources(sourceMap), imports: [] });
     }
     return contents;
   }

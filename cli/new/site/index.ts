@@ -1,7 +1,7 @@
 import type { Files } from "../files.ts";
 import { writeManifest } from "../manifest.ts";
 import { json, markdownText } from "../source-text.ts";
-import { STARTER_SECTIONS } from "./sections.ts";
+import { STARTER_ISLANDS, STARTER_SECTIONS } from "./sections.ts";
 import { STARTER_CSS } from "./stylesheet.ts";
 
 // `apps/` is left out of the import map: Vitrine supplies the parts used here, so nothing is fetched.
@@ -74,6 +74,7 @@ export function siteTemplate(name: string): Files {
     "static/site.css": STARTER_CSS,
     "static/favicon.svg": FAVICON,
     ...STARTER_SECTIONS,
+    ...STARTER_ISLANDS,
     ...Object.fromEntries(blocks),
   };
 }
@@ -113,6 +114,7 @@ function savedBlocks(name: string): Record<string, object> {
         },
         { __resolveType: "site/sections/Features.tsx", features: FEATURES },
         { __resolveType: "site/sections/Counter.tsx", count: 0 },
+        { __resolveType: "site/sections/Applause.tsx" },
         { __resolveType: "Footer" },
       ],
     },
@@ -133,6 +135,7 @@ vitrine deploy
 | Path | Holds |
 | --- | --- |
 | \`sections/\` | Components. Their props' types make the editor's forms |
+| \`islands/\` | Components that also run in the browser |
 | \`.deco/blocks/\` | Pages, saved sections and settings |
 | \`static/\` | Files served as they are, such as \`site.css\` |
 | \`routes/_app.tsx\` | What wraps every page |

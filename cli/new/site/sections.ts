@@ -96,6 +96,27 @@ export default function Counter({ title = "Rendered on the server", count = 0 }:
   );
 }
 `,
+  "sections/Applause.tsx": `import Clap from "../islands/Clap.tsx";
+
+export interface Props {
+  title?: string;
+}
+
+/**
+ * @title Applause
+ * @description Its button is an island, so a click asks nothing of the server
+ */
+export default function Applause({ title = "Alive in the browser" }: Props) {
+  return (
+    <div class="frame">
+      <div class="card counter">
+        <h2>{title}</h2>
+        <Clap label="Clap" />
+      </div>
+    </div>
+  );
+}
+`,
   "sections/Footer.tsx": `export interface Props {
   text: string;
 }
@@ -103,6 +124,21 @@ export default function Counter({ title = "Rendered on the server", count = 0 }:
 /** @title Footer */
 export default function Footer({ text }: Props) {
   return <footer class="frame footer">{text}</footer>;
+}
+`,
+};
+
+export const STARTER_ISLANDS: Files = {
+  "islands/Clap.tsx": `import { useState } from "preact/hooks";
+
+/** A component under islands/ is drawn by the server, and then runs in the browser too. */
+export default function Clap({ label }: { label: string }) {
+  const [claps, setClaps] = useState(0);
+  return (
+    <button type="button" class="button" onClick={() => setClaps(claps + 1)}>
+      {label}{claps > 0 && \` × \${claps}\`}
+    </button>
+  );
 }
 `,
 };

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import type { Product } from "../data/products.ts";
+import SetPicker from "../islands/SetPicker.tsx";
 
 export interface Props {
   product: Product | null;
@@ -25,7 +26,7 @@ export default function ProductDetails({ product, notes = [] }: Props): JSX.Elem
         <p class="kicker">For the {product.category}</p>
         <h1>{product.name}</h1>
         <p class="muted">{product.description}</p>
-        <strong>${product.offers.lowPrice.toFixed(2)}</strong>
+        <SetPicker price={product.offers.lowPrice} />
         <ul>
           {notes.map((note) => (
             <li key={note}>{note}</li>

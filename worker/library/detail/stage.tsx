@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { Failure, Rendered } from "../../client/index.ts";
 import { Frame } from "../frame/frame.tsx";
+import { useIslandFailures } from "../frame/island-failures.ts";
 import { FailureReport } from "../shell/failure.tsx";
 import { Notice } from "../shell/notice.tsx";
 import type { Entry } from "../state/entries.ts";
@@ -17,6 +18,7 @@ const TOAST_MS = 4000;
 
 export function Stage({ entry, result, path, width }: Props): JSX.Element {
   const [refusedUrl, setRefusedUrl] = useState<string>();
+  const [islandFailures, onIslandFailure] = useIslandFailures(result?.html);
   useEffect(() => {
     const timer = setTimeout(() => setRefusedUrl(undefined), TOAST_MS);
     return () => clearTimeout(timer);
@@ -24,7 +26,7 @@ export function Stage({ entry, result, path, width }: Props): JSX.Element {
 
   return (
     <div class="stage">
-      <Failures failures={result?.errors ?? []} />
+      <Failures failures={[...(result?.errors ?? []), ...islandFailures]} />
       <div class="canvas">
         {result ? (
           <div class="device" style={{ maxWidth: width }}>
@@ -34,6 +36,7 @@ export function Stage({ entry, result, path, width }: Props): JSX.Element {
               title={`Preview of ${entry.title}`}
               width={width}
               onLeave={setRefusedUrl}
+              onIslandFailure={onIslandFailure}
             />
           </div>
         ) : hasPreview(entry) ? (

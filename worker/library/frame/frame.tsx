@@ -37,6 +37,7 @@ export function Frame(props: Props): JSX.Element {
       isThumbnail,
       onLeave: (url, isClicked) => events.current.onLeave?.(url, isClicked),
       onIdleClick: () => events.current.onIdleClick?.(),
+      onIslandFailure: (failure) => events.current.onIslandFailure?.(failure),
       onShow: (inner) => followContent(inner, setContent),
     });
     void swapper.current.show({ html, path });

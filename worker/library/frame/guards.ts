@@ -1,6 +1,8 @@
 // Keeps a preview's scripts from acting on the library around it. This is manners, not security:
 // the site's scripts have the library's origin wherever they run.
 
+import { ISLAND_FAILED, type IslandFailure } from "../../markers.ts";
+
 type FrameWindow = Window & typeof globalThis & { navigation?: EventTarget };
 
 export interface FrameEvents {
@@ -8,6 +10,7 @@ export interface FrameEvents {
   onLeave?(url: string, isClicked: boolean): void;
   /** A click that meant nothing to the preview. */
   onIdleClick?(): void;
+  onIslandFailure?(failure: IslandFailure): void;
 }
 
 const CONTROLS = "button,input,select,textarea,label,summary,[hx-get],[hx-post],[onclick]";
@@ -17,6 +20,9 @@ export function guard(frame: HTMLIFrameElement, events: FrameEvents): void {
   const view = frame.contentWindow as FrameWindow;
   keepInPlace(view, events);
   keepFocusOutside(view, frame);
+  view.addEventListener(ISLAND_FAILED, (event) =>
+    events.onIslandFailure?.((event as CustomEvent<IslandFailure>).detail),
+  );
   // A site's service worker would come to serve the library too.
   const workers = view.navigator.serviceWorker;
   if (workers) workers.register = () => new Promise(() => {});

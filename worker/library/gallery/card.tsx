@@ -1,6 +1,7 @@
 import type { JSX, RefObject } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { Frame } from "../frame/frame.tsx";
+import { useIslandFailures } from "../frame/island-failures.ts";
 import { FailureReport } from "../shell/failure.tsx";
 import { resultOf, setOnScreen } from "../state/cards.ts";
 import type { Entry } from "../state/entries.ts";
@@ -18,7 +19,8 @@ export function Card({ entry }: { entry: Entry }): JSX.Element {
   const element = useRef<HTMLElement>(null);
   const isNear = useNearScreen(element, entry.name);
   const result = resultOf(entry.name).value;
-  const errors = result?.errors ?? [];
+  const [islandFailures, onIslandFailure] = useIslandFailures(result?.html);
+  const errors = [...(result?.errors ?? []), ...islandFailures];
   // A failure that the network would cure must not hide one that it would not.
   const failure = errors.find(({ offline }) => !offline) ?? errors[0];
   const failedState = failure?.offline ? "offline" : "broken";
@@ -37,6 +39,7 @@ export function Card({ entry }: { entry: Entry }): JSX.Element {
             isThumbnail
             onLeave={(_, isClicked) => isClicked && open()}
             onIdleClick={open}
+            onIslandFailure={onIslandFailure}
           />
         )}
         {failure && (
