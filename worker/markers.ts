@@ -10,7 +10,7 @@ export const ISLAND_FAILED = "vitrine:island-failed";
 export interface IslandFailure {
   /** Such as `islands/Cart.tsx`. */
   file: string;
-  message: string;
+  error: unknown;
 }
 
 export interface IslandMarker {
@@ -63,7 +63,7 @@ export interface IslandTable {
 /** What the opening comment of each kind holds. A table has no closing one. */
 export interface Markers {
   island: IslandMarker;
-  children: null;
+  children: object;
   partial: PartialMarker;
   table: IslandTable;
 }

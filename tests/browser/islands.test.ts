@@ -212,7 +212,7 @@ describe("identity", () => {
     await expectText(page.locator("tbody > tr, .block, .id"), "row|row|true|true|true");
     assert.ok(await page.$eval("circle", (circle) => circle instanceof SVGCircleElement));
     const html = await getText(`${server.url}/Shapes`);
-    const sent = [...html.matchAll(/class="id" id="(.+?)"/g)].map(([, id]) => id);
+    const sent = [...html.matchAll(/<p [^>]*\bid="(.+?)"/g)].map(([, id]) => id);
     assert.equal(new Set(sent).size, 2);
     assert.deepEqual(await page.$$eval(".id", (all) => all.map(({ id }) => id)), sent);
   });

@@ -1,6 +1,6 @@
 // Starts what markup needs when it arrives after the page has loaded.
 
-import { isElement } from "./nodes.ts";
+import { matches } from "./nodes.ts";
 
 declare global {
   var htmx: { process(element: Element): void } | undefined;
@@ -10,17 +10,21 @@ declare global {
 export function runnable(script: Element): HTMLScriptElement {
   const copy = document.createElement("script");
   copy.async = false;
-  for (const attribute of script.attributes) copy.setAttributeNode(attribute.cloneNode() as Attr);
-  copy.text = script.textContent ?? "";
+  for (const { name, value } of script.attributes) copy.setAttribute(name, value);
+  copy.textContent = script.textContent;
   return copy;
 }
 
 /** As in Fresh, scripts with a `src` run and inline ones do not. */
 export function activate(nodes: Node[]): void {
-  for (const element of nodes.filter(isElement)) {
-    globalThis.htmx?.process(element);
-    for (const one of [element, ...element.querySelectorAll("script")]) {
-      if (one.matches("script[src]")) one.replaceWith(runnable(one));
+  for (const node of nodes) {
+    for (const one of [node, ...((node as Element).querySelectorAll?.("script") ?? [])]) {
+      if (matches(one, "script[src]")) one.replaceWith(runnable(one));
     }
   }
+}
+
+/** htmx skips the elements that it knows already. */
+export function wireHtmx(): void {
+  globalThis.htmx?.process(document.body);
 }

@@ -11,14 +11,14 @@ import { type Bounds, follows, nodesOf } from "./nodes.ts";
 
 /** What arrived together. Islands share values within it, and never with another. */
 export interface Reply {
-  tables: Map<string, IslandTable>;
+  tables: Record<string, IslandTable>;
   /** Props that have been read, by their identity. */
-  values: Map<string, unknown>;
+  values: Record<string, unknown>;
 }
 
 export interface Span extends Bounds {
   kind: string;
-  marker: Partial<IslandMarker & PartialMarker> | null;
+  marker: Partial<IslandMarker & PartialMarker>;
   reply: Reply;
   /** The nearest span around it. */
   outer?: Span;
@@ -34,72 +34,83 @@ export interface Span extends Bounds {
 export const spans = new WeakMap<Node, Span>();
 
 /** The JSX keys of islands, and of the elements around them. */
-export const keys = new WeakMap<Node, string>();
+export const keys = new WeakMap<Node, string | undefined>();
 
-const readTables = new WeakSet<Node>();
+const SHOW_COMMENT = 128;
 
 export function newReply(tables?: Reply["tables"]): Reply {
-  return { tables: new Map(tables), values: new Map() };
+  return { tables: { ...tables }, values: {} };
 }
 
 /** Undefined for a span that is no island, or whose table did not come with it. */
 export function islandOf({ marker, reply }: Span): [IslandRecord, IslandTable] | undefined {
-  const table = reply.tables.get(marker?.table as string);
-  const record = table?.islands[marker?.index as number];
+  const table = reply.tables[marker.table as string];
+  const record = table?.islands[marker.index as number];
   return table && record && [record, table];
 }
 
 /** All the spans below `root`, in order. Those not met before are taken as part of `reply`. */
 export function findSpans(root: Node, reply: Reply): Span[] {
-  const walker = document.createTreeWalker(root, NodeFilter.SHOW_COMMENT);
+  const walker = document.createTreeWalker(root, SHOW_COMMENT);
   const found: Span[] = [];
   const added: Span[] = [];
-  const open: Span[] = [];
+  let outer: Span | undefined;
   while (walker.nextNode()) {
-    const comment = walker.currentNode as Comment;
-    if (readTables.has(comment)) continue;
-    const [, isClosing, kind, json = ""] = MARKER.exec(comment.data) ?? [];
-    const outer = open.at(-1);
-    if (isClosing) {
-      if (outer && outer.kind === kind) outer.end = comment;
-      if (outer?.kind === kind) open.pop();
-    } else if (kind === "table") {
-      readTables.add(comment);
-      const table: IslandTable = JSON.parse(json);
-      reply.tables.set(table.name, table);
-    } else if (kind) {
-      let span = spans.get(comment);
+    const start = walker.currentNode as Comment;
+    const [, isClosing, kind, json] = MARKER.exec(start.data) ?? [];
+    if (isClosing && outer) {
+      outer.end = start;
+      outer = outer.outer;
+    } else if (kind && json) {
+      let span = spans.get(start);
       if (!span) {
-        span = { kind, marker: JSON.parse(json), start: comment, end: comment, reply, slots: [] };
-        spans.set(comment, span);
+        span = { kind, marker: JSON.parse(json), start, end: start, reply, slots: [] };
+        spans.set(start, span);
         added.push(span);
-        if (kind === "children") open.findLast((one) => one.kind === "island")?.slots.push(span);
       }
       span.outer = outer;
       found.push(span);
-      open.push(span);
+      if (kind !== "table") outer = span;
     }
   }
   for (const span of added) {
     reunite(span);
     noteKeys(span);
+    if (span.kind === "table") addTable(span.marker as IslandTable, reply);
+    if (span.kind === "children") addSlot(span);
   }
   return found;
 }
 
+function addTable(table: IslandTable, reply: Reply): void {
+  reply.tables[table.name] = table;
+  // The page may have had no island so far, or be older than the last deploy.
+  void import(scriptUrl(table.runtime));
+}
+
+/** Only a file beside this one can be named. */
+export function scriptUrl(name: string): string {
+  return new URL(encodeURIComponent(name), import.meta.url).href;
+}
+
+function addSlot(slot: Span): void {
+  let { outer } = slot;
+  while (outer && outer.kind !== "island") outer = outer.outer;
+  outer?.slots.push(slot);
+}
+
 /** The parser parts a pair when it ends a `<p>` early or adds a `<tbody>`. */
-function reunite({ start, end }: Span): void {
+function reunite(span: Span): void {
+  const { start, end } = span;
   if (start.parentNode === end.parentNode) return;
-  const strays = nodesOf({ start, end });
-  const holder = strays.findIndex((node) => node.contains(end));
-  const first = [...(end.parentNode as Node).childNodes].find((node) => follows(node, start));
-  first?.before(...(holder < 0 ? strays : strays.slice(0, holder)));
+  const strays = nodesOf(span).filter((node) => !node.contains(end) && follows(end, node));
+  [...(end.parentNode as Node).childNodes].find((node) => follows(node, start))?.before(...strays);
 }
 
 function noteKeys({ start, marker }: Span): void {
-  let node: Node | null = start;
-  for (const key of marker?.keys ?? []) {
-    if (node && key) keys.set(node, key);
-    node = node?.parentNode ?? null;
+  let node: Node = start;
+  for (const key of marker.keys ?? []) {
+    if (key) keys.set(node, key);
+    node = node.parentNode ?? node;
   }
 }

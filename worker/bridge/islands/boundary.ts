@@ -95,7 +95,7 @@ function Slot(
   if (ownerIn(this.context) === "head") return children;
   drawn.children = true;
   return [
-    jsxTemplate([opening("children", null)]),
+    jsxTemplate([opening("children", {})]),
     serverMarkup(table, children),
     jsxTemplate([closing("children")]),
   ];

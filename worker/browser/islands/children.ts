@@ -2,12 +2,14 @@
 // sections, scripts and other islands among them work as they do anywhere else.
 
 import { Component } from "preact";
-import { morphContent } from "../morph.ts";
-import { nodesOf, parseWithin, place, remove } from "../nodes.ts";
-import { activate } from "../scripts.ts";
+import { morph } from "../morph.ts";
+import { nodesOf, place, remove } from "../nodes.ts";
+import { activate, wireHtmx } from "../scripts.ts";
 import { findSpans, type Reply, type Span } from "../spans.ts";
+import { watchPage } from "../watch.ts";
+import { parseBeside } from "./html.ts";
 
-export interface Markup {
+interface Markup {
   /** With its markers. */
   html: string;
   reply: Reply;
@@ -17,12 +19,19 @@ export interface Markup {
 
 const shown = new Set<Children>();
 
-/** Preact knows only the two empty texts, so when it moves them the children have to follow. */
-export function keepChildrenInPlace(): void {
-  for (const children of shown) children.moveIntoPlace();
+// Preact knows only the two empty texts, so when it moves them the children have to follow.
+watchPage(() => shown.forEach(moveIntoPlace));
+
+function moveIntoPlace({ base, span }: Children): void {
+  const { parentNode, nextSibling } = base as Node;
+  if (parentNode && nextSibling !== span.start) place(nodesOf(span), parentNode, nextSibling);
 }
 
-export class Children extends Component<{ markup: Markup }> {
+function parse({ base, props }: Children): Span {
+  return findSpans(parseBeside(base as Node, props.html), props.reply)[0] as Span;
+}
+
+export class Children extends Component<Markup> {
   declare span: Span;
 
   render(): string[] {
@@ -30,33 +39,23 @@ export class Children extends Component<{ markup: Markup }> {
   }
 
   componentDidMount(): void {
-    const spare = this.props.markup.spare.shift();
-    this.span = spare ?? this.parse();
+    const spare = this.props.spare.shift();
+    this.span = spare ?? parse(this);
     this.span.context = this.context;
     shown.add(this);
-    this.moveIntoPlace();
-    if (!spare) activate(nodesOf(this.span));
+    moveIntoPlace(this);
+    if (spare) return;
+    activate(nodesOf(this.span));
+    wireHtmx();
   }
 
-  componentDidUpdate(earlier: { markup: Markup }): void {
-    if (earlier.markup === this.props.markup) return;
-    morphContent(this.span, this.parse());
-    globalThis.htmx?.process(this.span.end.parentNode as Element);
+  componentDidUpdate({ reply }: Markup): void {
+    if (reply === this.props.reply) return;
+    morph(this.span.start, parse(this).start);
+    wireHtmx();
   }
 
   componentWillUnmount(): void {
     if (shown.delete(this)) remove(nodesOf(this.span));
-  }
-
-  moveIntoPlace(): void {
-    const { parentNode, nextSibling } = this.base as Node;
-    if (parentNode && nextSibling !== this.span.start) {
-      place(nodesOf(this.span), parentNode, nextSibling);
-    }
-  }
-
-  parse(): Span {
-    const { html, reply } = this.props.markup;
-    return findSpans(parseWithin(this.base?.parentNode as Element, html), reply)[0] as Span;
   }
 }

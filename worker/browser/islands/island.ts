@@ -1,112 +1,92 @@
 // One island on the page, from loading its code to its removal.
 
-import { type ComponentChildren, type ComponentType, h } from "preact";
+import { type ComponentType, h } from "preact";
 import {
   ISLAND_FAILED,
   type IslandFailure,
   type IslandRecord,
   type IslandTable,
 } from "../../markers.ts";
-import { contentOf, htmlOf, keepingFocus, nodesOf, parseWithin, place, remove } from "../nodes.ts";
-import { findSpans, islandOf, type Span } from "../spans.ts";
-import { loadScript } from "../watch.ts";
-import { Children, type Markup } from "./children.ts";
-import { type CreateSignal, readProps } from "./props.ts";
-import { createRoot } from "./root.ts";
+import { contentOf, keepingFocus, nodesOf, place, remove } from "../nodes.ts";
+import { findSpans, islandOf, type Span, scriptUrl } from "../spans.ts";
+import { Children } from "./children.ts";
+import { htmlOf, parseBeside } from "./html.ts";
+import { readProps } from "./props.ts";
+import { createRoot, type Root } from "./root.ts";
 
 /** An appended section repeats the ids of the one before it, and its islands must not. */
 const idPrefixes = new Set<string>();
 
-export class Island {
-  isLoading = true;
-  /** The last that the server sent for it. */
-  #latest: Span;
-  #serverHtml = "";
-  #idMask: [prefix: string, count: number] | undefined;
-  #render: ((content: ComponentChildren) => void) | undefined;
+/**
+ * Brings an island alive, and returns the function that ends it. If it fails, it keeps the server's
+ * markup. `onSettled` is called either way.
+ */
+export function startIsland(
+  span: Span,
+  context: object | undefined,
+  onSettled: () => void,
+): () => void {
+  let [{ file, ids }] = islandOf(span) as [IslandRecord, IslandTable];
+  while (idPrefixes.has(ids)) ids += "_";
+  idPrefixes.add(ids);
+  const idMask = [ids, 0];
+  /** The last that the server sent for it, until it ends. */
+  let latest: Span | undefined;
+  let serverHtml: string;
+  let render: Root | undefined;
 
-  constructor(
-    private readonly span: Span,
-    private readonly context: object | undefined,
-  ) {
-    this.#latest = span;
-  }
-
-  /** Never rejects: an island that fails keeps the server's markup. */
-  async show(sent: Span): Promise<void> {
+  async function show(sent: Span): Promise<void> {
     const [record, table] = islandOf(sent) as [IslandRecord, IslandTable];
-    this.#latest = sent;
-    try {
-      // `asset()` needs it, perhaps as the module loads.
-      globalThis.vitrineBuild = table.build;
-      const [module, signals] = await Promise.all([
-        loadScript(record.script),
-        table.signals ? loadScript(table.signals) : undefined,
-      ]);
-      if (this.#latest !== sent || !this.span.start.isConnected) return;
-      const props = readProps(record.props, table, sent.reply, signals?.signal as CreateSignal);
-      keepingFocus(() => this.#draw(module[record.export] as ComponentType, props, record));
-    } catch (error) {
-      report(error, record);
-    } finally {
-      this.isLoading = false;
-    }
+    latest = sent;
+    // `asset()` needs it, perhaps as the module loads.
+    globalThis.vitrineBuild = table.build;
+    const module = await import(scriptUrl(record.script));
+    const signals = table.signals && (await import(scriptUrl(table.signals)));
+    if (latest !== sent) return;
+    const props = readProps(record.props, table, sent.reply, signals?.signal);
+    keepingFocus(() => draw(module[record.export], props, record, sent));
   }
 
-  #draw(component: ComponentType, props: object, record: IslandRecord): void {
-    const { span, context } = this;
-    const { slots, reply } = this.#latest;
-    this.#serverHtml = htmlOf(contentOf(this.#latest));
+  function draw(component: ComponentType, props: object, record: IslandRecord, sent: Span): void {
+    const { slots: spare, reply } = sent;
+    serverHtml = htmlOf(contentOf(sent));
     // Kept on the record, for an island that a script takes off the page and puts back.
-    if (slots[0]) record.children = htmlOf(nodesOf(slots[0]));
-    const spare = slots.splice(0).filter(() => !this.#render);
+    if (spare[0]) record.children = htmlOf(nodesOf(spare[0]));
+    if (render) spare.length = 0;
     // Out of Preact's sight, or it would take them for the island's own markup.
-    for (const slot of spare) place(nodesOf(slot), document.body, null);
-    const markup: Markup = { html: record.children as string, reply, spare };
-    const given = record.children ? { ...props, children: h(Children, { markup }) } : props;
+    place(spare.flatMap(nodesOf), document.body, null);
+    const html = record.children as string;
+    const children = html ? [h(Children, { html, reply, spare })] : [];
 
-    this.#idMask ??= [unusedPrefix(record.ids), 0];
-    this.#render ??= createRoot(span, {
-      context,
-      onError: (error, isFatal) => {
-        report(error, record);
-        if (isFatal) queueMicrotask(() => this.#restoreServerMarkup());
-      },
-    });
-    span.update = (newer) => this.show(newer);
+    span.update = (newer) => show(newer).catch(onError);
+    render ??= createRoot(span, { context, onError });
     // `useId` counts with the nearest mask above it.
-    this.#render(Object.assign(h(component, given), { __m: this.#idMask }));
-    for (const slot of spare.splice(0)) remove(nodesOf(slot));
+    render(Object.assign(h(component, props, ...children), { __m: idMask }));
+    remove(spare.splice(0).flatMap(nodesOf));
   }
 
-  #restoreServerMarkup(): void {
-    const { end } = this.span;
-    this.unmount();
-    if (!end.parentElement) return;
-    remove(contentOf(this.span));
-    const holder = parseWithin(end.parentElement, this.#serverHtml);
-    findSpans(holder, this.#latest.reply);
-    end.before(...holder.childNodes);
+  function onError(error: unknown, isFatal?: boolean): void {
+    dispatchEvent(new CustomEvent<IslandFailure>(ISLAND_FAILED, { detail: { file, error } }));
+    reportError(error);
+    // Preact is still at work on it.
+    if (isFatal) queueMicrotask(restoreServerMarkup);
   }
 
-  unmount(): void {
-    this.#render?.(null);
-    this.span.update = undefined;
-    idPrefixes.delete(this.#idMask?.[0] as string);
-    // Whatever is still loading is no longer the latest.
-    this.#latest = { ...this.#latest };
+  function restoreServerMarkup(): void {
+    if (!latest) return;
+    const holder = parseBeside(span.end, serverHtml);
+    findSpans(holder, latest.reply);
+    end();
+    remove(contentOf(span));
+    span.end.before(...holder.childNodes);
   }
-}
 
-function unusedPrefix(wanted: string): string {
-  let prefix = wanted;
-  for (let copy = 1; idPrefixes.has(prefix); copy++) prefix = `${wanted}c${copy}`;
-  idPrefixes.add(prefix);
-  return prefix;
-}
+  function end(): void {
+    if (latest) idPrefixes.delete(ids);
+    latest = span.update = undefined;
+    render?.(null);
+  }
 
-function report(error: unknown, { file }: IslandRecord): void {
-  const detail: IslandFailure = { file, message: String((error as Error)?.message ?? error) };
-  dispatchEvent(new CustomEvent(ISLAND_FAILED, { detail }));
-  reportError(error);
+  show(span).catch(onError).then(onSettled);
+  return end;
 }

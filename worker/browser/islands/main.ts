@@ -3,12 +3,13 @@
 // An island may draw the page's first trigger.
 import "../partials/main.ts";
 import { remove } from "../nodes.ts";
-import { islandOf, type Span } from "../spans.ts";
-import { rescan, scriptUrl, watchPage } from "../watch.ts";
-import { keepChildrenInPlace } from "./children.ts";
-import { Island } from "./island.ts";
+import { islandOf, type Span, scriptUrl } from "../spans.ts";
+import { pageSpans, watchPage } from "../watch.ts";
+import { startIsland } from "./island.ts";
 
-const islands = new Map<Span, Island>();
+/** The function that ends each island. */
+const started = new Map<Span, () => void>();
+const loading = new Set<Span>();
 
 function start(span: Span): void {
   const [record, table] = islandOf(span) ?? [];
@@ -17,23 +18,23 @@ function start(span: Span): void {
   let context: object | undefined;
   for (let { outer } = span; outer; outer = outer.outer) {
     // It has to see the context of the island around it.
-    if (islands.get(outer)?.isLoading) return;
+    if (loading.has(outer)) return;
     context ??= outer.context;
   }
-  const island = new Island(span, context);
-  islands.set(span, island);
-  const shown = island.show(span);
-  if (record?.children) void shown.then(rescan);
+  loading.add(span);
+  started.set(
+    span,
+    startIsland(span, context, () => loading.delete(span) && record?.children && update()),
+  );
 }
 
-watchPage((spans) => {
-  keepChildrenInPlace();
-  for (const [span, island] of islands) {
-    if (span.start.isConnected) continue;
-    islands.delete(span);
-    island.unmount();
+function update(): void {
+  for (const [span, end] of started) {
+    if (!span.start.isConnected && started.delete(span)) end();
   }
-  for (const span of spans) if (!islands.has(span)) start(span);
+  for (const span of pageSpans()) if (!started.has(span)) start(span);
   // They have done their work, and would count as children of their sections.
-  remove([...document.querySelectorAll("script[data-islands]")]);
-});
+  remove(document.querySelectorAll("script[data-islands]"));
+}
+
+watchPage(update);

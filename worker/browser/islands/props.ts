@@ -16,27 +16,22 @@ export function readProps(
     const [index] = member;
     if (typeof index === "string") return BigInt(index);
     const identity = table.shared[index] ?? identityOf(table.name, index);
-    if (!values.has(identity)) create(table.entries[index] as Entry, identity);
-    return values.get(identity);
-  };
+    if (identity in values) return values[identity];
 
-  /** Each value is known before its members are read, so that a cycle finds it. */
-  const create = (entry: Entry, identity: string): void => {
-    if (Array.isArray(entry) && entry[0] === "bytes") {
-      values.set(
-        identity,
-        Uint8Array.from(atob(entry[1]), (character) => character.charCodeAt(0)),
-      );
-    } else if (Array.isArray(entry) && entry[0] === "signal") {
-      const created = signal();
-      values.set(identity, created);
-      created.value = read(entry[1]);
-    } else {
-      const copy = (Array.isArray(entry) ? [...entry[1]] : { ...entry }) as Record<string, unknown>;
-      values.set(identity, copy);
-      for (const key of Object.keys(copy)) copy[key] = read(copy[key] as Member);
-    }
+    const entry = table.entries[index] as Entry;
+    const [kind, content] = Array.isArray(entry) ? entry : [];
+    let value: object = { ...entry };
+    if (kind === "list") value = [...(content as Member[])];
+    if (kind === "signal") value = signal();
+    if (kind === "bytes")
+      value = Uint8Array.from(atob(content as string), (one) => one.charCodeAt(0));
+    // It is known before its members are read, so that a cycle finds it.
+    values[identity] = value;
+    const members = value as Record<string, unknown>;
+    if (kind === "signal") members.value = read(content as Member);
+    else if (kind !== "bytes")
+      for (const key in members) members[key] = read(members[key] as Member);
+    return value;
   };
-
   return read(props) as object;
 }

@@ -44,20 +44,20 @@ class Tail extends Component<{ end: ChildNode }> {
   }
 }
 
-/** Returns a function that renders its argument over the server's markup or, with null, unmounts. */
-export function createRoot(bounds: Bounds, props: Props): (content: ComponentChildren) => void {
-  const { start, end } = bounds;
+/** Renders its argument over the server's markup or, given null, unmounts. */
+export type Root = (content: ComponentChildren) => void;
+
+export function createRoot(bounds: Bounds, props: Props): Root {
+  const { end } = bounds;
   const childNodes = contentOf(bounds);
   const parent = end.parentNode as Element;
   const container = {
-    nodeType: 1,
-    namespaceURI: parent.localName === "foreignObject" ? null : parent.namespaceURI,
+    namespaceURI: parent.matches("foreignObject") ? null : parent.namespaceURI,
     childNodes,
     firstChild: childNodes[0],
     insertBefore(node: Node, before: Node | null): Node | undefined {
       // Preact steps over comments, and so past the end.
-      const isInside =
-        before?.parentNode === end.parentNode && follows(before, start) && follows(end, before);
+      const isInside = before?.parentNode === end.parentNode && follows(end, before);
       return end.parentNode?.insertBefore(node, isInside ? before : end);
     },
   } as unknown as ContainerNode;

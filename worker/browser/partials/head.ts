@@ -1,34 +1,23 @@
 // Merges a reply's head into the page's.
 
-import { runnable } from "../scripts.ts";
+import { runnable, wireHtmx } from "../scripts.ts";
 
-/** A later reply changes these. */
-const DESCRIPTIONS = "meta[name],meta[property],link[rel=canonical]";
-/** A later reply can only add to these. */
-const RESOURCES = "link[rel=stylesheet],link[rel=modulepreload],style";
+const MERGED = "meta[name],meta[property],style,link[rel=stylesheet],link[rel=modulepreload]";
 
 function subjectOf(element: Element): string | null {
-  return element.getAttribute("name") ?? element.getAttribute("property");
-}
-
-function sourceOf(element: Element): string | null {
-  return element.getAttribute("href") ?? element.textContent;
+  const { name, href, textContent } = element as HTMLAnchorElement;
+  return element.getAttribute("property") || name || href || textContent;
 }
 
 export function mergeHead({ head, title }: Document): void {
   if (title) document.title = title;
-
-  const described = [...document.head.querySelectorAll(DESCRIPTIONS)];
-  for (const element of head.querySelectorAll(DESCRIPTIONS)) {
-    const index = described.findIndex((old) => subjectOf(old) === subjectOf(element));
-    const [old] = index < 0 ? [] : described.splice(index, 1);
+  const olds = new Set(document.head.querySelectorAll(MERGED));
+  for (const element of head.querySelectorAll(MERGED)) {
+    // Each stands for one only, since there may be several of `og:image`.
+    const old = [...olds].find((one) => subjectOf(one) === subjectOf(element));
     if (!old) document.head.append(element);
-    else if (!old.isEqualNode(element)) old.replaceWith(element);
-  }
-
-  const loaded = new Set([...document.head.querySelectorAll(RESOURCES)].map(sourceOf));
-  for (const element of head.querySelectorAll(RESOURCES)) {
-    if (!loaded.has(sourceOf(element))) document.head.append(element);
+    else if (olds.delete(old) && old.matches("meta") && !old.isEqualNode(element))
+      old.replaceWith(element);
   }
   addHtmx(head);
 }
@@ -40,7 +29,7 @@ function addHtmx(head: Element): void {
     if (!/\/htmx\.org|"hx-ext"/.test(script.outerHTML)) continue;
     const copy = runnable(script);
     // htmx starts by itself only if it loads before the page is parsed, or after it is complete.
-    copy.onload = () => globalThis.htmx?.process(document.body);
+    copy.onload = wireHtmx;
     document.head.append(copy);
   }
 }

@@ -10,7 +10,7 @@ interface Visited {
 let shownPage = pageOf(location);
 let navigations = 0;
 
-export function pageOf({ pathname, search }: URL | Location): string {
+export function pageOf({ pathname, search }: Pick<URL, "pathname" | "search">): string {
   return pathname + search;
 }
 
@@ -31,7 +31,7 @@ async function show(source: URL, load: Load): Promise<boolean> {
     const { redirected, url } = await loadPartial(source, { ...load, isWanted });
     if (redirected && isWanted()) {
       const final = new URL(url);
-      if (final.searchParams.has(PARTIAL_QUERY)) final.searchParams.delete(PARTIAL_QUERY);
+      final.searchParams.delete(PARTIAL_QUERY);
       history.replaceState(history.state, "", final);
       shownPage = pageOf(final);
     }

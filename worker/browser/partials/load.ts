@@ -1,9 +1,10 @@
 // Fetches a partial and applies it.
 
-import { keepingFocus, parseDocument, silenceNoscripts } from "../nodes.ts";
+import { keepingFocus, parseDocument } from "../nodes.ts";
+import { wireHtmx } from "../scripts.ts";
 import { findSpans, newReply } from "../spans.ts";
 import { mergeHead } from "./head.ts";
-import { SECTION, updateRegions } from "./regions.ts";
+import { updateRegions } from "./regions.ts";
 
 export const PARTIAL_QUERY = "fresh-partial";
 
@@ -24,34 +25,29 @@ export async function loadPartial(address: URL, load: Load): Promise<Response> {
   const turn = ++turns;
   const url = new URL(address);
   const isSection = isSectionLink(url);
-  if (!url.searchParams.has(PARTIAL_QUERY))
-    url.search += `${url.search && "&"}${PARTIAL_QUERY}=true`;
+  url.searchParams.set(PARTIAL_QUERY, "true");
   // With this the server names a redirect, where `fetch` would follow it, or fail on another host.
-  const headers: HeadersInit = isSection ? { "hx-request": "true" } : {};
-  const response = await fetch(url, { ...load, headers });
+  const response = await fetch(url, {
+    ...load,
+    headers: isSection ? { "hx-request": "true" } : {},
+  });
   const redirect = response.headers.get("hx-redirect");
-  const isHtml = response.headers.get("content-type")?.startsWith("text/html");
-  const reply = parseDocument(isHtml ? await response.text() : "");
+  const html = await response.text();
   if (load.isWanted?.() === false) return response;
   if (redirect) {
-    location.assign(redirect);
-    return response;
+    location.href = redirect;
+  } else if (
+    /html/.test(response.headers.get("content-type") ?? "") &&
+    /data-manifest-key|v:partial/.test(html)
+  ) {
+    const reply = parseDocument(html);
+    const mode = url.searchParams.get("partialMode");
+    findSpans(reply, newReply());
+    mergeHead(reply);
+    keepingFocus(() => updateRegions(reply.body.childNodes, { ...load, mode, turn, isSection }));
+    wireHtmx();
+  } else {
+    throw new Error(`No partial at ${url}`);
   }
-
-  silenceNoscripts(reply);
-  const hasPartial = findSpans(reply, newReply()).some(({ kind }) => kind === "partial");
-  if (!hasPartial && !reply.querySelector(SECTION)) {
-    throw new Error(`${url.pathname} answered ${response.status}, with no partial`);
-  }
-  mergeHead(reply);
-  const update = {
-    mode: url.searchParams.get("partialMode"),
-    turn,
-    trigger: load.trigger,
-    isSection,
-  };
-  keepingFocus(() => updateRegions([...reply.body.childNodes], update));
-  // An element that stayed may have new attributes for it.
-  globalThis.htmx?.process(document.body);
   return response;
 }

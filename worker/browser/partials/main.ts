@@ -5,7 +5,7 @@ import { armTriggers } from "./automatic.ts";
 import { onClick, onSubmit } from "./triggers.ts";
 
 // A reply from a later deploy can bring a second copy of this script, and one click is one fetch.
-const STARTED = Symbol.for("vitrine.partials");
+const STARTED = "vitrinePartials";
 
 if (!(STARTED in document)) {
   Object.assign(document, { [STARTED]: true });

@@ -1,11 +1,12 @@
 // Updates the page with each section and `<Partial>` of a reply.
 
 import { morph, unitsOf } from "../morph.ts";
-import { contentOf, isElement, remove } from "../nodes.ts";
+import { contentOf, matches, remove } from "../nodes.ts";
 import { activate } from "../scripts.ts";
-import { findSpans, newReply, type Span, spans } from "../spans.ts";
+import { type Span, spans } from "../spans.ts";
+import { pageSpans } from "../watch.ts";
 
-export const SECTION = "section[data-manifest-key]";
+const SECTION = "[data-manifest-key]";
 
 export interface Update {
   /** For sections. A `<Partial>` has its own. */
@@ -25,16 +26,16 @@ export function updateRegions(nodes: Iterable<ChildNode>, update: Update): void 
     const span = spans.get(unit);
     const isDone = span
       ? updatePartial(span, update)
-      : isElement(unit) && unit.matches(SECTION) && updateSection(unit, update);
-    if (!isDone) updateRegions(span ? contentOf(span) : [...unit.childNodes], update);
+      : matches(unit, SECTION) && updateSection(unit, update);
+    if (!isDone) updateRegions(span ? contentOf(span) : unit.childNodes, update);
   }
 }
 
 function updatePartial(newer: Span, update: Update): boolean {
-  const { name, mode } = newer.marker ?? {};
+  const { name, mode } = newer.marker;
   // A layout's `<Partial>` around the page comes with one section in it, in place of them all.
   if (newer.kind !== "partial" || update.isSection) return false;
-  const span = findSpans(document, newReply()).find(({ marker }) => marker?.name === name);
+  const span = pageSpans().find(({ marker }) => marker.name === name);
   if (!span) return false;
   const nodes = contentOf(newer);
   if (mode === "append") span.end.before(...nodes);
@@ -60,11 +61,12 @@ function updateSection(newer: Element, update: Update): boolean {
 
 function findTarget(newer: Element, { trigger, isSection }: Update): Element | null | undefined {
   const byId = `${SECTION}[id="${CSS.escape(newer.id)}"]`;
-  const found = trigger?.closest(byId) ?? document.querySelector(byId);
-  if (found || !isSection) return found;
   // A section that is not saved, as in a preview, comes back under another id.
-  const key = CSS.escape(newer.getAttribute("data-manifest-key") ?? "");
-  return trigger?.closest(`[data-manifest-key="${key}"]`) ?? trigger?.closest(SECTION);
+  return (
+    trigger?.closest(byId) ??
+    document.querySelector(byId) ??
+    (isSection ? trigger?.closest(SECTION) : null)
+  );
 }
 
 function replace(old: ChildNode, newer: ChildNode, others: Element[], { turn }: Update): true {

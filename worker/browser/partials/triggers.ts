@@ -13,17 +13,17 @@ function isEnabled(element: Element): boolean {
 
 function urlIn(element: Element | null, attribute: string): URL | undefined {
   const value = element?.getAttribute(attribute);
-  return value ? new URL(value, document.baseURI) : undefined;
+  return value ? new URL(value, location.href) : undefined;
 }
 
-function staysHere(url: URL, target: string | null | undefined): boolean {
+function staysHere(url: { origin: string }, target: string | null | undefined): boolean {
   return url.origin === location.origin && (!target || target === "_self");
 }
 
 export function onClick(event: MouseEvent): void {
   const clicked = event.target as Element;
-  const link = clicked.closest?.("a[href]");
-  if (link instanceof HTMLAnchorElement && isEnabled(link) && followLink(link, event)) return;
+  const link = clicked.closest?.<HTMLAnchorElement>("a[href]");
+  if (link && isEnabled(link) && followLink(link, event)) return;
 
   const trigger = clicked.closest?.(`[f-partial]${NOT_AUTOMATIC}:not(form,a[href])`);
   if (!trigger || !isEnabled(trigger)) return;
@@ -36,10 +36,9 @@ export function onClick(event: MouseEvent): void {
 function followLink(link: HTMLAnchorElement, event: MouseEvent): boolean {
   const { button, ctrlKey, metaKey, altKey, shiftKey, defaultPrevented } = event;
   if (button || ctrlKey || metaKey || altKey || shiftKey || defaultPrevented) return false;
-  if (link.origin !== location.origin || link.hasAttribute("download")) return false;
+  const isJump = /#/.test(link.href) && pageOf(link) === pageOf(location);
+  if (isJump || !staysHere(link, link.target) || link.matches("[download]")) return false;
   const url = new URL(link.href);
-  const isJump = link.href.includes("#") && pageOf(url) === pageOf(location);
-  if (isJump || !staysHere(url, link.target)) return false;
   event.preventDefault();
   void navigate(url, urlIn(link, "f-partial") ?? url, { trigger: link }).then((isShown) => {
     if (!isShown) return;
@@ -64,8 +63,7 @@ export function onSubmit(event: SubmitEvent): void {
     urlIn(form, "action") ??
     new URL(location.href);
   if (event.defaultPrevented || method === "dialog" || !staysHere(url, setting("target"))) return;
-  if (!isEnabled(submitter?.hasAttribute("f-partial") ? submitter : form)) return;
-  if (submitter && !isEnabled(submitter)) return;
+  if (!isEnabled(submitter ?? form)) return;
   event.preventDefault();
 
   const fields = new FormData(form, submitter);

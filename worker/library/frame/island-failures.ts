@@ -9,9 +9,11 @@ export function useIslandFailures(
   html: string | undefined,
 ): [Failure[], (failure: IslandFailure) => void] {
   const [noted, setNoted] = useState({ html, messages: [] as string[] });
-  const note = ({ file, message }: IslandFailure): void =>
+  const note = ({ file, error }: IslandFailure): void =>
     setNoted((earlier) => {
       const kept = earlier.html === html ? earlier.messages : [];
+      // It was thrown in the frame, where `Error` is another class.
+      const message = (error as Error | undefined)?.message ?? String(error);
       return { html, messages: [...new Set([...kept, `${file}: ${message}`])] };
     });
   const messages = noted.html === html ? noted.messages : [];
