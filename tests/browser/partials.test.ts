@@ -91,6 +91,11 @@ const MODULES = {
 
   "sections/Htmx.tsx": `export default ({ count = 0 }) =>
     <button id="hx" hx-get={useSection({ props: { count: count + 1 } })} hx-target="closest section" hx-swap="outerHTML">{count}</button>;`,
+  "routes/_app.tsx": `import Counter from "../islands/Counter.tsx";
+    export default (_request, { Component, url }) => url.pathname !== "/framed" ? <Component /> : <html>
+      <head />
+      <body><Partial name="page"><main><Component /></main></Partial><footer><Counter id="layout" /></footer></body>
+    </html>;`,
   "sections/Waits.tsx": `export default () => <p id="loaded">Loaded</p>;
     export const LoadingFallback = () => <p id="fallback">Waiting</p>;`,
   "sections/Tall.tsx": `export default () => <div style="height:3000px" />;`,
@@ -108,6 +113,7 @@ const site = writeIslandSite(MODULES, {
   Other: pageBlock("/other", section("Named")),
   Held: pageBlock("/held", section("Holder", { section: lazy(section("Drawers")) })),
   LazyHtmx: pageBlock("/lazy-htmx", lazy(section("Htmx"))),
+  Framed: pageBlock("/framed", section("Htmx"), section("Unmarked")),
   Far: pageBlock("/far", section("Tall"), lazy(section("Waits"))),
   Lazies: pageBlock("/lazies", ...LAZY),
   Deferring: pageBlock(
@@ -227,6 +233,15 @@ describe("an update", () => {
       assert.deepEqual(await page.evaluate(facts), ["Round 2", ["2"], 1, "rgb(1, 2, 3)", ["src"]]),
     );
   });
+});
+
+test("neither a partial nor an htmx swap repeats or replaces the layout", async (t) => {
+  const page = await visit(t, "/framed");
+  await page.click("#layout");
+  await page.click("#again");
+  await clickWhenWired(page.locator("#hx"));
+  await expectText(page.locator("main #hx, main h2, footer"), "1|1|layout 1");
+  assert.equal(await page.locator("main").count(), 1);
 });
 
 describe("a link", () => {

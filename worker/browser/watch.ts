@@ -3,6 +3,8 @@
 import { parseDocument } from "./nodes.ts";
 import { findSpans, newReply, type Span } from "./spans.ts";
 
+const SWAPPED = ":is([data-manifest-key],[hx-swap-oob]):not([data-manifest-key] *)";
+
 let swapped = newReply();
 
 /** The page's spans. Those that are new came together, unless a partial has claimed them. */
@@ -18,8 +20,18 @@ export function watchPage(listener: (changes: MutationRecord[]) => void): void {
 
 watchPage(pageSpans);
 
-// `hx-select` can take an island from a reply and leave its table behind.
 document.addEventListener("htmx:beforeSwap", (event) => {
+  const { detail } = event as CustomEvent<{ serverResponse: string; xhr: XMLHttpRequest }>;
+  const reply = parseDocument(detail.serverResponse);
+  // `hx-select` can take an island from a reply and leave its table behind.
   swapped = newReply();
-  findSpans(parseDocument((event as CustomEvent).detail.serverResponse), swapped);
+  findSpans(reply, swapped);
+  // A section comes inside the site's layout, which the page has already.
+  if (
+    detail.xhr.responseURL.includes("/deco/render") &&
+    reply.querySelector("[data-manifest-key]")
+  ) {
+    reply.body.replaceChildren(...reply.querySelectorAll(SWAPPED));
+    detail.serverResponse = reply.documentElement.outerHTML;
+  }
 });

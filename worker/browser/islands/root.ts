@@ -19,7 +19,7 @@ hooks.__e = (error, vnode, old, info) => catchError(error, vnode, old, { ...info
 /** An error that nothing catches would also end the renders and effects of other islands. */
 class Boundary extends Component<Props, { hasFailed?: boolean }> {
   getChildContext(): object {
-    return this.props.context ?? {};
+    return this.props.context as object;
   }
 
   componentDidCatch(error: unknown, info: object): void {

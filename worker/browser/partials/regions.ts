@@ -33,11 +33,13 @@ export function updateRegions(nodes: Iterable<ChildNode>, update: Update): void 
 
 function updatePartial(newer: Span, update: Update): boolean {
   const { name, mode } = newer.marker;
+  const nodes = contentOf(newer);
+  if (newer.kind !== "partial") return false;
   // A layout's `<Partial>` around the page comes with one section in it, in place of them all.
-  if (newer.kind !== "partial" || update.isSection) return false;
+  if (update.isSection && nodes.some((node) => matches(node, `${SECTION},:has(${SECTION})`)))
+    return false;
   const span = pageSpans().find(({ marker }) => marker.name === name);
   if (!span) return false;
-  const nodes = contentOf(newer);
   if (mode === "append") span.end.before(...nodes);
   else if (mode === "prepend") span.start.after(...nodes);
   else return replace(span.start, newer.start, [], update);
