@@ -30,6 +30,8 @@ pub struct Build {
     pub schema: String,
     pub files: HashMap<String, StaticFile>,
     pub has_layout: bool,
+    /// The URL of the script that follows partials in the browser.
+    pub partials: String,
 }
 
 impl Build {
@@ -37,6 +39,7 @@ impl Build {
         let file = |file: &Value| StaticFile {
             asset: file.text("asset").into(),
             content_type: file.text("type").into(),
+            is_named_by_content: file.get("immutable").is_truthy(),
         };
         Self {
             name: json.text("name").into(),
@@ -51,6 +54,7 @@ impl Build {
                 .map(|(path, entry)| (path.to_string(), file(entry)))
                 .collect(),
             has_layout: json.get("hasLayout").is_truthy(),
+            partials: json.text("partials").into(),
         }
     }
 }
@@ -58,6 +62,7 @@ impl Build {
 pub struct StaticFile {
     pub asset: String,
     pub content_type: String,
+    pub is_named_by_content: bool,
 }
 
 pub struct Settings {

@@ -141,7 +141,9 @@ impl Record {
     }
 
     pub fn flag(&self, hazard: Hazard) {
-        self.has_seen_visitor.update(|seen| seen || hazard == Hazard::Private);
+        // What a loader puts in a cookie, it may well return too.
+        let is_personal = matches!(hazard, Hazard::Private | Hazard::Effect);
+        self.has_seen_visitor.update(|seen| seen || is_personal);
         self.own.borrow_mut().hazards |= hazard as u8;
     }
 

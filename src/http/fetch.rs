@@ -73,6 +73,7 @@ struct Link {
     chain: Option<Chain>,
     /// A digest of the section that stood at the end of the chain.
     fingerprint: Option<String>,
+    dress: Dress,
 }
 
 impl Link {
@@ -84,7 +85,8 @@ impl Link {
             request.query("resolveChain").map(|json| Chain::from_wire(&value::parse(&json)?));
         let chain = chain.transpose().map_err(|failure| failure.context("resolveChain"))?;
         let fingerprint = request.query("__at").map(Into::into);
-        Ok(Self { props, base: base.unwrap_or_default(), chain, fingerprint })
+        let dress = request.query("fresh-partial").map_or(Dress::Fragment, |_| Dress::Whole);
+        Ok(Self { props, base: base.unwrap_or_default(), chain, fingerprint, dress })
     }
 
     /// Props that name a block stand alone. Over a saved one, they could print its raw props.
@@ -130,7 +132,7 @@ impl Link {
             raw
         };
         let root = render.resolve(&raw, at).await?;
-        render.document(root, Dress::Fragment, key).await
+        render.document(root, self.dress, key).await
     }
 
     async fn check_target(&self, render: &Rc<Render>, saved: &Value, at: &At) -> Result<()> {

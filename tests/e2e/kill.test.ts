@@ -47,7 +47,9 @@ await build({
   plugins: [asWorkersImport],
   logLevel: "error",
 });
+// What Workers have, and Node 20 lacks.
 Object.assign(globalThis, { addEventListener() {} });
+if (!("transfer" in ArrayBuffer.prototype)) Object.assign(ArrayBuffer.prototype, { transfer() {} });
 const { default: worker } = await import(pathToFileURL(outfile).href);
 
 /** A Store that holds just what the bundle does. */

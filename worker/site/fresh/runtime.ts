@@ -1,25 +1,34 @@
-// `$fresh/runtime.ts`
+// `$fresh/runtime.ts`. Browsers get worker/browser/stand-ins/fresh-runtime.ts.
 
-import { type ComponentChildren, Fragment, h, type VNode } from "preact";
+import type { ComponentChildren } from "preact";
+import { jsxTemplate } from "preact/jsx-runtime";
 import { runtime } from "../../bridge/site-api.ts";
+import { closing, opening, type PartialMode } from "../../markers.ts";
+import { versioned, versionedSrcSet } from "./assets.ts";
 
 export { Head } from "../../bridge/head.ts";
 
 export const IS_BROWSER = false;
 
-/** Adds the build's id to the path of a static file, so that it can be cached for good. */
 export function asset(path: string): string {
-  if (!path.startsWith("/") || path.startsWith("//")) return path;
-  const url = new URL(path, "https://site.invalid");
-  if (!url.searchParams.has("__frsh_c")) url.searchParams.set("__frsh_c", runtime.buildId);
-  return `${url.pathname}${url.search}${url.hash}`;
+  return versioned(path, runtime.buildId);
 }
 
 export function assetSrcSet(srcset: string): string {
-  return srcset.replace(/(^|,\s+)(\/\S*[^\s,])/g, (_, before, path) => before + asset(path));
+  return versionedSrcSet(srcset, runtime.buildId);
 }
 
-/** Partial navigation needs Fresh's client, so only the content is rendered. */
-export function Partial({ children }: { children?: ComponentChildren }): VNode {
-  return h(Fragment, null, children);
+interface PartialProps {
+  name: string;
+  mode?: PartialMode;
+  children?: ComponentChildren;
+}
+
+/** Markup that a partial's reply updates with its own of the same name. */
+export function Partial({ name, mode = "replace", children }: PartialProps): ComponentChildren {
+  return [
+    jsxTemplate([opening("partial", { name: String(name), mode })]),
+    children,
+    jsxTemplate([closing("partial")]),
+  ];
 }
