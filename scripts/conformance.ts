@@ -18,6 +18,11 @@ const SUITES: Record<string, () => Promise<boolean>> = {
       return node("--experimental-websocket", join(folder, "run.mjs"), address, ...cases);
     }),
 
+  parity: () =>
+    serving(join(folder, "parity/site"), (address) =>
+      node(join(folder, "run.mjs"), address, join(folder, "parity/cases.jsonl")),
+    ),
+
   guards: () => node(join(folder, "guards/run.mjs"), "--only", "^(?!spin/)"),
 
   islands: () =>

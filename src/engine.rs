@@ -4,6 +4,7 @@ use crate::allowance::{Allowance, FREE_BYTES, Lease};
 use crate::cache::{Cache, Keeper};
 use crate::decofile::RecentDrafts;
 use crate::failure::{Failure, Result};
+use crate::fresh::SiteRoutes;
 use crate::host::{Host, Platform};
 use crate::limits;
 use crate::render::Document;
@@ -13,7 +14,8 @@ use crate::resolve::{Content, LoaderCache, routes::RouteIndex};
 use crate::settings::{Build, Settings};
 use crate::store::Replica;
 use crate::value::{self, Text, Value, object};
-use std::{cell::RefCell, rc::Rc};
+use std::cell::{OnceCell, RefCell};
+use std::{collections::BTreeSet, rc::Rc};
 
 pub struct Engine {
     pub platform: Rc<dyn Platform>,
@@ -23,6 +25,9 @@ pub struct Engine {
     pub(crate) replica: Replica,
     pub(crate) apps: AppCache,
     pub(crate) routes: Cache<RouteIndex>,
+    pub(crate) site_routes: OnceCell<Rc<SiteRoutes>>,
+    /// Those that site code has been given.
+    pub(crate) secrets: RefCell<BTreeSet<Text>>,
     pub(crate) documents: Cache<Rc<Document>>,
     pub(crate) loader_cache: LoaderCache,
     pub(crate) recent_drafts: RecentDrafts,
@@ -44,6 +49,8 @@ impl Engine {
             replica: Replica::default(),
             apps: AppCache::default(),
             routes: Cache::new(Keeper::Routes, limits::ROUTE_CACHE_BYTES),
+            site_routes: OnceCell::new(),
+            secrets: RefCell::default(),
             documents: Cache::new(Keeper::Documents, limits::RENDER_CACHE_BYTES),
             loader_cache: LoaderCache::default(),
             recent_drafts: RecentDrafts::default(),
@@ -71,6 +78,10 @@ impl Engine {
         let line =
             object! {"level": "error"}.merged(&failure.to_value()).merged(&Value::object(known));
         self.platform.log(&line.to_json());
+    }
+
+    pub(crate) fn holds_secret(&self, text: &str) -> bool {
+        self.secrets.borrow().iter().any(|secret| text.contains(&**secret))
     }
 
     /// Waits for the memory that parsing this takes, and holds it until the lease is dropped.

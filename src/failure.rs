@@ -42,6 +42,11 @@ impl Code {
         }
     }
 
+    /// Whether the code and the decofile alone cause it, so that it is the same for every request.
+    pub fn is_lasting(self) -> bool {
+        matches!(self, Self::Dangling | Self::Cycle | Self::ModuleFailed)
+    }
+
     /// The status of a request that fails as a whole.
     pub fn status(self) -> u16 {
         match self {
@@ -73,6 +78,8 @@ pub struct Detail {
     /// The dot path of the faulty prop within that block.
     pub path: Option<String>,
     pub offline: bool,
+    /// It only missed the time that the request gave for its first byte.
+    pub is_late: bool,
     pub stack: Option<String>,
     /// What site code threw, which its `ErrorFallback` gets back.
     pub thrown: Option<Handle>,
@@ -91,7 +98,18 @@ impl Failure {
             message.push('…');
         }
         let (block, path, stack, thrown, answer) = (None, None, None, None, None);
-        Self(Rc::new(Detail { code, message, block, path, offline: false, stack, thrown, answer }))
+        let (offline, is_late) = (false, false);
+        Self(Rc::new(Detail {
+            code,
+            message,
+            block,
+            path,
+            offline,
+            is_late,
+            stack,
+            thrown,
+            answer,
+        }))
     }
 
     pub fn bad_message(message: impl Into<String>) -> Self {

@@ -1,7 +1,7 @@
 //! What the engine needs from outside. `edge` implements it on Workers, and tests with fakes.
 
 use crate::failure::{Code, Result};
-use crate::request::Headers;
+use crate::request::{Headers, Response};
 use crate::resolve::Render;
 use crate::settings::Settings;
 use crate::value::{Handle, Value};
@@ -30,6 +30,8 @@ pub trait Platform {
     fn test_pattern(&self, pattern: &str, input: &str) -> Result<bool>;
     /// `URLPattern`: the path's parameters if the URL fits the template.
     fn match_route(&self, template: &str, url: &str) -> Result<Option<Params>>;
+    /// The same for a pattern that is only a path, in which `?` makes a part optional.
+    fn match_path(&self, pattern: &str, url: &str) -> Result<Option<Params>>;
     /// The fields of a multipart body, in order, with files as handles. Their text is a
     /// caller's input, and within its limit.
     fn parse_multipart(&self, kind: &str, body: &[u8]) -> Task<Result<Vec<(String, Value)>>>;
@@ -63,7 +65,7 @@ pub struct Fetched {
 pub enum Operation {
     /// `()`: the site's own modules, as `Install` lists them.
     SiteModules,
-    /// `(module)`: imports it and describes its exports.
+    /// `(module, key)`: imports it and describes its exports.
     Load,
     /// `(module, props)`: runs an app, and lists the modules that it brings.
     Install,
@@ -77,7 +79,7 @@ pub enum Operation {
     Apply,
     /// `(function, position, role)`: calls a "matcher" or a "handler" that site code made.
     ApplyToRequest,
-    /// `(page)`: the site's `_app.tsx` around a page, as an element; undefined if it has none.
+    /// `(page, files)`: the site's layouts around a page, as an element.
     Layout,
     /// `(value)`: its JSON; undefined if there is none.
     Stringify,
@@ -96,6 +98,14 @@ pub enum Operation {
     Look,
     /// `()`: when one of the render's fetches last moved up the queue for a connection, if one has.
     Queued,
+    /// `()`: the files of `routes/` and of plugins, and why any plugin failed.
+    RouteFiles,
+    /// `(plan, rest)`: runs middleware and a route, and describes their response.
+    Serve,
+    /// `(page, failure)`: the same for `_500`, after `Serve` has failed.
+    ServeError,
+    /// `()`: the state of the middleware that `Serve` is running.
+    ShareState,
 }
 
 /// What to draw with Preact.
@@ -117,4 +127,6 @@ pub trait Host {
     /// What site code throws becomes a failure with the given code.
     fn call(&self, render: &Rc<Render>, operation: Operation, args: &Value, code: Code) -> Called;
     fn draw(&self, render: &Rc<Render>, drawing: Drawing<'_>) -> Result<String>;
+    /// One of the engine's responses, for middleware to change.
+    fn response(&self, response: Response) -> Value;
 }

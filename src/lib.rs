@@ -27,6 +27,7 @@ mod edge;
 mod engine;
 mod failure;
 mod flight;
+mod fresh;
 #[doc(hidden)]
 pub mod host;
 mod http;

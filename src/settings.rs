@@ -29,9 +29,22 @@ pub struct Build {
     pub decofile: String,
     pub schema: String,
     pub files: HashMap<String, StaticFile>,
+    /// Something of the site's goes around its pages.
     pub has_layout: bool,
+    /// It has Fresh routes or middleware, or plugins that may.
+    pub has_routes: bool,
+    pub is_htmx: bool,
+    pub trailing_slash: TrailingSlash,
     /// The URL of the script that follows partials in the browser.
     pub partials: String,
+}
+
+#[derive(Clone, Copy, Default)]
+pub enum TrailingSlash {
+    #[default]
+    Never,
+    Always,
+    Either,
 }
 
 impl Build {
@@ -40,6 +53,10 @@ impl Build {
             asset: file.text("asset").into(),
             content_type: file.text("type").into(),
             is_named_by_content: file.get("immutable").is_truthy(),
+        };
+        let fresh = json.get("fresh");
+        let lists = |list, wanted: &[&str]| {
+            fresh.get(list).items().iter().filter_map(Value::as_str).any(|it| wanted.contains(&it))
         };
         Self {
             name: json.text("name").into(),
@@ -53,7 +70,21 @@ impl Build {
                 .iter()
                 .map(|(path, entry)| (path.to_string(), file(entry)))
                 .collect(),
-            has_layout: json.get("hasLayout").is_truthy(),
+            has_layout: lists("routes", &["/_app", "/_layout"])
+                || lists("options", &["render", "Layout"]),
+            has_routes: fresh
+                .get("routes")
+                .items()
+                .iter()
+                .any(|path| path.as_str() != Some("/_app"))
+                || lists("options", &["middlewares"])
+                || fresh.get("plugins").is_truthy(),
+            is_htmx: fresh.get("isHtmx").is_truthy(),
+            trailing_slash: match fresh.text("trailingSlash") {
+                "always" => TrailingSlash::Always,
+                "either" => TrailingSlash::Either,
+                _ => TrailingSlash::Never,
+            },
             partials: json.text("partials").into(),
         }
     }

@@ -55,12 +55,32 @@ export interface BuildInfo {
   browser: BrowserScripts;
 }
 
+export type Load = () => Promise<Exports>;
+
+export type FreshOption =
+  "render" | "middlewares" | "ErrorFallback" | "visibilityOverrides" | "Layout";
+
+export interface FreshSettings {
+  isHtmx: boolean;
+  trailingSlash: "never" | "always" | "either";
+}
+
+/** The site's `routes/` folder, and what its `fresh.config.ts` and `main.ts` set. */
+export interface FreshSite extends FreshSettings {
+  /** By path within the folder, with a leading slash and no extension. */
+  routes: Record<string, Load>;
+  /** The routes that export `config`. */
+  configured: string[];
+  /** Each of these and of the options is its module's default export. */
+  plugins: Load[];
+  options: Partial<Record<FreshOption, Load>>;
+}
+
 export interface BundledSite {
   /** The site's own blocks. Those of other apps arrive when a saved block installs the app. */
   manifest: Manifest;
-  /** Loads `routes/_app.tsx`, if the site has one. */
-  layout?: () => Promise<Exports>;
+  fresh: FreshSite;
   /** Loads each module under `islands/`, by its file. */
-  islands: Record<string, () => Promise<Exports>>;
+  islands: Record<string, Load>;
   build: BuildInfo;
 }

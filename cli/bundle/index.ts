@@ -5,6 +5,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type BrowserBundle, buildForBrowsers } from "./browser/index.ts";
+import { SETTINGS_FILES } from "./fresh/config.ts";
 import { packageFileName } from "./graph-plugin.ts";
 import { cannotImport } from "./link.ts";
 import type { SiteModule } from "./module-graph.ts";
@@ -35,6 +36,8 @@ export interface Problem {
   message: string;
   /** The file is an island that works on the server only. */
   isIsland?: boolean;
+  /** It is a setting or a plugin that has no effect. */
+  isIgnored?: boolean;
 }
 
 export interface SiteBundle {
@@ -81,12 +84,14 @@ export async function bundleSite(source: SiteSource, options: BundleOptions): Pr
       isIsland: true,
     });
   }
+  problems.push(...graph.ignored.map((problem) => ({ ...problem, isIgnored: true })));
   for (const data of graph.dataFiles) {
     if ("fault" in data) notices.push({ file: data.file, message: data.fault });
   }
 
   const inputs = [
     ...source.config.files,
+    ...SETTINGS_FILES.map((file) => join(source.dir, file)),
     ...graph.modules.filter(({ origin }) => origin.kind !== "downloaded").map(({ path }) => path),
     ...graph.dataFiles.map(({ file }) => join(source.dir, file)),
   ].filter(existsSync);
@@ -95,7 +100,8 @@ export async function bundleSite(source: SiteSource, options: BundleOptions): Pr
     .filter(
       ({ compiled, origin }) => compiled?.map && (origin.kind === "site" || /x$/.test(origin.url)),
     )
-    .map(({ path }) => path);
+    .map(({ path }) => path)
+    .filter(existsSync);
   return {
     code,
     sourceMap,

@@ -50,7 +50,7 @@ export function readManifest({ code, statements }: Compiled): ManifestData | und
   return manifest;
 }
 
-function fieldsOf(node: ast.Expression): Map<string, ast.Expression> {
+export function fieldsOf(node: ast.Expression): Map<string, ast.Expression> {
   const properties = node.type === "ObjectExpression" ? node.properties : [];
   return new Map(
     properties.flatMap((field) =>

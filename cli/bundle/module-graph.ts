@@ -65,6 +65,13 @@ export class ModuleGraph {
     return module;
   }
 
+  /** Adds a module that was made from part of a file. */
+  addCompiled(path: string, compiled: Compiled): SiteModule {
+    const module = this.create(path);
+    this.follow(module, compiled);
+    return module;
+  }
+
   /** Adds a lazy table in place of the manifest at `path`. */
   addManifest(path: string, manifest: ManifestData): SiteModule {
     const module = this.create(path);

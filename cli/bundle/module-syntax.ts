@@ -104,7 +104,7 @@ function exportedNames(node: ast.Program["body"][number]): string[] {
   return declaration.declarations.flatMap(({ id }) => declaredNames(id));
 }
 
-function declaredNames(node: ast.AnyNode | null): string[] {
+export function declaredNames(node: ast.AnyNode | null): string[] {
   switch (node?.type) {
     case "Identifier":
       return [node.name];

@@ -5,20 +5,21 @@ import { fileURLToPath } from "node:url";
 import { isInside } from "../paths.ts";
 import { isModuleFile } from "./compile.ts";
 import { collectDataFiles, type DataFile } from "./data-files.ts";
+import { addFresh, type FreshGraph } from "./fresh/index.ts";
 import { MANIFEST_FILES, type ManifestData, MODULE_RUNTIME, readManifest } from "./manifest.ts";
 import { ModuleGraph, ourModule, type SiteModule, type Target } from "./module-graph.ts";
 import { blockCandidates, isComponent, isIsland, listFiles } from "./site-files.ts";
 import { SITE_URL, type SiteSource } from "./site-source.ts";
 
 export const BUILD_INFO = "./build.txt";
-const LAYOUTS = ["routes/_app.tsx", "routes/_app.jsx"];
 
 export interface SiteGraph {
   entry: SiteModule;
   /** Sorted, so that the same site gives the same report. */
   modules: SiteModule[];
-  /** The modules under `islands/`. */
+  /** The modules under `islands/`, and those of plugins. */
   islands: SiteModule[];
+  ignored: FreshGraph["ignored"];
   dataFiles: DataFile[];
 }
 
@@ -31,9 +32,9 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
     manifestPath,
     await siteManifest(source, graph, manifestPath, files),
   );
-  const layoutFile = LAYOUTS.find((file) => files.includes(file));
-  const layout = layoutFile && graph.add(join(source.dir, layoutFile));
-  const islands = files.filter(isIsland).map((file) => graph.add(join(source.dir, file)));
+  const fresh = await addFresh(source, graph, files);
+  const own = files.filter(isIsland).map((file) => graph.add(join(source.dir, file)));
+  const islands = [...new Set([...own, ...fresh.islands])];
   const computed = await addComputedImports(source, graph, files);
   await graph.settle();
   const dataFiles = await collectDataFiles(source.dir, files, [...graph.modules.values()]);
@@ -42,10 +43,14 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
     manifest: { kind: "module", module: manifest },
     files: ourModule("data-files.ts"),
     [BUILD_INFO]: { kind: "supplied", name: BUILD_INFO },
-    ...(layout && { layout: { kind: "module", module: layout } }),
     ...Object.fromEntries(computed),
-    ...Object.fromEntries(islands.map((module) => [module.origin.url, { kind: "module", module }])),
   };
+  const loaderOf = (module: SiteModule): string => {
+    targets[module.origin.url] = { kind: "module", module };
+    return `() => outsideRequest(() => import(${JSON.stringify(module.origin.url)}))`;
+  };
+  const lazyIsland = (module: SiteModule): string =>
+    `${JSON.stringify(module.origin.name)}: ${loaderOf(module)}`;
   const code = [
     `import { outsideRequest, registerModules } from "${MODULE_RUNTIME}";`,
     `import { registerFiles } from "files";`,
@@ -56,21 +61,17 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
     `registerFiles({${dataFiles.map(lazyText).join(",\n")}});`,
     `export default { manifest, build: JSON.parse(build),`,
     `islands: {${islands.map(lazyIsland).join(",\n")}},`,
-    layout ? `layout: () => import("layout") };` : "};",
+    `fresh: ${fresh.code(loaderOf)} };`,
   ].join("\n");
   const entry = graph.addGenerated(join(source.dir, "vitrine-site.gen.js"), code, targets);
   const modules = [...graph.modules.values()].sort((a, b) =>
     a.origin.url < b.origin.url ? -1 : 1,
   );
-  return { entry, modules, islands, dataFiles };
+  return { entry, modules, islands, dataFiles, ignored: fresh.ignored };
 }
 
 function lazyImport(url: string): string {
   return `${JSON.stringify(url)}: () => import(${JSON.stringify(url)})`;
-}
-
-function lazyIsland({ origin: { name, url } }: SiteModule): string {
-  return `${JSON.stringify(name)}: () => outsideRequest(() => import(${JSON.stringify(url)}))`;
 }
 
 function lazyText(data: DataFile): string {

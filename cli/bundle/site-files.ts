@@ -53,7 +53,12 @@ export function blockCandidates(files: string[], siteName: string): ManifestBloc
 }
 
 export function isIsland(file: string): boolean {
-  return isRuntimeCode(file) && file.startsWith("islands/");
+  return isRuntimeCode(file) && /^(islands|routes\/(.+\/)?\(_islands\))\//.test(file);
+}
+
+/** Fresh leaves alone the folders in `routes/` whose names start with `(_`. */
+export function isRouteFile(file: string): boolean {
+  return isRuntimeCode(file) && file.startsWith("routes/") && !file.includes("/(_");
 }
 
 export function isComponent(file: string): boolean {

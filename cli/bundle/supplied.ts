@@ -33,7 +33,8 @@ function deco(subpath: string): Supplied {
 
 /** Older sites import any file of deco's repository. One module stands for them all. */
 function decoFile(path: string): Supplied {
-  return ours(`deco/${path}`, "deco/all.ts");
+  const mountsDeco = /^(plugins|routes)\/|^runtime\/fresh\/(plugin|routes|middlewares)/.test(path);
+  return ours(`deco/${path}`, mountsDeco ? "deco/server.ts" : "deco/all.ts");
 }
 
 function fresh(path: string): Supplied {

@@ -79,7 +79,8 @@ function fileProblems({ blocks, warnings }: Decofile): Finding[] {
 
 /** A dependency's broken module matters only if the site uses it, and then a render fails too. */
 function buildProblems({ problems }: Build, siteDir: string): Finding[] {
-  return problems.map(({ file, message, isIsland }) => {
+  return problems.map(({ file, message, isIsland, isIgnored }) => {
+    if (isIgnored) return { severity: "warning", code: "no_effect", message, file };
     const severity = isFile(join(siteDir, file)) ? "error" : "warning";
     return {
       severity: isOfflineMessage(message) ? "offline" : severity,

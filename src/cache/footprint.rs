@@ -24,6 +24,10 @@ pub enum Facet {
     AllHeaders,
     Device,
     Bot,
+    /// Which members the site's middleware gave `ctx.state`, and one of them. What it read to make
+    /// them is in a record of its own.
+    StateNames,
+    State(Text),
 }
 
 impl Facet {
@@ -35,7 +39,7 @@ impl Facet {
     /// Whether it can differ between two visitors who ask for the same thing.
     pub fn is_personal(&self) -> bool {
         use Facet::*;
-        matches!(self, Header(_) | Cookie(_) | AllHeaders | Device | Bot)
+        matches!(self, Header(_) | Cookie(_) | AllHeaders | Device | Bot | State(_))
     }
 }
 
@@ -64,6 +68,7 @@ impl<'a> Viewpoint<'a> {
     fn see(&self, facet: &Facet) -> Seen {
         let Self { content, request } = self;
         let text = |text: Option<&str>| text.map_or(Seen::Nothing, |text| Seen::Text(text.into()));
+        let digest = |digest: Option<Digest>| digest.map_or(Seen::Nothing, Seen::Published);
         match facet {
             Facet::Block(id) => match content.find(id) {
                 Some(found) if found.is_drafted => {
@@ -84,6 +89,8 @@ impl<'a> Viewpoint<'a> {
             Facet::AllHeaders => Seen::Published(Digest::of(request.headers.to_lines())),
             Facet::Device => text(Some(request.device().as_str())),
             Facet::Bot => Seen::Flag(request.is_bot()),
+            Facet::StateNames => digest(request.state.as_ref().map(|state| state.names)),
+            Facet::State(name) => digest(request.state.as_ref().and_then(|it| it.look(name))),
         }
     }
 }

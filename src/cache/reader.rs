@@ -72,6 +72,24 @@ impl<'a> Reader<'a> {
         query.get(name).map_or(&[], Vec::as_slice)
     }
 
+    /// `?__d`. It changes only the headers of a reply, which is kept by its URL if at all.
+    pub fn is_debugged(self) -> bool {
+        self.visit.request.query("__d").is_some()
+    }
+
+    /// The state of the site's middleware, for the bridge, which reports each member that is read.
+    pub fn shared_state(self) -> Value {
+        let state = self.noting(Facet::StateNames).state.as_ref();
+        state.map_or(Value::Undefined, |state| state.members.clone())
+    }
+
+    pub fn note_state_member(self, name: &str) {
+        let state = self.noting(Facet::State(name.into())).state.as_ref();
+        if state.is_none_or(|state| state.look(name).is_none()) {
+            self.record.flag(Hazard::Private);
+        }
+    }
+
     /// Whether the method promises to change nothing.
     pub fn is_safe(self) -> bool {
         self.noting(Facet::Method).is_safe()

@@ -124,10 +124,9 @@ impl Record {
     /// For the work that installs apps, which cannot depend on its own outcome.
     pub fn forget_apps(&self) {
         for reads in [&self.own, &self.of_matchers] {
-            reads
-                .borrow_mut()
-                .facets
-                .retain(|read| !matches!(read, Facet::Apps | Facet::AppVariant));
+            reads.borrow_mut().facets.retain(|read| {
+                !matches!(read, Facet::Apps | Facet::AppVariant | Facet::StateNames)
+            });
         }
     }
 

@@ -18,7 +18,8 @@ extern "C" {
     #[wasm_bindgen(catch, js_name = testPattern)]
     pub fn test_pattern(pattern: &str, input: &str) -> Result<bool, JsValue>;
     #[wasm_bindgen(catch, js_name = matchRoute)]
-    pub fn match_route(template: &str, url: &str) -> Result<Option<String>, JsValue>;
+    pub fn match_route(template: &str, url: &str, is_path: bool)
+    -> Result<Option<String>, JsValue>;
     #[wasm_bindgen(js_name = parseMultipart)]
     pub fn parse_multipart(kind: &str, body: &[u8], max_text: usize) -> Promise;
     #[wasm_bindgen(js_name = verifyRs256)]

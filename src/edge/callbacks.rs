@@ -84,10 +84,23 @@ pub fn draw_section(render: u32, native: f64, props: JsValue) -> Option<String> 
 }
 
 #[wasm_bindgen(js_name = addToHead)]
-pub fn add_to_head(render: u32, html: String) {
+pub fn add_to_head(render: u32, html: String, key: Option<String>) {
     if let Some(render) = render_by_id(render) {
-        render.canvas.add_to_head(html);
+        render.canvas.add_to_head_as(key, html);
     }
+}
+
+#[wasm_bindgen(js_name = setLanguage)]
+pub fn set_language(render: u32, language: String) {
+    if let Some(render) = render_by_id(render) {
+        render.canvas.language.replace(Some(language));
+    }
+}
+
+#[wasm_bindgen(js_name = drawDocument)]
+pub fn draw_document(render: u32, element: JsValue) -> JsValue {
+    let Some(render) = render_by_id(render) else { return JsValue::UNDEFINED };
+    outcome(&render, render.document_around(&wire::from_js(element)).map(Value::from))
 }
 
 #[wasm_bindgen]

@@ -64,6 +64,7 @@ pub fn fetch(source: JsValue, method: String, url: &str, headers: &str) -> JsVal
         headers,
         source: Some(Handle::new(source)),
         body: None,
+        state: None,
     };
     task::start(async move { response::to_js(engine().respond(request).await) })
 }

@@ -105,13 +105,11 @@ impl Platform for Workers {
     }
 
     fn match_route(&self, template: &str, url: &str) -> Result<Option<Params>> {
-        let groups = bridge::match_route(template, url)
-            .map_err(|error| wire::failure_of(&error, Code::BadMessage))?;
-        let groups = groups.map(|json| crate::value::parse(&json)).transpose()?;
-        let pair = |(name, value): &(crate::value::Text, Value)| {
-            Some((name.to_string(), value.as_str()?.into()))
-        };
-        Ok(groups.map(|groups| groups.entries().iter().filter_map(pair).collect()))
+        match_pattern(template, url, false)
+    }
+
+    fn match_path(&self, pattern: &str, url: &str) -> Result<Option<Params>> {
+        match_pattern(pattern, url, true)
     }
 
     fn parse_multipart(&self, kind: &str, body: &[u8]) -> Task<Result<Vec<(String, Value)>>> {
@@ -197,4 +195,14 @@ impl Platform for Workers {
             Ok(Fetched { status: parts.get(0).as_f64().unwrap_or_default() as u16, headers, body })
         })
     }
+}
+
+fn match_pattern(pattern: &str, url: &str, is_path: bool) -> Result<Option<Params>> {
+    let groups = bridge::match_route(pattern, url, is_path)
+        .map_err(|error| wire::failure_of(&error, Code::BadMessage))?;
+    let groups = groups.map(|json| crate::value::parse(&json)).transpose()?;
+    let pair = |(name, value): &(crate::value::Text, Value)| {
+        Some((name.to_string(), value.as_str()?.into()))
+    };
+    Ok(groups.map(|groups| groups.entries().iter().filter_map(pair).collect()))
 }

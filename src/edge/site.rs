@@ -62,7 +62,16 @@ impl Host for Site {
             Ok(value)
                 if matches!(
                     operation,
-                    SiteModules | Load | Install | BeforeResolve | Open | Response
+                    SiteModules
+                        | Load
+                        | Install
+                        | BeforeResolve
+                        | Open
+                        | Response
+                        | RouteFiles
+                        | Serve
+                        | ServeError
+                        | ShareState
                 ) =>
             {
                 wire::opened(&value)
@@ -76,6 +85,10 @@ impl Host for Site {
             }
             outcome => Called::Done(read(outcome)),
         }
+    }
+
+    fn response(&self, response: crate::request::Response) -> Value {
+        Handle::new(super::response::to_js(response)).into()
     }
 
     fn draw(&self, render: &Rc<Render>, drawing: Drawing<'_>) -> Result<String> {

@@ -58,6 +58,15 @@ impl Place {
             }
         }
     }
+
+    /// For a token that is ours. The other two places are cleared whatever they hold.
+    fn take_from(self, request: &mut Request) {
+        match self {
+            Self::Header => Rc::make_mut(&mut request.headers).remove("authorization"),
+            Self::Query => without_token(request),
+            Self::Cookie | Self::Subprotocol => {}
+        }
+    }
 }
 
 impl Engine {
@@ -71,9 +80,7 @@ impl Engine {
         let settings = self.settings();
         let needed = route.needs(settings.public_previews);
         let right = match route {
-            Route::Fetch | Route::Invoke if !settings.are_previews_open() => {
-                self.right_beyond_need(request).await
-            }
+            _ if route.is_for_visitors() => self.right_beyond_need(request).await,
             Route::Preview | Route::Socket => {
                 Box::pin(self.authorize(route, needed, request)).await?
             }
@@ -108,12 +115,19 @@ impl Engine {
 
     /// On a route that is open to all, a token only lets the links of previews reach what they
     /// show. Another site's link does not get the use of the cookie.
-    async fn right_beyond_need(&self, request: &Request) -> Right {
-        let is_cross_site = request.header("sec-fetch-site") == Some("cross-site");
-        let in_cookie = Place::Cookie.token_in(request).filter(|_| !is_cross_site);
+    async fn right_beyond_need(&self, request: &mut Request) -> Right {
         let mut right = Right::Nothing;
-        for token in [Place::Header.token_in(request), in_cookie].into_iter().flatten() {
-            right = right.max(Box::pin(self.right_of(&token)).await.unwrap_or(right));
+        for place in [Place::Header, Place::Query, Place::Cookie] {
+            let Some(token) = place.token_in(request) else { continue };
+            let Ok(given) = Box::pin(self.right_of(&token)).await else { continue };
+            place.take_from(request);
+            let is_cross_site = request.header("sec-fetch-site") == Some("cross-site");
+            match place {
+                Place::Cookie if is_cross_site => {}
+                // A URL is what caches keep a reply by.
+                Place::Query => {}
+                _ => right = right.max(given),
+            }
         }
         right
     }
@@ -139,11 +153,7 @@ impl Engine {
                     continue;
                 }
             }
-            match place {
-                Place::Header => Rc::make_mut(&mut request.headers).remove("authorization"),
-                Place::Query => without_token(request),
-                Place::Cookie | Place::Subprotocol => {}
-            }
+            place.take_from(request);
         }
         if right >= needed {
             return Ok(right);

@@ -9,7 +9,7 @@ use crate::request::{ReadBody, Request};
 
 impl Engine {
     pub(super) async fn with_body(&self, mut request: Request) -> Result<Request> {
-        if !request.is_safe() {
+        if !request.is_safe() && request.body.is_none() {
             let reading = self.read_body(&request, limits::BODY, limits::BODY.max, &self.bodies);
             request.body = Some(Box::pin(reading).await?.into());
         }

@@ -16,6 +16,18 @@ impl Engine {
         let is_public = (route == Route::Meta).then_some("*");
         self.settings().is_admin_origin(origin).then_some(origin).or(is_public)
     }
+
+    /// OPTIONS never reaches a block.
+    pub(super) fn preflight(&self, request: &Request, route: Route) -> Response {
+        if self.allowed_origin(request, route).is_none() {
+            return Response::empty(204);
+        }
+        let asked = request.header("access-control-request-headers");
+        Response::empty(204)
+            .with("access-control-allow-methods", "GET, POST, OPTIONS")
+            .with("access-control-allow-headers", asked.unwrap_or("content-type, if-none-match"))
+            .with("access-control-max-age", "600")
+    }
 }
 
 pub fn frame_ancestors(settings: &Settings) -> String {
@@ -26,19 +38,6 @@ pub fn frame_ancestors(settings: &Settings) -> String {
 /// Only those who may also send the site a write.
 pub fn trusted_frame_ancestors(settings: &Settings) -> String {
     format!("frame-ancestors 'self' {}", settings.admin_origins.join(" "))
-}
-
-/// OPTIONS is answered here for every path, so it never reaches site code.
-pub fn preflight(request: &Request, is_allowed: bool) -> Response {
-    if !is_allowed {
-        return Response::empty(204);
-    }
-    let headers =
-        request.header("access-control-request-headers").unwrap_or("content-type, if-none-match");
-    Response::empty(204)
-        .with("access-control-allow-methods", "GET, POST, OPTIONS")
-        .with("access-control-allow-headers", headers)
-        .with("access-control-max-age", "600")
 }
 
 pub fn finish(response: &mut Response, origin: Option<String>, route: Route) {

@@ -3,13 +3,17 @@
 use crate::engine::Engine;
 use crate::failure::Result;
 use crate::request::{Request, Response, percent_decode};
+use crate::settings::StaticFile;
 
 impl Engine {
+    /// With its decoded path.
+    pub(super) fn file_at(&self, request: &Request) -> Option<(&str, &StaticFile)> {
+        let path = percent_decode(request.url.path()).ok().filter(|_| request.is_safe())?;
+        self.build.files.get_key_value(&*path).map(|(path, file)| (&**path, file))
+    }
+
     pub(super) async fn static_file(&self, request: &Request) -> Result<Option<Response>> {
-        let path = percent_decode(request.url.path()).unwrap_or_default();
-        let Some(file) = self.build.files.get(&*path).filter(|_| request.is_safe()) else {
-            return Ok(None);
-        };
+        let Some((_, file)) = self.file_at(request) else { return Ok(None) };
         let is_held = request.names_tag("if-none-match", &file.asset);
         let asset = if is_held { None } else { Some(self.platform.open_asset(&file.asset).await?) };
         let response = Response::tagged(request, &file.asset, || {

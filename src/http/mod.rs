@@ -8,12 +8,14 @@ mod decofile;
 mod documents;
 mod fetch;
 mod files;
+mod fresh;
 mod invoke;
 mod library;
 mod login;
 mod mcp;
 mod mcp_tools;
 mod meta;
+mod page_json;
 mod pages;
 mod publish_body;
 mod sandbox;
@@ -27,7 +29,7 @@ use crate::preview;
 use crate::render::link;
 use crate::request::{Request, Response};
 use crate::value::{Value, object};
-use access::Right;
+use access::{Admitted, Right};
 use futures_util::FutureExt;
 use std::{panic::AssertUnwindSafe, rc::Rc};
 
@@ -86,6 +88,11 @@ impl Route {
         }
     }
 
+    /// Whether visitors use it. The site's middleware goes around these, and no others.
+    fn is_for_visitors(self) -> bool {
+        matches!(self, Self::Site | Self::Fetch | Self::Invoke)
+    }
+
     /// The access table.
     fn needs(self, public_previews: bool) -> Right {
         match self {
@@ -109,14 +116,7 @@ impl Engine {
         let route = Route::of(&request);
         let origin = self.allowed_origin(&request, route).map(str::to_owned);
         let body = request.source.clone().filter(|_| !request.is_safe());
-        let mut response = if request.method == "OPTIONS" {
-            cors::preflight(&request, origin.is_some())
-        } else {
-            let outcome = AssertUnwindSafe(self.route(route, request)).catch_unwind().await;
-            outcome
-                .unwrap_or_else(|panic| Err(Failure::from_panic(panic)))
-                .unwrap_or_else(Response::from)
-        };
+        let mut response = contained(self.route(route, request)).await;
         // A client that is still sending would not see its refusal.
         if let Some(body) = body.filter(|_| response.status >= 400) {
             let skipping = self.platform.skip_body(&body, limits::BODY.max * 4);
@@ -127,10 +127,42 @@ impl Engine {
     }
 
     async fn route(self: &Rc<Self>, route: Route, mut request: Request) -> Result<Response> {
+        let is_wrapped = self.build.has_routes && route.is_for_visitors();
+        if request.method == "OPTIONS" && !is_wrapped {
+            return Ok(self.preflight(&request, route));
+        }
+        if let Some(redirect) = self.slash_redirect(&request.url).filter(|_| route == Route::Site) {
+            return Ok(redirect);
+        }
         let admitted = match self.admit(route, &mut request).await {
             Ok(admitted) => admitted,
             Err(refusal) => return Ok(refusal),
         };
+        if is_wrapped {
+            return Box::pin(self.through_fresh(route, request, admitted)).await;
+        }
+        self.run(route, request, admitted).await
+    }
+
+    /// As if the site had no routes or middleware of its own.
+    async fn answer(
+        self: &Rc<Self>,
+        route: Route,
+        request: Request,
+        admitted: Admitted,
+    ) -> Response {
+        if request.method == "OPTIONS" {
+            return self.preflight(&request, route);
+        }
+        contained(self.run(route, request, admitted)).await
+    }
+
+    async fn run(
+        self: &Rc<Self>,
+        route: Route,
+        request: Request,
+        admitted: Admitted,
+    ) -> Result<Response> {
         match route {
             Route::Fetch => self.fetch_section(request, admitted.clearance).await,
             Route::Health => Ok(Box::pin(self.health()).await),
@@ -144,7 +176,7 @@ impl Engine {
             Route::Mcp => Box::pin(self.mcp(request)).await,
             Route::ReadDecofile => Box::pin(self.read_decofile(request)).await,
             Route::WriteDecofile => Box::pin(self.write_decofile(request)).await,
-            Route::Site => Box::pin(self.site(request)).await,
+            Route::Site => Box::pin(self.site(request, admitted.clearance)).await,
         }
     }
 
@@ -160,4 +192,9 @@ impl Engine {
         )
         .uncached()
     }
+}
+
+async fn contained(work: impl Future<Output = Result<Response>>) -> Response {
+    let outcome = AssertUnwindSafe(work).catch_unwind().await;
+    outcome.unwrap_or_else(|panic| Err(Failure::from_panic(panic))).unwrap_or_else(Response::from)
 }

@@ -1,27 +1,33 @@
 //! Everything else: static files, then the site's routes.
 
-use super::{cors, documents::answered};
+use super::{cors, documents::answered, page_json};
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::render::{Document, Dress};
 use crate::request::{Body, Request, Response};
 use crate::resolve::routes::{Handling, Matched};
-use crate::resolve::{Occasion, Render, Route};
+use crate::resolve::{Clearance, Occasion, Render, Route};
 use crate::value::Value;
 use percent_encoding::{CONTROLS, utf8_percent_encode};
 use std::rc::Rc;
 
 impl Engine {
-    pub(super) async fn site(self: &Rc<Self>, request: Request) -> Result<Response> {
+    pub(super) async fn site(
+        self: &Rc<Self>,
+        request: Request,
+        clearance: Clearance,
+    ) -> Result<Response> {
         if let Some(file) = self.static_file(&request).await? {
             return Ok(file);
         }
         let now = self.platform.now();
         let content = self.content(&request, now).await?;
         let routing = Render::new(self.clone(), content, request.clone(), Occasion::default());
-        let Some(Matched { handler, template, params }) =
-            routing.routes().await.find(&*self.platform, &request.url)
-        else {
+        let routes = routing.routes().await;
+        // A page that was drawn by deco may still ask for Fresh's scripts.
+        let found = routes.find(&*self.platform, &request.url);
+        let found = found.filter(|_| !request.url.path().starts_with("/_frsh/"));
+        let Some(Matched { handler, template, params }) = found else {
             let body = Body::Text(format!("No page is at {}", request.url.path()));
             return Ok(Response::new(404, body)
                 .with("content-type", "text/plain; charset=utf-8")
@@ -41,8 +47,8 @@ impl Engine {
             Some(document) => self.document_response(&request, document, Some(&policy), None),
             None => {
                 let request = self.with_body(request).await?;
-                let occasion =
-                    Occasion { route: Route::new(template, params), ..Occasion::default() };
+                let route = Route::new(template, params).among(routes);
+                let occasion = Occasion { route, clearance, ..Occasion::default() };
                 let render = routing.after_routing(request.clone(), occasion);
                 self.run_route(&request, &render, &handler, key.as_deref(), &policy).await
             }
@@ -77,6 +83,12 @@ impl Engine {
             }
         };
         let drawn = match render.handle(handler).await {
+            Ok(Handling::Page(page)) if request.query("asJson").is_some() => {
+                return finished(
+                    page_json::respond(render, &page).unwrap_or_else(Response::from),
+                    None,
+                );
+            }
             Ok(Handling::Page(page)) => render.document(page, Dress::Whole, key).await,
             Ok(Handling::Redirect(props)) => {
                 return finished(redirect(&props, render), render.record.vary());
@@ -113,15 +125,16 @@ impl Engine {
                 ..self.document_response(request, document, None, Some(render))
             };
         }
-        // Visitors are not told causes, which can name the site's suppliers.
-        let is_told = failure.answer.is_some() || self.settings().is_dev;
-        let told = if is_told {
-            failure
-        } else {
-            Failure::new(failure.code, "this page failed; the log has the cause")
-        };
-        answered(told, Some(render))
+        answered(told(self, failure), Some(render))
     }
+}
+
+/// Visitors are not told causes, which can name the site's suppliers.
+pub fn told(engine: &Engine, failure: Failure) -> Failure {
+    if failure.answer.is_some() || engine.settings().is_dev {
+        return failure;
+    }
+    Failure::new(failure.code, "this page failed; the log has the cause")
 }
 
 /// The website app's `errorPage`.

@@ -1,6 +1,6 @@
 //! A whole document around resolved sections, and the cache of finished ones.
 
-use super::Section;
+use super::{Section, head};
 use crate::cache::{Footprint, Hazard, Viewpoint};
 use crate::digest::Digest;
 use crate::engine::Engine;
@@ -18,6 +18,7 @@ use std::{cell::OnceCell, rc::Rc};
 
 /// Time for the site's layout, apart from the render's, which a slow loader may have used up.
 const LAYOUT_MS: f64 = 2000.0;
+const LANGUAGE: &str = "en";
 /// Longer keys, which hold large props, are hashed.
 const PLAIN_KEY_BYTES: usize = 1024;
 
@@ -55,15 +56,16 @@ impl Document {
 #[derive(Template)]
 #[template(path = "render/document.html")]
 struct Shell<'a> {
+    language: &'a str,
+    title: &'a str,
     head: &'a str,
     body: &'a str,
 }
 
 /// A document that holds only a card, for a message that could not be drawn at all.
 pub fn failure_document(failure: &Failure) -> String {
-    Shell { head: "", body: &super::card::failure("This preview failed", failure) }
-        .render()
-        .unwrap_or_default()
+    let body = &super::card::failure("This preview failed", failure);
+    Shell { language: LANGUAGE, title: "", head: "", body }.render().unwrap_or_default()
 }
 
 impl Engine {
@@ -141,7 +143,7 @@ impl Render {
 
     /// The head of the theme and the global sections. They are drawn apart, so that neither their
     /// failures nor their cookies become those of the section on show.
-    async fn scenery(self: &Rc<Self>) -> Vec<String> {
+    async fn scenery(self: &Rc<Self>) -> Vec<head::Piece> {
         let apart = self.aside(Occasion::of_preview());
         apart.canvas.is_muted.set(true);
         apart.canvas.add_to_head(sections::events_script(&apart, &Value::Undefined));
@@ -154,7 +156,10 @@ impl Render {
 
     /// `None` if the layout fails, which costs the page its styles but not its sections.
     async fn in_layout(self: &Rc<Self>, page: &Rc<Section>) -> Option<String> {
-        let (host, args) = (&self.engine.host, Value::list([Value::Section(page.clone())]));
+        let layouts = self.site_routes().await.map(|routes| routes.root_layouts());
+        let layouts = layouts.map_err(|failure| self.report(&failure, false)).ok()?;
+        let (host, args) =
+            (&self.engine.host, Value::list([Value::Section(page.clone()), layouts]));
         let element = match host.call(self, Operation::Layout, &args, Code::RenderFailed) {
             Called::Done(outcome) => outcome,
             Called::Pending(work) => {
@@ -176,8 +181,17 @@ impl Render {
         None
     }
 
+    /// For a route of the site's own, whose layouts are already around its element.
+    pub fn document_around(self: &Rc<Self>, element: &Value) -> Result<String> {
+        let body = self.engine.host.draw(self, Drawing::Element(element));
+        let html = body.and_then(|body| self.assemble(&body, Dress::Whole));
+        self.canvas.head.take();
+        html
+    }
+
     fn assemble(&self, body: &str, dress: Dress) -> Result<String> {
-        let mut head = without_repeats(&self.canvas.head.take());
+        let pieces = self.canvas.head.take();
+        let (title, mut head) = head::merged(&pieces);
         if dress != Dress::Fragment {
             head += &sections::htmx::script_needed(self, &head, body)?;
         }
@@ -188,25 +202,16 @@ impl Render {
                 Some(at) => (at, "", ""),
                 None => (body.find('>').map_or(0, |at| at + 1), "<head>", "</head>"),
             };
-            return Ok(["<!DOCTYPE html>", &body[..at], open, &head, close, &body[at..]].concat());
+            let own_title = head::title_in(&body[..at]).filter(|_| !title.is_empty());
+            let own_title = own_title.unwrap_or(at..at);
+            let (before, after) = (&body[..own_title.start], &body[own_title.end..at]);
+            let parts = ["<!DOCTYPE html>", before, open, title, after, &head, close, &body[at..]];
+            return Ok(parts.concat());
         }
         let mut html = String::with_capacity(head.len() + body.len() + Shell::SIZE_HINT);
-        Shell { head: &head, body }.render_into(&mut html)?;
+        let language = self.canvas.language.borrow();
+        let language = language.as_deref().unwrap_or(LANGUAGE);
+        Shell { language, title, head: &head, body }.render_into(&mut html)?;
         Ok(html)
     }
-}
-
-/// Each piece once, and of several titles the last, which is the most specific.
-fn without_repeats(pieces: &[String]) -> String {
-    let title_in =
-        |piece: &str| Some((piece.find("<title>")?, piece.find("</title>")? + "</title>".len()));
-    let last_titled = pieces.iter().rev().find(|piece| title_in(piece).is_some());
-    let (mut seen, mut head) = (hashbrown::HashSet::new(), String::new());
-    for piece in pieces.iter().filter(|piece| seen.insert(*piece)) {
-        match title_in(piece).filter(|(start, end)| start < end && Some(piece) != last_titled) {
-            Some((start, end)) => head.extend([&piece[..start], &piece[end..]]),
-            None => head.push_str(piece),
-        }
-    }
-    head
 }

@@ -1,12 +1,12 @@
 //! The failure boundary. Every section is drawn through here, whichever language draws it and
 //! whichever its parent is in.
 
-use super::{Artist, Section, card};
+use super::{Artist, Section, card, head::Piece};
 use crate::failure::{Code, Failure, Result};
 use crate::host::Drawing;
 use crate::limits;
 use crate::resolve::Render;
-use crate::sections::Context;
+use crate::sections::{self, Context};
 use crate::value::{Value, object};
 
 use std::cell::{Cell, OnceCell, RefCell};
@@ -26,7 +26,9 @@ pub struct Frame {
 #[derive(Default)]
 pub struct Canvas {
     frames: RefCell<Vec<Rc<Frame>>>,
-    pub(super) head: RefCell<Vec<String>>,
+    pub(super) head: RefCell<Vec<Piece>>,
+    /// For `<html lang>`, if the site has set it.
+    pub language: RefCell<Option<String>>,
     /// A response that a component threw, which takes the document's place.
     pub(super) answer: RefCell<Option<Failure>>,
     pub has_shown_failure: Cell<bool>,
@@ -46,11 +48,15 @@ pub struct Canvas {
 
 impl Canvas {
     pub fn add_to_head(&self, html: String) {
-        self.head.borrow_mut().push(html);
+        self.add_to_head_as(None, html);
+    }
+
+    pub fn add_to_head_as(&self, key: Option<String>, html: String) {
+        self.head.borrow_mut().push(Piece { html, key });
     }
 
     pub fn add_first_to_head(&self, html: String) {
-        self.head.borrow_mut().insert(0, html);
+        self.head.borrow_mut().insert(0, Piece { html, key: None });
     }
 
     /// The innermost section being drawn.
@@ -122,7 +128,13 @@ impl Render {
             Err(failure) => {
                 self.canvas.head.borrow_mut().truncate(head_before);
                 let failure = section.chain.place(failure);
-                wrapped(&frame, Some(failure.code), &self.in_place_of(&frame, &failure))
+                match failure.is_late.then(|| sections::until_fetched(self, &frame).ok()).flatten()
+                {
+                    Some(placeholder) => wrapped(&frame, None, &placeholder),
+                    None => {
+                        wrapped(&frame, Some(failure.code), &self.in_place_of(&frame, &failure))
+                    }
+                }
             }
         };
         self.canvas.frames.borrow_mut().pop();

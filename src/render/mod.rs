@@ -4,6 +4,7 @@ mod card;
 mod document;
 mod draw;
 pub mod escape;
+mod head;
 mod href;
 pub mod link;
 mod section;

@@ -9,6 +9,7 @@ pub use response::{Body, Response};
 
 use crate::allowance::Lease;
 use crate::failure::{Failure, Result};
+use crate::fresh::SharedState;
 use crate::value::Handle;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::{Engine, alphabet};
@@ -84,6 +85,8 @@ pub struct Request {
     pub source: Option<Handle>,
     /// Filled in by the routes that read it.
     pub body: Option<Rc<ReadBody>>,
+    /// Set inside the site's middleware.
+    pub state: Option<Rc<SharedState>>,
 }
 
 /// A request's body, which holds its share of the isolate's memory for as long as it lives.
@@ -95,7 +98,7 @@ pub struct ReadBody {
 
 impl Request {
     pub fn get(url: Url, headers: Rc<Headers>) -> Self {
-        Self { method: "GET".into(), url, headers, source: None, body: None }
+        Self { method: "GET".into(), url, headers, source: None, body: None, state: None }
     }
 
     /// Whether the method promises to change nothing.
@@ -183,6 +186,12 @@ pub fn percent_encode(text: &str) -> percent_encoding::PercentEncode<'_> {
     const RESERVED: &percent_encoding::AsciiSet =
         &percent_encoding::NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
     percent_encoding::utf8_percent_encode(text, RESERVED)
+}
+
+/// With what a browser would encode in a path encoded.
+pub fn as_in_a_path(text: &str) -> Cow<'_, str> {
+    const ENCODED: &percent_encoding::AsciiSet = &percent_encoding::CONTROLS.add(b' ');
+    percent_encoding::utf8_percent_encode(text, ENCODED).into()
 }
 
 /// Reads base64 in either alphabet, padded or not, and wrapped over lines or not.

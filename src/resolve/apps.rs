@@ -20,8 +20,29 @@ const PER_REQUEST: [&str; 5] = ["global", "theme", "routes", "errorPage", "abTes
 /// An install that failed in site code may have failed for the moment.
 const RETRY_MS: f64 = 10_000.0;
 
-/// Something that an app brings, and how many dependencies down. The nearer one wins, then the later.
-type Ranked<T> = (T, usize);
+/// Something that an app brings. As on deco, a later round of installs replaces it, and within a
+/// round the first to bring it stays. The site's own app, with all that it depends on, beats both.
+type Ranked<T> = (T, Rank);
+type Rank = (Standing, usize);
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Standing {
+    Other,
+    /// Sites keep leftover copies of their app under other ids.
+    SiteApp,
+    /// The one that the admin edits.
+    SiteBlock,
+}
+
+impl Standing {
+    fn of(id: &str, app: &Module) -> Self {
+        match id {
+            "site" => Self::SiteBlock,
+            _ if app.key.ends_with("/apps/site.ts") => Self::SiteApp,
+            _ => Self::Other,
+        }
+    }
+}
 
 #[derive(Clone, Default)]
 pub struct Apps {
@@ -40,6 +61,8 @@ pub struct Apps {
     /// They were installed for one visitor, in a way that `variant` does not describe.
     pub is_unrepeatable: bool,
     pub retry_at: Option<f64>,
+    /// The site's config asks for deco's htmx bindings.
+    is_htmx: bool,
     /// Keeps alive the deferred values that the apps' state holds.
     scopes: Vec<Handle>,
 }
@@ -63,10 +86,8 @@ impl Apps {
 
     /// Which client follows the links in lazy sections.
     pub fn framework(&self) -> &'static str {
-        match self.website().get("flavor").get("framework").as_str() {
-            Some("htmx") => "htmx",
-            _ => "fresh",
-        }
+        let is_htmx = self.is_htmx || self.website().get("flavor").text("framework") == "htmx";
+        if is_htmx { "htmx" } else { "fresh" }
     }
 
     pub fn first_failure(&self) -> Option<(&Text, &Failure)> {
@@ -100,26 +121,22 @@ impl Apps {
         self.is_unrepeatable = record.admit(install.keeper, from).is_none();
     }
 
-    /// Takes on what the host lists: `{modules: [[key, kind, module, depth]], states: [[app, state, depth]]}`.
-    fn add(&mut self, listed: &Value) {
-        let depth = |value: &Value| value.as_number().map_or(usize::MAX, |depth| depth as usize);
+    /// Takes on what the host lists: `{modules: [[key, kind, module]], states: [[app, state]]}`.
+    fn add(&mut self, listed: &Value, rank: Rank) {
         for entry in listed.get("modules").items() {
-            let [Value::String(key), kind, Value::Handle(handle), rank] = entry.items() else {
-                continue;
-            };
+            let [Value::String(key), kind, Value::Handle(handle)] = entry.items() else { continue };
             let is_in_rust = Builtin::named(key).is_some() || crate::sections::find(key).is_some();
-            let is_nearer = self.modules.get(key).is_none_or(|(_, held)| depth(rank) <= *held);
-            if let Some(kind) =
-                kind.as_str().and_then(Kind::named).filter(|_| is_nearer && !is_in_rust)
+            let wins = self.modules.get(key).is_none_or(|(_, held)| rank > *held);
+            if let Some(kind) = kind.as_str().and_then(Kind::named).filter(|_| wins && !is_in_rust)
             {
                 let module = Module::new(key.clone(), kind, handle.clone());
-                self.modules.replace(key.clone(), (Rc::new(module), depth(rank)));
+                self.modules.replace(key.clone(), (Rc::new(module), rank));
             }
         }
         for entry in listed.get("states").items() {
-            let [Value::String(app), state, rank] = entry.items() else { continue };
-            if self.states.get(&**app).is_none_or(|(_, held)| depth(rank) <= *held) {
-                self.states.insert(app.to_string(), (state.clone(), depth(rank)));
+            let [Value::String(app), state] = entry.items() else { continue };
+            if self.states.get(&**app).is_none_or(|(_, held)| rank > *held) {
+                self.states.insert(app.to_string(), (state.clone(), rank));
             }
         }
     }
@@ -155,15 +172,16 @@ pub async fn install(install: &Install) -> (Apps, Record) {
     };
     let own = render_with(&apps).call_now(Operation::SiteModules, []).unwrap_or_default();
     apps.site = own.get("name").as_str().unwrap_or("site").into();
-    apps.add(&own);
+    apps.is_htmx = engine.build.is_htmx;
+    apps.add(&own, (Standing::Other, 0));
     // An app can bring other apps, and use their loaders in its props, so this goes in rounds.
     // Only when a round gets nowhere is an app installed with its dangling props left failed.
     let mut is_lenient = false;
-    loop {
+    for round in 1.. {
         let content = content_with(&apps);
         let mut pending: Vec<_> =
             app_blocks(&content).filter(|(id, _)| !apps.installs.contains_key(*id)).collect();
-        // Sites keep leftover copies of their app under other ids; the admin edits this one.
+        // Its props may use the loaders of the others.
         if let Some(at) = pending.iter().position(|(id, _)| &***id == "site") {
             pending[at..].rotate_left(1);
         }
@@ -182,7 +200,7 @@ pub async fn install(install: &Install) -> (Apps, Record) {
                 Err(failure) if failure.code == Code::Dangling && !is_lenient => continue,
                 Err(failure) => engine
                     .log(&failure.clone().context("installing an app"), Some(snapshot.revision())),
-                Ok(listed) => apps.add(listed),
+                Ok(listed) => apps.add(listed, (Standing::of(id, &module), round)),
             }
             apps.installs.insert(id.clone(), outcome.err());
             apps.seal(install, &record);

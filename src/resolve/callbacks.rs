@@ -1,6 +1,6 @@
 //! What site code can ask of the engine while it runs.
 
-use super::{At, Caller, Render};
+use super::{At, Caller, Render, routes::Routes};
 use crate::cache::{Facet, Hazard};
 use crate::failure::{Code, Failure, Result};
 use crate::value::{Value, object};
@@ -88,6 +88,21 @@ impl Render {
                     route.params(record).iter().map(|(name, text)| (&**name, (&**text).into()));
                 object! {"params": Value::object(params), "pathTemplate": route.template(record)}
             }
+            "routes" => {
+                record.note(Facet::Revision);
+                self.occasion.route.among.as_ref().map_or(Value::Undefined, Routes::listed)
+            }
+            "href" => request.url().as_str().into(),
+            "state" => request.shared_state(),
+            "vary" => {
+                // It holds the keys of whichever loaders have run so far.
+                record.flag(Hazard::Effect);
+                Value::from(self.loader_keys.borrow().iter().cloned().collect::<Vec<_>>().join(","))
+            }
+            "shouldCache" => {
+                record.flag(Hazard::Effect);
+                self.record.vary().is_some().into()
+            }
             "request" => self.visit.to_be_watched().0,
             "run" => record.run().unwrap_or(0).into(),
             "response" => self.has_site_response.replace(true).into(),
@@ -114,6 +129,8 @@ impl Render {
             ("headers", _) => of_headers(Facet::AllHeaders),
             (_, Some(("header", name))) => of_headers(Facet::Header(name.into())),
             ("edits", _) | (_, Some(("bag", _))) => surrounding(what),
+            (_, Some(("state" | "global", _))) => self.read(at).note_state_member(what),
+            (_, Some(("vary", key))) => self.note_loader_key(key.into(), record),
             ("effect", _) => record.flag(Hazard::Effect),
             // Whatever it is, nothing is known of how it varies.
             _ => record.flag(Hazard::Private),

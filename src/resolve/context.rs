@@ -2,6 +2,7 @@
 
 use super::chain::Chain;
 use super::matchers::Choices;
+use super::routes::Routes;
 use super::{At, Clearance, Content};
 use crate::cache::{Hazard, Reader, Record, Viewpoint, Visit};
 use crate::engine::Engine;
@@ -44,11 +45,17 @@ impl Occasion {
 pub struct Route {
     template: Option<String>,
     params: Params,
+    /// All the routes among which it was found.
+    pub(super) among: Option<Routes>,
 }
 
 impl Route {
     pub fn new(template: String, params: Params) -> Self {
-        Self { template: Some(template), params }
+        Self { template: Some(template), params, among: None }
+    }
+
+    pub fn among(self, routes: Routes) -> Self {
+        Self { among: Some(routes), ..self }
     }
 
     pub fn template(&self, record: &Record) -> &str {
@@ -221,7 +228,10 @@ impl Render {
         if self.canvas.is_muted() {
             return;
         }
-        self.record.flag(Hazard::NoStore);
+        // A module can be missing only because its app is about to be installed again.
+        if !failure.code.is_lasting() || self.content.apps.retry_at.is_some() {
+            self.record.flag(Hazard::NoStore);
+        }
         let mut failures = self.failures.borrow_mut();
         let is_known = failures.iter().any(|known| known.same_as(failure));
         if !is_known && failures.len() < FAILURES_KEPT {
@@ -354,7 +364,7 @@ impl Render {
 
     /// The status and headers that the engine and site code have set on the response.
     pub fn response_parts(self: &Rc<Self>) -> (Option<u16>, Headers) {
-        let mut headers = self.choices.cookies(self.request());
+        let mut headers = self.choices.headers(self.request());
         if !self.has_site_response.get() {
             return (None, headers);
         }

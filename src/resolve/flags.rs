@@ -30,7 +30,7 @@ impl Render {
 
     /// A rule's own loaders run even for a placeholder, or it would show the wrong variant's.
     async fn rule(self: &Rc<Self>, holder: &Value, name: &str, at: At) -> Result<Value> {
-        self.resolve(holder.get(name), At { is_placeholder: false, ..at.prop(name) }).await
+        self.resolve(holder.get(name), at.prop(name).in_full()).await
     }
 
     pub(super) async fn two_way_flag(

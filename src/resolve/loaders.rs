@@ -7,6 +7,7 @@ use crate::cache::Hazard;
 use crate::failure::{Code, Failure, Result};
 use crate::host::Operation;
 use crate::value::{Continuation, Value};
+use futures_util::future::{Either, select};
 use std::rc::Rc;
 
 impl Render {
@@ -29,7 +30,10 @@ impl Render {
             loaded => loaded?,
         };
         self.admit(&module.key, module.kind, exports.is_private, Caller::Decofile, at)?;
-        let props = self.module_props(&module, &exports, raw, at).await?;
+        let decides = matches!(module.kind, Kind::Matcher | Kind::Flag);
+        let strict = (decides && at.skips_dangling).then(|| at.clone().in_full());
+        let props =
+            self.module_props(&module, &exports, raw, strict.as_ref().unwrap_or(at)).await?;
         match module.kind {
             Kind::Matcher => Ok(Matcher::site(module, props, at)),
             Kind::Flag => self.site_flag(&module, props, at).await,
@@ -46,7 +50,9 @@ impl Render {
             Err(failure) if failure.answer.is_none() && failure.code != Code::Forbidden => {
                 let failure = at.chain.place(failure);
                 at.record.flag(Hazard::NoStore);
-                self.report(&failure, false);
+                if !failure.is_late {
+                    self.report(&failure, false);
+                }
                 Ok(Value::Failed(failure))
             }
             outcome => outcome,
@@ -61,6 +67,17 @@ impl Render {
         props: Value,
         at: &At,
     ) -> Result<Value> {
+        if let Some(first_byte) = at.first_byte.clone() {
+            let at = At { first_byte: None, ..at.clone() };
+            let running =
+                Box::pin(self.run_through_middleware(module, exports, export, props, &at));
+            let Either::Left((outcome, _)) = select(running, first_byte).await else {
+                at.record.flag(Hazard::NoStore);
+                let late = Failure::new(Code::Timeout, "no answer before the page's first byte");
+                return Err(late.with(|detail| detail.is_late = true));
+            };
+            return outcome;
+        }
         if !exports.has_middleware {
             return self.run_block(module, exports, export, props, at).await;
         }

@@ -76,7 +76,14 @@ impl Render {
             }
             let resolving = AssertUnwindSafe(self.resolve_node(raw, &at)).catch_unwind();
             let outcome = resolving.await.unwrap_or_else(|panic| Err(Failure::from_panic(panic)));
-            outcome.or_else(|failure| contain(at.chain.place(failure), raw, &at))
+            outcome.or_else(|failure| {
+                let failure = at.chain.place(failure);
+                if at.skips_dangling && failure.code == Code::Dangling {
+                    self.report(&failure, false);
+                    return Ok(Value::Undefined);
+                }
+                contain(failure, raw, &at)
+            })
         })
     }
 
@@ -136,7 +143,7 @@ impl Render {
             let is_spliced =
                 raw.resolve_type().is_some() && (is_of_sections || at.place != Place::Value);
             match &value {
-                Value::Undefined if is_spliced => {}
+                Value::Undefined if at.skips_dangling => {}
                 Value::List(inner) if is_spliced => values.extend(inner.iter().cloned()),
                 _ => values.push(value),
             }

@@ -79,7 +79,9 @@ impl Module {
         if let Some(exports) = self.loaded() {
             return Ok(exports.clone());
         }
-        let described = render.call(Operation::Load, [self.to_value()], Code::ModuleFailed).await;
+        let described = render
+            .call(Operation::Load, [self.to_value(), self.key.clone().into()], Code::ModuleFailed)
+            .await;
         let exports = Exports::read(&described.map_err(|failure| failure.context(&self.key))?);
         Ok(self.exports.get_or_init(|| Rc::new(exports)).clone())
     }

@@ -4,7 +4,9 @@ use super::chain::{Chain, StepKind};
 use super::content::Found;
 use super::memo::Memo;
 use crate::cache::Record;
+use crate::host::Task;
 use crate::value::{Text, Value};
+use futures_util::future::Shared;
 use std::{cell::Cell, rc::Rc};
 
 /// Whether a section is expected here, and so whether a failure stops here.
@@ -39,6 +41,10 @@ pub struct At {
     /// A block that a draft lacks is read from the published decofile, as an app's own blocks are.
     pub falls_back: bool,
     pub within_section: bool,
+    /// Ends when loaders have had the time that the request gave for its first byte.
+    pub first_byte: Option<Shared<Task<()>>>,
+    /// A reference that leads nowhere is left out, so that it does not take routes along.
+    pub(super) skips_dangling: bool,
     /// Reached through an invoke, which site code sees as `ctx.isInvoke`.
     pub(super) is_invoked: bool,
     /// Counts the calls that the outermost running block has led to.
@@ -58,6 +64,8 @@ impl At {
             is_placeholder: false,
             falls_back: false,
             within_section: false,
+            first_byte: None,
+            skips_dangling: false,
             is_invoked: false,
             calls: None,
             previewed_with: None,
@@ -67,7 +75,12 @@ impl At {
     /// The same spot with nothing remembered, so that a call from site code runs its loaders anew.
     pub fn afresh(&self) -> Self {
         let (place, memo) = (Place::Value, Rc::default());
-        Self { place, memo, owner: None, is_placeholder: false, ..self.along(self.chain.clone()) }
+        Self { place, memo, owner: None, ..self.along(self.chain.clone()).in_full() }
+    }
+
+    /// For what must be worked out whole, however the work around it is cut short.
+    pub(super) fn in_full(self) -> Self {
+        Self { is_placeholder: false, first_byte: None, skips_dangling: false, ..self }
     }
 
     pub fn along(&self, chain: Chain) -> Self {

@@ -5,7 +5,7 @@ use super::{Content, pattern};
 use crate::cache::Cached;
 use crate::failure::Result;
 use crate::host::{Params, Platform};
-use crate::value::{Text, Value};
+use crate::value::{Text, Value, object};
 use hashbrown::{HashMap, HashSet};
 use hashlink::LinkedHashMap;
 use std::collections::BTreeSet;
@@ -62,7 +62,8 @@ impl RouteIndex {
             let Some(template) = route.get("pathTemplate").as_text() else { continue };
             let handler = route.get("handler").get("value").clone();
             if route.get("isHref").is_truthy() {
-                index.exact.insert(as_in_a_url(template), handler);
+                // As it is written, like deco: tidied, one with a host or a fragment would catch a page.
+                index.exact.insert(template.clone(), handler);
             } else {
                 let bonus = if route.get("highPriority").is_truthy() { HIGH_PRIORITY } else { 0 };
                 templates.replace(template.clone(), (rank(template) + bonus, handler));
@@ -175,13 +176,7 @@ impl Routes {
             let (handler, template) = (handler.clone(), url.path().into());
             return Some(Matched { handler, template, params: Params::new() });
         }
-        // A repeated template keeps its first place and takes its last handler.
-        let mut candidates = LinkedHashMap::new();
-        for route in self.indexes().flat_map(|index| index.candidates(url.path())) {
-            candidates.replace(&route.template, route);
-        }
-        let mut ranked: Vec<&Templated> = candidates.into_iter().map(|(_, route)| route).collect();
-        ranked.sort_by_key(|route| Reverse(route.score));
+        let ranked = ranked(self.indexes().flat_map(|index| index.candidates(url.path())));
         ranked.into_iter().find_map(|Templated { template, handler, is_literal, .. }| {
             // A template that is no valid pattern costs only its own route.
             let params = if *is_literal {
@@ -193,9 +188,29 @@ impl Routes {
         })
     }
 
+    /// `ctx.state.routes`: all but the exact ones.
+    pub fn listed(&self) -> Value {
+        let all = ranked(self.indexes().flat_map(|index| &index.templated));
+        Value::list(all.into_iter().map(|Templated { template, handler, .. }| {
+            let handler = if let Value::Deferred(unrun) = handler { &unrun.raw } else { handler };
+            object! {"pathTemplate": template.clone(), "handler": object! {"value": handler.clone()}}
+        }))
+    }
+
     pub fn lead_to(&self, page: &str, content: &Content) -> bool {
         self.indexes().any(|index| index.pages(content).contains(page))
     }
+}
+
+/// A repeated template keeps its first place and takes its last handler.
+fn ranked<'a>(routes: impl Iterator<Item = &'a Templated>) -> Vec<&'a Templated> {
+    let mut distinct = LinkedHashMap::new();
+    for route in routes {
+        distinct.replace(&route.template, route);
+    }
+    let mut ranked: Vec<&Templated> = distinct.into_iter().map(|(_, route)| route).collect();
+    ranked.sort_by_key(|route| Reverse(route.score));
+    ranked
 }
 
 fn rank(template: &str) -> usize {
@@ -267,7 +282,6 @@ pub fn match_template(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::value::object;
 
     #[test]
     fn clues_leave_out_all_that_is_optional() {

@@ -6,9 +6,10 @@ use super::route_index::Source;
 use super::{At, Deferred, Implementation, LOOKS_PER_STEP, Occasion, Render, StepKind};
 use crate::cache::{Facet, Hazard, Keeper};
 use crate::failure::{Code, Failure, Result};
-use crate::host::Operation;
+use crate::host::{Operation, Task};
 use crate::value::{RESOLVE_TYPE, Text, Value, object};
-use futures_util::future::join_all;
+use futures_util::FutureExt;
+use futures_util::future::{Shared, join_all};
 use hashbrown::HashSet;
 use std::rc::Rc;
 
@@ -64,7 +65,7 @@ impl Render {
             let block = self.unresolved(id, &found);
             let redirect = block.get("redirect");
             let from = redirect.get("from").as_text()?;
-            let is_exact = !from.contains('*') && !from.contains("/:");
+            let is_exact = from.starts_with("http") || !from.contains('*') && !from.contains("/:");
             Some(route(from.clone(), is_exact, redirect.with(RESOLVE_TYPE, REDIRECT_HANDLER)))
         }))
     }
@@ -108,7 +109,7 @@ impl Render {
 
     async fn gather(self: &Rc<Self>, key: &str, source: &Value, is_test: bool) -> Source {
         let (stage, engine) = (self.next_stage(Occasion::default()), &self.engine);
-        let at = stage.start();
+        let at = At { skips_dangling: !is_test, ..stage.start() };
         at.record.note(Facet::Revision);
         let outcome = if is_test {
             stage.ab_test_route(source, &at).await
@@ -178,7 +179,8 @@ impl Render {
         let at = start.along(unrun.chain.then(StepKind::Resolver, key.clone()));
         match self.content.implementation(&key) {
             Some(Implementation::Builtin(Builtin::PageHandler)) => {
-                let at = at.prop("page").deferred().expecting(super::Place::Section);
+                let mut at = at.prop("page").deferred().expecting(super::Place::Section);
+                at.first_byte = self.first_byte();
                 self.resolve(unrun.raw.get("page"), at).await.map(Handling::Page)
             }
             Some(Implementation::Builtin(Builtin::RedirectHandler)) => {
@@ -193,6 +195,16 @@ impl Render {
             }
             _ => Box::pin(self.handle(&handler)).await,
         }
+    }
+
+    /// `?__decoFBT=<ms>`. Bots get the whole page.
+    fn first_byte(&self) -> Option<Shared<Task<()>>> {
+        let request = self.request();
+        request.url().query().filter(|query| query.contains("__decoFBT="))?;
+        let ms = request.query("__decoFBT").first()?.parse::<u32>().ok().filter(|ms| *ms > 0)?;
+        let is_whole = request.is_bot() || !request.query("asJson").is_empty();
+        let ms = f64::from(ms).min(self.engine.settings().render_time_ms);
+        (!is_whole).then(|| self.engine.platform.sleep(ms).shared())
     }
 
     async fn respond_with(self: &Rc<Self>, function: Value, at: &At) -> Result<Handling> {

@@ -21,12 +21,17 @@ impl Render {
             let plain = Key::read(&key).and_then(|key| key.decrypt(encrypted));
             plain.map_err(|failure| self.engine.log(&failure, None)).ok().map(Text::from)
         };
-        Value::Secret(self.named_variable(props).or_else(decrypted))
+        Value::Secret(self.revealed(self.named_variable(props).or_else(decrypted)))
     }
 
     pub(super) fn environment(&self, props: &Value) -> Value {
         let given = || props.get("value").as_text().filter(|text| !text.is_empty()).cloned();
-        Value::Secret(self.named_variable(props).or_else(given))
+        Value::Secret(self.revealed(self.named_variable(props)).or_else(given))
+    }
+
+    fn revealed(&self, secret: Option<Text>) -> Option<Text> {
+        self.engine.secrets.borrow_mut().extend(secret.clone().filter(|it| !it.is_empty()));
+        secret
     }
 
     fn named_variable(&self, props: &Value) -> Option<Text> {

@@ -42,7 +42,9 @@ impl Render {
             section.given = props.clone();
             match self.own_loader(&exports, at).filter(|_| !at.is_placeholder) {
                 Some(export) => {
-                    let is_shareable = export == "loader" && exports.cache != CachePolicy::NoStore;
+                    // As on deco. Whatever it reads of its visitor is noted, and counts by itself.
+                    let is_withheld = exports.has("cache") && exports.cache == CachePolicy::NoStore;
+                    let is_shareable = export == "loader" && !is_withheld;
                     at.record.flag(if is_shareable { Hazard::NoCache } else { Hazard::NoStore });
                     self.run_through_middleware(&module, &exports, export, props, &inside(at)).await
                 }

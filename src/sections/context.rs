@@ -1,6 +1,6 @@
 use crate::cache::Hazard;
 use crate::failure::{Code, Failure, Result};
-use crate::render::Frame;
+use crate::render::{Artist, Frame};
 use crate::request::Device;
 use crate::resolve::{Render, StepKind};
 use crate::value::{Value, typed};
@@ -68,5 +68,10 @@ impl typed::Surroundings for Context<'_> {
 
     fn render_sections(&self, value: &Value) -> Result<String> {
         self.render.draw_all(value)
+    }
+
+    /// deco's own sections have no schema here, and sites have saved whatever those accepted.
+    fn is_lenient(&self) -> bool {
+        matches!(self.frame.section.artist, Artist::Rust(own) if own.schema.is_none())
     }
 }

@@ -5,6 +5,7 @@ mod context;
 mod props;
 mod starter;
 
+pub(crate) use builtin::lazy::until_fetched;
 pub(crate) use builtin::{controls_script, events_script, globals, htmx, partials};
 pub use context::Context;
 pub use props::{Link, Sections};

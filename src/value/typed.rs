@@ -13,6 +13,17 @@ pub trait Surroundings {
     /// The value that a handle stands for.
     fn open(&self, value: &Value) -> Value;
     fn render_sections(&self, value: &Value) -> Result<String>;
+    /// Whether a prop of another type is taken as JavaScript would take it, rather than refused.
+    fn is_lenient(&self) -> bool;
+}
+
+/// A value where text is expected.
+pub fn as_text(value: &Value) -> Text {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Number(_) | Value::Bool(true) => value.to_json().into(),
+        _ => Text::default(),
+    }
 }
 
 pub struct Mismatch {
@@ -68,6 +79,12 @@ struct Reader<'a> {
     around: &'a dyn Surroundings,
 }
 
+impl Reader<'_> {
+    fn may_convert(&self) -> bool {
+        self.around.is_lenient() && !matches!(self.value, Value::Failed(_))
+    }
+}
+
 impl<'de> de::Deserializer<'de> for Reader<'_> {
     type Error = Mismatch;
 
@@ -93,6 +110,32 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
             Value::Failed(failure) => Err(failure.clone().into()),
             _ => Err(de::Error::invalid_type(de::Unexpected::Other("a block"), &visitor)),
         }
+    }
+
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+        if self.may_convert() {
+            return visitor.visit_bool(self.value.is_truthy());
+        }
+        self.deserialize_any(visitor)
+    }
+
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
+        if self.may_convert() {
+            return visitor.visit_str(&as_text(&self.around.open(self.value)));
+        }
+        self.deserialize_any(visitor)
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _name: &'static str,
+        _fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Mismatch> {
+        let has_fields = matches!(self.value, Value::Object(_) | Value::Handle(_) | Value::Json(_));
+        let empty = (!has_fields && self.may_convert()).then(Value::empty_object);
+        Reader { value: empty.as_ref().unwrap_or(self.value), around: self.around }
+            .deserialize_any(visitor)
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
@@ -128,8 +171,8 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
     }
 
     serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf unit
-        unit_struct seq tuple tuple_struct map struct identifier
+        i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str bytes byte_buf unit
+        unit_struct seq tuple tuple_struct map identifier
     }
 }
 

@@ -35,7 +35,8 @@ async function run({ key, props = {} }: Probe, scope: SiteRequest): Promise<Outc
   const entry = (site.manifest[kind] as Record<string, ManifestEntry> | undefined)?.[key];
   let block: unknown;
   try {
-    block = (await (key === "layout" ? site.layout?.() : entry?.[LOAD]?.()))?.default;
+    block = (await (key === "layout" ? site.fresh.routes["/_app"]?.() : entry?.[LOAD]?.()))
+      ?.default;
   } catch (error) {
     return { load: (error as Error).message };
   }

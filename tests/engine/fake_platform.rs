@@ -130,6 +130,10 @@ impl Platform for FakePlatform {
         absent("URLPattern")
     }
 
+    fn match_path(&self, _: &str, _: &str) -> Result<Option<Params>> {
+        absent("URLPattern")
+    }
+
     fn parse_multipart(&self, _: &str, _: &[u8]) -> Task<Result<Vec<(String, Value)>>> {
         ready(absent("FormData"))
     }

@@ -3,6 +3,7 @@
 use askama::filters::{Html, escape};
 use std::{cell::Cell, rc::Rc};
 use vitrine::host::{Called, Drawing, Host, Operation};
+use vitrine::request::Response;
 use vitrine::resolve::Render;
 use vitrine::value::{Handle, Value, parse};
 use vitrine::{Code, Failure, Result};
@@ -52,12 +53,7 @@ impl Host for FakeSite {
         Called::Done(match operation {
             Operation::SiteModules => {
                 let entry = |key: &'static str| {
-                    Value::list([
-                        key.into(),
-                        key.split('/').nth(1).into(),
-                        Handle::new(key).into(),
-                        Value::Null,
-                    ])
+                    Value::list([key.into(), key.split('/').nth(1).into(), Handle::new(key).into()])
                 };
                 let modules = [ECHO, LINKED, BOX, THROWS, LOADER, CACHED, FAILS].map(entry);
                 Ok(Value::object([("modules", Value::list(modules))]))
@@ -71,6 +67,10 @@ impl Host for FakeSite {
             Operation::Abort | Operation::Queued => Ok(Value::Undefined),
             other => panic!("the fake site has no {other:?}"),
         })
+    }
+
+    fn response(&self, _: Response) -> Value {
+        panic!("the fake site has no middleware")
     }
 
     fn draw(&self, render: &Rc<Render>, drawing: Drawing<'_>) -> Result<String> {

@@ -1,6 +1,9 @@
 // The `ctx` that each kind of block is given.
 
+import { withSharedState } from "./fresh/state.ts";
+import { release } from "./release.ts";
 import type { Scope } from "./scope.ts";
+import { runtime } from "./site-api.ts";
 
 type Invoker = (key: string, props: unknown, select?: string[]) => Promise<unknown>;
 
@@ -36,7 +39,17 @@ export function blockContext(scope: Scope, position: number, state: unknown) {
     scope.ask((wasm) => wasm.getBlock(scope.id, position, resolvable));
   const call: Invoker = (key, props, select = []) =>
     scope.ask((wasm) => wasm.invoke(scope.id, position, key, props ?? {}, select.map(String)));
-  return {
+  const context = {
+    // An app's state may have these names for things of its own.
+    release,
+    resolve: get,
+    site: { id: 0, name: runtime.site },
+    get url() {
+      return new URL(scope.observe<string>("href", position));
+    },
+    get vary() {
+      return vary(scope, position);
+    },
     ...(state as object),
     get,
     invoke: invokeProxy(call),
@@ -66,6 +79,23 @@ export function blockContext(scope: Scope, position: number, state: unknown) {
       return scope.observe<unknown[]>("flags", position);
     },
   };
+  return withSharedState(context, "global", scope, position);
+}
+
+/** What section links vary by, and whether the response may be cached. */
+function vary(scope: Scope, position: number): object {
+  return {
+    push(...keys: unknown[]): void {
+      for (const key of keys) scope.observe(`vary:${key}`, position);
+    },
+    build: () => scope.observe<string>("vary", position),
+    get shouldCache() {
+      return scope.observe<boolean>("shouldCache", position);
+    },
+    set shouldCache(isAllowed) {
+      if (!isAllowed) scope.observe("private", position);
+    },
+  };
 }
 
 export function matchContext(scope: Scope, position: number, state: unknown): object {
@@ -73,24 +103,34 @@ export function matchContext(scope: Scope, position: number, state: unknown): ob
   return Object.assign(context, { request: scope.request, siteId: 0, resolve: context.get });
 }
 
-/** What Fresh gives a handler, a layout or one of deco's older functions. */
+/** What deco gives a handler or one of its older functions. */
 export function routeContext(scope: Scope, position: number, extraState: object = {}) {
   const state = blockContext(scope, position, extraState);
   Object.defineProperties(state, {
     resolve: { value: state.get },
     pathTemplate: { get: () => scope.pathTemplate },
-    url: { get: () => new URL(scope.request.url) },
+    routes: { get: () => scope.observe("routes", position) },
+    url: { get: () => scope.url },
   });
   return {
     state,
+    basePath: "",
+    destination: "route",
     get params() {
       return scope.params;
     },
     get url() {
-      return new URL(scope.request.url);
+      return scope.url;
     },
     get route() {
       return scope.pathTemplate;
     },
   };
+}
+
+/** What Fresh gives `_app.tsx` and a layout around one of deco's pages. */
+export function layoutContext(scope: Scope): object {
+  const context = routeContext(scope, 0);
+  withSharedState(context.state, "state", scope, 0);
+  return context;
 }

@@ -1,14 +1,10 @@
 // Draws with Preact. Each section is a render of its own, started by the engine, which wraps it
 // and contains its failures. A parent's context still reaches its children.
 
-import site from "vitrine:site";
 import { type Component, type ComponentType, h, isValidElement, options, type VNode } from "preact";
 import { jsxTemplate } from "preact/jsx-runtime";
 import { renderToString } from "preact-render-to-string";
-import type { Exports } from "../bundled-site.ts";
-import { routeContext } from "./block-context.ts";
 import { countingIdsWith } from "./islands/boundary.ts";
-import { loadIslands } from "./islands/registry.ts";
 import { type IdMask, withIslands } from "./islands/table.ts";
 import type { SiteModule } from "./modules.ts";
 import { errorOf, unwrap } from "./natives.ts";
@@ -32,6 +28,18 @@ class DrawnSection implements SiteSection {
     return scope.enter((wasm) =>
       wasm.readSection(scope.id, 0, "metadata"),
     ) as SiteSection["metadata"];
+  }
+
+  get request(): Request {
+    return this.scope.request;
+  }
+
+  get device(): string {
+    return this.scope.device;
+  }
+
+  get resolveChain(): unknown[] {
+    return this.metadata.resolveChain;
   }
 
   link(props: unknown, href?: string): string {
@@ -90,22 +98,4 @@ export function childSection(id: number, ownProps: () => unknown): ComponentType
       scope.inherited = outer;
     }
   };
-}
-
-let loadedLayout: Exports | undefined;
-
-/** `routes/_app.tsx` around a page: an async function of the request, or a plain component. */
-export function layout(scope: Scope, page: object): unknown {
-  if (!loadedLayout) {
-    return scope.outliving(Promise.all([site.layout?.(), loadIslands()])).then(([exports]) => {
-      loadedLayout = exports;
-      return layout(scope, page);
-    });
-  }
-  const App = loadedLayout.default as (...args: unknown[]) => VNode;
-  const { Component } = page as { Component: ComponentType };
-  const context = Object.assign(routeContext(scope, 0), { Component });
-  const takesRequest = App.length > 1 || App.constructor.name === "AsyncFunction";
-  // Its context is passed as it is, since copying would count as reading all of it.
-  return takesRequest ? App(scope.request, context) : h(() => App(context), {});
 }

@@ -55,7 +55,14 @@ export class Instance {
     const { name, id } = site.build;
     const isDev = env.VITRINE_MODE === "dev";
     Object.assign(runtime, { env, site: env.DECO_SITE_NAME ?? name, buildId: id, isDev });
-    this.wasm.configure(env, JSON.stringify({ ...site.build, hasLayout: !!site.layout }));
+    const { routes, options, plugins, ...settings } = site.fresh;
+    const fresh = {
+      ...settings,
+      routes: Object.keys(routes),
+      options: Object.keys(options),
+      plugins: plugins.length,
+    };
+    this.wasm.configure(env, JSON.stringify({ ...site.build, fresh }));
   }
 
   /** Calls into the engine. Rust catches its own panics, so whatever escapes is a trap. */

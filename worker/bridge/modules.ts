@@ -2,6 +2,7 @@
 
 import site from "vitrine:site";
 import { type Exports, LOAD, type Manifest, type ManifestEntry } from "../bundled-site.ts";
+import { loadOption } from "./fresh/options.ts";
 import { loadIslands } from "./islands/registry.ts";
 import { BUILT_IN_APP } from "./site-api.ts";
 
@@ -15,10 +16,10 @@ interface App {
   [BUILT_IN_APP]?: string;
 }
 
-/** Lists for the engine: see `Apps::add` in src/resolve/apps.rs. */
+/** Each app before its dependencies: see `Apps::add` in src/resolve/apps.rs. */
 interface Listing {
-  modules: [key: string, kind: string, module: SiteModule, depth?: number][];
-  states: [app: string, state: unknown, depth: number][];
+  modules: [key: string, kind: string, module: SiteModule][];
+  states: [app: string, state: unknown][];
 }
 
 const DEEPEST_DEPENDENCY = 32;
@@ -40,11 +41,16 @@ export class SiteModule {
   }
 
   /** What the engine's decisions need to know of its exports. */
-  async load(): Promise<object> {
+  async load(key: string): Promise<object> {
     if (!NEVER_DRAWN.has(this.kind)) await loadIslands();
     // The entry's own members are an app's replacements for the module's.
     this.exports = { ...(await this.entry[LOAD]?.()), ...this.entry };
-    const { cache, defaultVisibility, sticky, cacheable } = this.exports;
+    if (this.kind === "sections") {
+      this.exports.ErrorFallback ??= await loadOption("ErrorFallback").catch(() => undefined);
+    }
+    const overrides = (await loadOption("visibilityOverrides")) as Exports | undefined;
+    const defaultVisibility = overrides?.[key] ?? this.exports.defaultVisibility;
+    const { cache, sticky, cacheable } = this.exports;
     const names = Object.keys(this.exports).filter((name) => this.exports[name] != null);
     if (!names.includes("default")) throw new Error("the module has no default export");
     return {
@@ -64,11 +70,11 @@ export class SiteModule {
   }
 }
 
-function listModules(app: App, listing: Listing, depth?: number): void {
+function listModules(app: App, listing: Listing): void {
   for (const [kind, table] of Object.entries(app.manifest ?? {})) {
     if (typeof table !== "object") continue;
     for (const [key, entry] of Object.entries(table ?? {})) {
-      if (entry) listing.modules.push([key, kind, new SiteModule(kind, entry, app), depth]);
+      if (entry) listing.modules.push([key, kind, new SiteModule(kind, entry, app)]);
     }
   }
 }
@@ -85,8 +91,8 @@ export async function install(module: SiteModule, props: unknown): Promise<Listi
   const add = async (app: App | undefined, depth: number): Promise<void> => {
     if (depth > DEEPEST_DEPENDENCY) throw new Error("the app's dependencies never end");
     if (!app) return;
-    listModules(app, listing, depth);
-    if (app[BUILT_IN_APP]) listing.states.push([app[BUILT_IN_APP], app.state, depth]);
+    listModules(app, listing);
+    if (app[BUILT_IN_APP]) listing.states.push([app[BUILT_IN_APP], app.state]);
     for (const dependency of app.dependencies ?? []) await add(await dependency, depth + 1);
   };
   const app = (await module.call("default", props)) as App | undefined;

@@ -1,12 +1,15 @@
 // What the engine asks of site code: one function for each `Operation` of src/host.rs, in order.
 
-import { blockContext, matchContext, routeContext } from "./block-context.ts";
-import { layout } from "./draw.ts";
+import type { ComponentType } from "preact";
+import { blockContext, layoutContext, matchContext, routeContext } from "./block-context.ts";
+import { listRouteFiles, type RouteFile } from "./fresh/files.ts";
+import { layered } from "./fresh/layouts.ts";
+import { type Plan, serve, serveError, shareState } from "./fresh/serve.ts";
 import { linesOf } from "./headers.ts";
 import { install, type SiteModule, siteModules } from "./modules.ts";
-import { nativeId } from "./natives.ts";
+import { errorOf, nativeId } from "./natives.ts";
 import type { Scope } from "./scope.ts";
-import { freeze, isPlain, stringify } from "./wire.ts";
+import { freeze, isPlain, isProxy, stringify } from "./wire.ts";
 
 type Callable = (...args: unknown[]) => unknown;
 
@@ -86,12 +89,13 @@ function hintsOf(value: unknown): object | null | undefined {
 function classify(value: unknown): string {
   if (value instanceof Response) return "response";
   if (typeof value === "function") return "function";
-  return typeof value === "object" && value && Symbol.asyncIterator in value ? "stream" : "data";
+  const canStream = typeof value === "object" && value && !isProxy(value);
+  return canStream && Symbol.asyncIterator in value ? "stream" : "data";
 }
 
 const OPERATIONS: ((scope: Scope, ...args: never[]) => unknown)[] = [
   siteModules,
-  (scope, module: SiteModule) => scope.outliving(module.load()),
+  (scope, module: SiteModule, key: string) => scope.outliving(module.load(key)),
   (scope, module: SiteModule, props: unknown) => at(scope, 0, () => install(module, props)),
   (scope, module: SiteModule, props: unknown, position: number) =>
     at(scope, position, () => module.call("onBeforeResolveProps", props, hintsOf(props) ?? {})),
@@ -107,7 +111,11 @@ const OPERATIONS: ((scope: Scope, ...args: never[]) => unknown)[] = [
         ? apply(scope.request, routeContext(scope, position))
         : apply(matchContext(scope, position, {})),
     ),
-  (scope, page: object) => at(scope, 0, () => layout(scope, page)),
+  (scope, page: { Component: ComponentType }, layouts: RouteFile[]) => {
+    const contextFor = (Component: ComponentType) =>
+      Object.assign(layoutContext(scope), { Component });
+    return at(scope, 0, () => layered(scope, layouts, contextFor, page.Component));
+  },
   (_, value: unknown) => stringify(value),
   (_, value: unknown) => freeze(value),
   (_, value: unknown) => value,
@@ -116,6 +124,11 @@ const OPERATIONS: ((scope: Scope, ...args: never[]) => unknown)[] = [
   (scope) => scope.abort(),
   (scope, name: string) => freeze(scope.surrounding(name)),
   (scope) => scope.lastMovedUp,
+  (scope) => scope.outliving(listRouteFiles()),
+  (scope, plan: Plan, rest: () => Promise<unknown>) => at(scope, 0, () => serve(scope, plan, rest)),
+  (scope, page: NonNullable<Plan["page"]>, failed: unknown) =>
+    at(scope, 0, () => serveError(scope, page, errorOf(failed))),
+  shareState,
 ];
 
 export function operate(scope: Scope, operation: number, args: never[]): unknown {

@@ -50,16 +50,21 @@ export function testPattern(pattern: string, input: string): boolean {
   return new RegExp(pattern).test(input);
 }
 
-export function matchRoute(template: string, url: string): string | undefined {
-  let pattern = patterns.get(template);
+/** A template of deco's is a URL, so it may have a query. One of Fresh's is only ever a path. */
+export function matchRoute(template: string, url: string, isPath: boolean): string | undefined {
+  const key = `${isPath}${template}`;
+  let pattern = patterns.get(key);
   if (!pattern) {
-    const { pathname, search } = new URL(template, "http://localhost");
+    const { pathname, search } = isPath
+      ? { pathname: template, search: "" }
+      : new URL(template, "http://localhost");
     pattern = new URLPattern(search ? { pathname, search } : { pathname });
     if (patterns.size >= PATTERNS_KEPT) patterns.clear();
-    patterns.set(template, pattern);
+    patterns.set(key, pattern);
   }
   const match = pattern.exec(url);
-  return match ? JSON.stringify(match.pathname.groups) : undefined;
+  if (!match) return undefined;
+  return JSON.stringify(match.pathname.groups, (_, group) => group ?? (isPath ? "" : undefined));
 }
 
 /** The fields, or null if their text is longer than `maxText`. */

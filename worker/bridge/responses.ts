@@ -28,7 +28,10 @@ export function respondPrepared({ body, init }: Prepared): Response {
   return new PlainResponse(body, init);
 }
 
-/** A response that site code or the assets made, with the engine's headers laid over its own. */
+/**
+ * A response that site code or the assets made, with the engine's headers laid over its own.
+ * An empty one removes its name.
+ */
 export function relay(status: number, lines: string, made: unknown): Response {
   if (!(made instanceof Response) || made.bodyUsed) {
     const message = "site code gave no usable Response";
@@ -38,9 +41,13 @@ export function relay(status: number, lines: string, made: unknown): Response {
   const headers = new Headers(made.headers);
   for (const [name, value] of pairsOf(lines)) {
     if (ADDED_TO.has(name)) headers.append(name, value);
+    else if (value === "") headers.delete(name);
     else headers.set(name, value);
   }
-  return new Response(made.body, { status: status || made.status, headers });
+  return new Response(hasNoBody(status) ? null : made.body, {
+    status: status || made.status,
+    headers,
+  });
 }
 
 /** Server-sent events in deco's form: each value as percent-encoded JSON. */

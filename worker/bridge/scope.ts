@@ -150,6 +150,16 @@ export class Scope implements SiteRequest {
     return this.#bag;
   }
 
+  get url(): URL {
+    return new URL(this.observe<string>("href"));
+  }
+
+  /** The saved blocks, unresolved. */
+  blocks(): Promise<unknown> {
+    const position = this.#position();
+    return this.ask((wasm) => wasm.getBlock(this.id, position, { __resolveType: "resolvables" }));
+  }
+
   get device(): Device {
     return this.observe("device");
   }

@@ -18,6 +18,7 @@ export interface SiteRequest {
   readonly response: { headers: Headers; status?: number };
   /** Aborts at the render's deadline. */
   readonly signal: AbortSignal;
+  blocks(): Promise<unknown>;
   /** Passes on a `fetch`, which may have to queue for a connection. */
   connecting<T>(fetching: Promise<T>): Promise<T>;
   /** Notes that a `fetch` was refused because the Worker runs offline. */

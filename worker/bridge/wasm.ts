@@ -27,6 +27,8 @@ export interface Wasm {
   requestBody(render: number): Uint8Array<ArrayBuffer> | undefined;
   readSection(render: number, native: number, part: "props" | "metadata"): unknown;
   drawSection(render: number, native: number, props: unknown): string | undefined;
-  addToHead(render: number, html: string): void;
+  addToHead(render: number, html: string, key?: string): void;
+  setLanguage(render: number, language: string): void;
+  drawDocument(render: number, element: unknown): Outcome;
   link(render: number, props: string, href: string | undefined): string | Outcome;
 }

@@ -1,5 +1,6 @@
 // Values between JavaScript and Rust. src/edge/wire.rs is the other end, and explains the format.
 
+import { isProxy } from "node:util/types";
 import { TooLarge } from "./errors.ts";
 import { engineFunction, failed, nativeId, secret, section } from "./natives.ts";
 import type { Scope } from "./scope.ts";
@@ -73,8 +74,12 @@ export function decode(scope: Scope, json: string, holes: string): unknown {
   return parsed[0];
 }
 
+export { isProxy };
+
 /** An object literal: not an instance, an element, or one that serialises itself. */
 export function isPlain(value: object): boolean {
+  // It may throw at any name that it does not know.
+  if (isProxy(value)) return false;
   const prototype = Object.getPrototypeOf(value);
   if (prototype === null) return !(HOLE in value);
   return value.constructor === Object && !("toJSON" in value) && !(HOLE in value);
@@ -126,6 +131,16 @@ export function encode(root: unknown): [json: string, holes: unknown[]] {
 
 /** The JSON of a value, if parsing it gives the site what deco's own cache would. */
 export function freeze(root: unknown): string | undefined {
+  try {
+    return isProxy(root) ? undefined : losslessJson(root);
+  } catch (error) {
+    if (error instanceof TooLarge) throw error;
+    // A cycle, a BigInt, or a proxy that refuses to be asked for `toJSON`.
+    return undefined;
+  }
+}
+
+function losslessJson(root: unknown): string | undefined {
   const count = partCounter();
   let isLossy = false;
   const json = JSON.stringify(root, function (this: Record<string, unknown>, key, value) {
@@ -133,7 +148,7 @@ export function freeze(root: unknown): string | undefined {
     const isObject = typeof value === "object" && value !== null;
     isLossy ||= typeof value === "function" || nativeId(this[key]) !== 0;
     isLossy ||=
-      isObject && (Symbol.asyncIterator in value || !(Array.isArray(value) || isPlain(value)));
+      isObject && (!(Array.isArray(value) || isPlain(value)) || Symbol.asyncIterator in value);
     return isLossy ? undefined : value;
   });
   return isLossy ? undefined : json;

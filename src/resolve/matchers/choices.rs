@@ -5,6 +5,7 @@ use crate::cache::{Reader, Record};
 use crate::limits;
 use crate::request::Headers;
 use crate::value::{Text, Value, object};
+use percent_encoding::{CONTROLS, utf8_percent_encode};
 use std::{cell::RefCell, collections::BTreeMap};
 
 #[derive(Clone)]
@@ -56,14 +57,21 @@ impl Choices {
         }))
     }
 
-    /// The `Set-Cookie` headers.
-    pub fn cookies(&self, request: Reader) -> Headers {
+    /// The cookies to set, and with `?__d` the decisions themselves.
+    pub fn headers(&self, request: Reader) -> Headers {
         let decisions = self.decisions.borrow();
         let drawn = decisions.iter().filter(|(_, made)| made.is_sticky && made.is_segment);
         let segments = sticky::segment_cookie(drawn.map(|(id, made)| (&**id, made.value)), request);
         let mut headers = Headers::default();
         for cookie in self.cookies.borrow().iter().chain(&segments) {
             headers.append("set-cookie", cookie);
+        }
+        if !decisions.is_empty() && request.is_debugged() {
+            let listed = decisions.iter().take(limits::STICKY_COOKIES);
+            for (id, made) in listed {
+                let id = utf8_percent_encode(id, CONTROLS);
+                headers.append("x-deco-matchers", format!("{id}={}", u8::from(made.value)));
+            }
         }
         headers
     }

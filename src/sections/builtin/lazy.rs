@@ -1,6 +1,6 @@
 use super::partials;
 use crate::failure::Result;
-use crate::render::{self, Artist};
+use crate::render::{self, Frame};
 use crate::resolve::{At, Place, Render, Resolving};
 use crate::sections::{Context, Section, Sections};
 use crate::value::{Value, object};
@@ -56,23 +56,37 @@ pub fn prepare<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolv
 impl Section for Lazy {
     fn prepare(&mut self, context: &Context) -> Result<()> {
         if self.waits {
-            self.link = context.render.link(context.frame, r#"{"loading":"eager"}"#, None)?;
-            self.is_partial = partials::are_used(context.render);
-            if self.is_partial {
-                self.link = partials::link_from(&self.link);
-            }
             let placeholder = context.frame.section.props.get("placeholder").flattened();
-            self.fallback =
-                placeholder.first().and_then(loading_fallback).and_then(|(artist, section)| {
-                    // It sees no loader's data, so if it cannot do without, the plain box serves.
-                    context.render.guarded(&artist, &section.given, context.frame).ok()
-                });
+            let section = match placeholder.first() {
+                Some(Value::Section(section)) => Some(&**section),
+                _ => None,
+            };
+            *self =
+                Self::waiting(context.render, context.frame, r#"{"loading":"eager"}"#, section)?;
         }
         Ok(())
     }
 }
 
-fn loading_fallback(placeholder: &Value) -> Option<(Artist, &render::Section)> {
-    let Value::Section(section) = placeholder else { return None };
-    Some((section.alternative("LoadingFallback")?, section))
+impl Lazy {
+    fn waiting(
+        render: &Rc<Render>,
+        frame: &Frame,
+        fetched_with: &str,
+        section: Option<&render::Section>,
+    ) -> Result<Self> {
+        let (link, is_partial) =
+            (render.link(frame, fetched_with, None)?, partials::are_used(render));
+        // It sees no loader's data, so if it cannot do without, the plain box serves.
+        let fallback = section.and_then(|section| {
+            render.guarded(&section.alternative("LoadingFallback")?, &section.given, frame).ok()
+        });
+        let link = if is_partial { partials::link_from(&link) } else { link };
+        Ok(Self { section: Sections::default(), waits: true, link, is_partial, fallback })
+    }
+}
+
+/// What stands for the section being drawn, whose loaders missed the page's first byte.
+pub fn until_fetched(render: &Rc<Render>, frame: &Frame) -> Result<String> {
+    Ok(Lazy::waiting(render, frame, "{}", Some(&frame.section))?.render()?)
 }

@@ -2,7 +2,7 @@ use crate::failure::Result;
 use crate::render::script_json;
 use crate::resolve::{At, Render, Resolving};
 use crate::sections::{Context, Section};
-use crate::value::{Value, object};
+use crate::value::{Value, object, typed};
 use askama::Template;
 use serde::Deserialize;
 use std::rc::Rc;
@@ -42,37 +42,42 @@ struct Social {
 
 /// The website app's `seo` gives the defaults.
 pub fn prepare<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolving<'a> {
+    Box::pin(with_defaults(render, raw, at, render.content.apps.website().get("seo")))
+}
+
+/// The second version applies the site's templates first, and to the social tags too.
+pub fn prepare_v2<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolving<'a> {
     Box::pin(async move {
-        let own = render.resolve_props(raw, at).await?;
-        let given =
-            Value::object(own.entries().iter().filter(|(_, value)| !value.is_nullish()).cloned());
-        let props = render.content.apps.website().get("seo").merged(&given);
-        let as_script = |data: &Value| {
-            let json =
-                render.stringify(&object! {"@context": "https://schema.org"}.merged(data))?;
-            Ok(script_json(&json).into())
+        let site = render.content.apps.website().get("seo");
+        let defaults = site.without(&["titleTemplate", "descriptionTemplate"]);
+        let props = with_defaults(render, raw, at, &defaults).await?;
+        let filled = |name, template| match props.get(name) {
+            failed @ Value::Failed(_) => failed.clone(),
+            text => fill(site.text(template), &typed::as_text(text)).into(),
         };
-        let linked_data = Value::list(render.open(props.get("jsonLDs")).flattened())
-            .try_map_children(as_script)?;
-        Ok(props.with("jsonLDs", linked_data))
+        Ok(props.merged(&object! {
+            "title": filled("title", "titleTemplate"),
+            "description": filled("description", "descriptionTemplate"),
+        }))
     })
 }
 
-/// The second version applies the templates to the social tags too.
-pub fn prepare_v2<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolving<'a> {
-    Box::pin(async move {
-        let props = prepare(render, raw, at).await?;
-        let filled = |name, template| match props.get(name) {
-            Value::Undefined => fill(props.text(template), "").into(),
-            Value::String(text) => fill(props.text(template), text).into(),
-            mistyped => mistyped.clone(),
-        };
-        let texts = object! {
-            "title": filled("title", "titleTemplate"),
-            "description": filled("description", "descriptionTemplate"),
-        };
-        Ok(props.without(&["titleTemplate", "descriptionTemplate"]).merged(&texts))
-    })
+async fn with_defaults(
+    render: &Rc<Render>,
+    raw: &Value,
+    at: &At,
+    defaults: &Value,
+) -> Result<Value> {
+    let own = render.resolve_props(raw, at).await?;
+    let given =
+        Value::object(own.entries().iter().filter(|(_, value)| !value.is_nullish()).cloned());
+    let props = defaults.merged(&given);
+    let as_script = |data: &Value| {
+        let json = render.stringify(&object! {"@context": "https://schema.org"}.merged(data))?;
+        Ok(script_json(&json).into())
+    };
+    let linked_data = Value::list(render.open(props.get("jsonLDs")).flattened());
+    Ok(props.with("jsonLDs", linked_data.try_map_children(as_script)?))
 }
 
 fn fill(template: &str, text: &str) -> String {
@@ -127,6 +132,9 @@ impl Seo {
 
 impl Section for Seo {
     fn prepare(&mut self, context: &Context) -> Result<()> {
+        for url in [&mut self.canonical, &mut self.open_graph_config.url] {
+            url.take_if(|url| url.is_empty());
+        }
         self.is_previewed = context.frame.section.chain.is_previewed_block();
         context.head(self.as_tags().render()?);
         Ok(())

@@ -8,5 +8,6 @@ export * from "./legacy.ts";
 export * from "./mod.ts";
 export * from "./o11y.ts";
 export { useScriptAsDataURI as scriptAsDataURI } from "./script.ts";
+export { withLive } from "./server.ts";
 export * from "./utils.ts";
 export * from "./web.ts";

@@ -1,12 +1,9 @@
 // deco's view of the deployment and of the request being served.
 
+import { release } from "../../bridge/release.ts";
 import { activeCall, runtime, type SiteRequest } from "../../bridge/site-api.ts";
 import { activeSignal, boundRequest, type RequestState } from "../bound-request.ts";
 import { env } from "../deno-env.ts";
-
-const release = {
-  revision: async (): Promise<string> => activeCall.getStore()?.scope.revision ?? runtime.buildId,
-};
 
 let instance: { id: string; startedAt: Date } | undefined;
 

@@ -1,12 +1,14 @@
-// `$fresh/server.ts`. In Fresh too, these only give their argument a type.
+// `$fresh/server.ts`
 
-function identity<Value>(value: Value): Value {
-  return value;
+type Layer = (request: Request, context: object) => unknown;
+
+/** The bridge tells these from components by their two parameters. */
+function defineLayer(layer: Layer): Layer {
+  return (request, context) => layer(request, context);
 }
 
-export {
-  identity as defineApp,
-  identity as defineConfig,
-  identity as defineLayout,
-  identity as defineRoute,
-};
+export function defineConfig<Config>(config: Config): Config {
+  return config;
+}
+
+export { defineLayer as defineApp, defineLayer as defineLayout, defineLayer as defineRoute };
