@@ -31,7 +31,7 @@ const site = await startSite(
         </Head>
       );`,
     "handlers/listing.ts": `export default () => (_, { state }) =>
-      Response.json(state.routes.map((route) => [route.pathTemplate, route.handler.value.__resolveType]));`,
+      Response.json(state.routes.map((route) => [route.pathTemplate, route.handler.value?.__resolveType]));`,
     "loaders/passing.ts": `export default ({ to, extras }) => [{
       pathTemplate: "/passed",
       handler: { value: { __resolveType: "website/handlers/redirect.ts", to: to + extras.length } },

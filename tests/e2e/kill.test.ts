@@ -14,6 +14,8 @@ import { shown } from "./support/html.ts";
 import { buildSite, inlineLink } from "./support/site.ts";
 
 const dir = await buildSite({
+  // Nothing may wait, or the drawing would go on after the call that is timed.
+  "routes/_app.tsx": "export default ({ Component }) => <Component />;",
   "user.ts": `import { createContext } from "preact"; export const User = createContext("nobody");`,
   "sections/Provides.tsx": `
     import { User } from "../user.ts";
@@ -22,7 +24,7 @@ const dir = await buildSite({
     import { useContext } from "preact/hooks";
     import { User } from "../user.ts";
     export default ({ spins }) => {
-      while (spins);
+      for (const end = Date.now() + 10_000; spins && Date.now() < end; );
       return <samp>{useContext(User)}</samp>;
     };`,
 });
