@@ -4,6 +4,8 @@ import { createHash } from "node:crypto";
 import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build, type Plugin, transform } from "esbuild";
+import { applyEdits } from "../cli/bundle/edits.ts";
+import { findTokens } from "../cli/bundle/tokens.ts";
 import { root, run, step } from "./run.ts";
 import { bindgenTool, cargoForWasm, TARGET, wasmTargetDir } from "./toolchain.ts";
 
@@ -82,10 +84,7 @@ async function asFactory(glue: string): Promise<string> {
   const withoutImport: Plugin = {
     name: "without-import",
     setup({ onLoad }) {
-      onLoad({ filter: /vitrine\.js$/ }, () => ({
-        contents:
-          readFileSync(glue, "utf8").replace(/^import source wasmModule .*$/m, "") + strings,
-      }));
+      onLoad({ filter: /vitrine\.js$/ }, () => ({ contents: withoutWasmImport(glue) + strings }));
     },
   };
   const { outputFiles } = await build({
@@ -103,4 +102,11 @@ ${outputFiles[0]?.text}
 return { ...engine };
 }
 `;
+}
+
+function withoutWasmImport(glue: string): string {
+  const code = readFileSync(glue, "utf8");
+  const statement = findTokens(code, ["import", "source", "wasmModule", "from", null]);
+  if (!statement) throw new Error(`${glue} no longer imports the Wasm module as wasmModule`);
+  return applyEdits(code, [{ ...statement, text: "" }]);
 }

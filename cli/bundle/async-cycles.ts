@@ -2,10 +2,11 @@
 
 import { readFile } from "node:fs/promises";
 import { transform } from "esbuild";
+import { applyEdits } from "./edits.ts";
 import { siteModulePath } from "./supplied.ts";
+import { findTokens } from "./tokens.ts";
 
 const GUARD = "$$asyncCycles";
-const HELPER = /\b__esm ?= ?(?=\()/;
 
 /** Code for the top of the bundle. */
 export async function cycleGuardBanner(): Promise<string> {
@@ -16,6 +17,8 @@ export async function cycleGuardBanner(): Promise<string> {
 
 /** Adds no line, so the source map holds. */
 export function withCycleGuard(code: string): string {
-  const wrapped = `__esm = ${GUARD}.withoutDeadlocks((body) => $$esm(body)), $$esm = `;
-  return code.replace(HELPER, () => wrapped);
+  // esbuild's helpers come first, so little of the bundle is read.
+  const helper = code.includes("__esm") && findTokens(code, ["__esm", "="]);
+  const text = `__esm = ${GUARD}.withoutDeadlocks((body) => $$esm(body)), $$esm =`;
+  return helper ? applyEdits(code, [{ ...helper, text }]) : code;
 }

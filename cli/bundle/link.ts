@@ -3,11 +3,12 @@
 
 import { isInside } from "../paths.ts";
 import { type Compiled, placeIn } from "./compile.ts";
+import { applyEdits, type Edit } from "./edits.ts";
 import { findAbsence, type SuppliedExports } from "./exports.ts";
 import { MODULE_RUNTIME } from "./manifest.ts";
 import { CLIENT_NAV, type SiteModule, type Target } from "./module-graph.ts";
 import type { Binding, ImportStatement } from "./module-syntax.ts";
-import { BROWSER_TEST } from "./platform-tests.ts";
+import { BROWSER_ONLY } from "./platform-tests.ts";
 
 export interface LinkContext {
   platform: "worker" | "browser";
@@ -21,12 +22,6 @@ export type Linked =
   | { failure: string }
   /** `code` has one line more than the compiled code, at the top. */
   | { code: string; notices: string[] };
-
-interface Edit {
-  start: number;
-  end: number;
-  text: string;
-}
 
 interface Fault {
   message: string;
@@ -80,13 +75,13 @@ export function link(module: SiteModule, context: LinkContext): Linked {
       edits.push({ start: offset, end: offset + IMPORT.length, text: IMPORT });
     }
     for (const range of compiled.metaRanges) edits.push({ ...range, text: IMPORT_META });
-    for (const range of compiled.windowTests) edits.push({ ...range, text: BROWSER_TEST });
+    for (const range of compiled.windowTests) edits.push({ ...range, text: BROWSER_ONLY });
   }
   if (prelude.length > 0) prelude.unshift(`import * as ${RUNTIME} from ${quote(MODULE_RUNTIME)};`);
   if (module.targets.has(DENO)) {
     prelude.push(`import * as ${DENO} from ${quote(DENO)};`);
-    for (const range of compiled.denoTests)
-      edits.push({ ...range, text: "typeof globalThis.Deno" });
+    // The stand-in must not make a browser look like a server.
+    for (const range of compiled.denoTests) edits.push({ ...range, text: "globalThis.Deno" });
   }
   if (module.targets.has(CLIENT_NAV)) prelude.push(`import ${quote(CLIENT_NAV)};`);
   // A file with no import or export is still an ES module.
@@ -171,14 +166,4 @@ function ownImportCode({ origin }: SiteModule, compiled: Compiled): string[] {
     code.push(`function ${IMPORT}(specifier) { return ${call}; }`);
   }
   return code;
-}
-
-function applyEdits(code: string, edits: Edit[]): string {
-  let result = "";
-  let position = 0;
-  for (const { start, end, text } of edits.sort((a, b) => a.start - b.start)) {
-    result += code.slice(position, start) + text;
-    position = end;
-  }
-  return result + code.slice(position);
 }

@@ -2,7 +2,8 @@
 
 import type * as ast from "acorn";
 import { simple } from "acorn-walk";
-import { DENO_TEST, findTests, WINDOW_TEST } from "./platform-tests.ts";
+import type { Range } from "./edits.ts";
+import { findTestsFor } from "./platform-tests.ts";
 
 export interface Binding {
   /** The other module's export, or `*` for its namespace. */
@@ -35,11 +36,12 @@ export interface ModuleSyntax {
   /** Without those that `export *` adds. */
   exports: Set<string>;
   dynamicImports: DynamicImport[];
-  metaRanges: { start: number; end: number }[];
+  metaRanges: Range[];
   /** The constants that it gives to `import.meta.resolve`. */
   metaResolved: string[];
-  windowTests: { start: number; end: number }[];
-  denoTests: { start: number; end: number }[];
+  /** The operands of `typeof window` and `typeof Deno`. */
+  windowTests: Range[];
+  denoTests: Range[];
 }
 
 export function scanModule(program: ast.Program, code: string): ModuleSyntax {
@@ -49,8 +51,8 @@ export function scanModule(program: ast.Program, code: string): ModuleSyntax {
     dynamicImports: [],
     metaRanges: [],
     metaResolved: [],
-    windowTests: findTests(WINDOW_TEST, program, code),
-    denoTests: findTests(DENO_TEST, program, code),
+    windowTests: findTestsFor("window", program, code),
+    denoTests: findTestsFor("Deno", program, code),
   };
   if (!/\bimport[(.]/.test(code)) return syntax;
   simple(program, {

@@ -1,6 +1,5 @@
 // Joins a site's graph with the Worker's entry, into one module.
 
-import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { build, type OnLoadResult, type OnResolveResult, type Plugin } from "esbuild";
 import { packageRoot } from "../paths.ts";
@@ -9,7 +8,7 @@ import { untilItBuilds, withoutCachePaths, withPlainSources } from "./attempts.t
 import { external, graphPlugin, inGraph, type LinkedGraph, throwing } from "./graph-plugin.ts";
 import type { BundleOptions } from "./index.ts";
 import { PACKAGE_RESOLUTION } from "./npm-packages.ts";
-import { withBrowserTests } from "./platform-tests.ts";
+import { isPackageScript, packageCodeForWorker } from "./package-code.ts";
 import type { SiteGraph } from "./site-entry.ts";
 import type { SiteSource } from "./site-source.ts";
 
@@ -93,10 +92,8 @@ function platformModule(name: string): OnResolveResult {
 
 /** Undefined leaves the file to esbuild. */
 async function packageCode(path: string): Promise<OnLoadResult | undefined> {
-  if (!/\.[cm]?js$/.test(path)) return undefined;
-  const code = await readFile(path, "utf8");
-  const contents = withBrowserTests(code);
-  return contents === code ? undefined : { contents, loader: "js" };
+  const contents = isPackageScript(path) && (await packageCodeForWorker(path));
+  return contents ? { contents, loader: "js" } : undefined;
 }
 
 /** Which of Node's modules exist depends on the compatibility date, so the Worker is asked. */

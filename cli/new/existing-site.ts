@@ -8,7 +8,7 @@ import { isFile, isFolder } from "../paths.ts";
 import { findSiteDir } from "../site.ts";
 import { note } from "../terminal.ts";
 import { readText } from "../text-file.ts";
-import { addToManifest } from "./manifest.ts";
+import { addToManifest, nameInManifest } from "./manifest-edit.ts";
 
 export interface ExistingSite {
   dir: string;
@@ -23,7 +23,7 @@ export async function openExistingSite(path: string): Promise<ExistingSite> {
   const dir = findSiteDir(path);
   const file = MANIFEST_FILES.find((name) => isFile(join(dir, name)));
   const manifest = file ? { file, text: await readText(join(dir, file)) } : undefined;
-  const written = /^\s*"?name"?: *"([^"]+)"/m.exec(manifest?.text ?? "")?.[1];
+  const written = manifest && nameInManifest(manifest.text);
   const decofile = isFolder(join(dir, BLOCKS_FOLDER))
     ? undefined
     : SITE_FILES.find((name) => isFile(join(dir, name)));

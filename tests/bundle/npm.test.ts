@@ -19,6 +19,9 @@ const PACKAGES: Packages = {
   orm: { "1.0.0": { code: "export { word as default } from 'word';" } },
   sniffer: {
     "1.0.0": { code: "export default () => typeof window<'u' ? document.title : 'server';" },
+    "2.0.0": {
+      code: `var w="undefined"!=typeof window?window:void 0;export default()=>w?w.navigator.a.b:"server"`,
+    },
   },
   garbled: { "1.0.0": { code: "export default (;" } },
 };
@@ -64,7 +67,12 @@ test("a package finds an optional peer that was installed apart from it", async 
 });
 
 test("a package does not take the Worker for a browser", async () => {
-  const files = { "loaders/sniff.ts": `export { default } from "npm:sniffer@1";` };
+  const files = {
+    "loaders/sniff.ts": `export { default } from "npm:sniffer@1";`,
+    "loaders/minified.ts": `export { default } from "npm:sniffer@2";`,
+  };
   const ask = await start(await bundle(await open(files)));
-  assert.deepEqual(await ask("site/loaders/sniff.ts"), { value: "server" });
+  for (const file of Object.keys(files)) {
+    assert.deepEqual(await ask(`site/${file}`), { value: "server" });
+  }
 });

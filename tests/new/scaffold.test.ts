@@ -55,6 +55,17 @@ const manifest = {
   assert.match(read(dir, ".deco/blocks/pets.json"), /"deco-sites\/shop\/apps\/pets\.ts"/);
 });
 
+test("a manifest is read as code, however it is formatted", async () => {
+  const manifest = `// "shop/sections/Shelf.tsx" was removed.\r
+const manifest: object = { sections: {}, name: 'shop' } as const;\r
+export default manifest;\r\n`;
+  const dir = tempFolder({ "manifest.gen.ts": manifest });
+  await newSection("Shelf", dir);
+  const text = read(dir, "manifest.gen.ts");
+  assert.match(text, /^import \* as \$0 from "\.\/sections\/Shelf\.tsx";\r$/m);
+  assert.match(text, /sections: \{\r\n +"shop\/sections\/Shelf\.tsx": \$0,\}/);
+});
+
 test("a site with one decofile gets no blocks folder to hide it", async () => {
   const dir = tempFolder({ ".decofile.json": "{}" });
   assert.match(await newApp("pets", PETS, dir), /add pets\/install\.json to \.decofile\.json/);
