@@ -62,5 +62,7 @@ export interface BundledSite {
   layout?: () => Promise<Exports>;
   /** Loads each module under `islands/`, by its file. */
   islands: Record<string, () => Promise<Exports>>;
+  /** It is a Fresh project, even if it draws for htmx. */
+  usesFresh: boolean;
   build: BuildInfo;
 }

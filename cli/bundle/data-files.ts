@@ -1,8 +1,9 @@
 // A Worker has no disk, so the files that `Deno.readTextFile` can read travel in the bundle.
 
+import { isUtf8 } from "node:buffer";
 import { stat } from "node:fs/promises";
 import { join } from "node:path";
-import { readText } from "../text-file.ts";
+import { readBytes } from "../text-file.ts";
 import { messageOf } from "../user-error.ts";
 import type { SiteModule } from "./module-graph.ts";
 
@@ -13,8 +14,8 @@ const TABLES = /\.(csv|tsv)$/i;
 const TEXT = /\.(csv|tsv|txt|json|md|mdx|ya?ml|toml|xml|svg|html|css|graphql|gql)$/i;
 const TOOLING = /^(deno|import_map|package|package-lock|bw_stats)\.json$/;
 
-/** A file's text, or why the bundle lacks it. */
-export type DataFile = { file: string; text: string } | { file: string; fault: string };
+/** A file's content, or why the bundle lacks it. */
+export type DataFile = { file: string; bytes: Buffer } | { file: string; fault: string };
 
 /** Nothing is taken from a site whose code reads no files. */
 export async function collectDataFiles(
@@ -41,13 +42,22 @@ export async function collectDataFiles(
       continue;
     }
     room -= size;
-    const path = join(dir, file);
     collected.push(
-      await readText(path).then(
-        (text) => ({ file, text }),
-        (error) => ({ file, fault: messageOf(error).replace(path, file) }),
+      await readBytes(join(dir, file), file).then(
+        (bytes) => ({ file, bytes }),
+        (error) => ({ file, fault: messageOf(error) }),
       ),
     );
   }
   return collected;
+}
+
+/** The file's entry in the table that worker/site/data-files.ts takes. */
+export function dataFileCode(data: DataFile): string {
+  const quote = JSON.stringify;
+  if ("fault" in data)
+    return `${quote(data.file)}: () => { throw new Error(${quote(data.fault)}) }`;
+  const { file, bytes } = data;
+  const content = isUtf8(bytes) ? bytes.toString() : { base64: bytes.toString("base64") };
+  return `${quote(file)}: () => (${quote(content)})`;
 }

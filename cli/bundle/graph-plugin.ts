@@ -28,6 +28,8 @@ export interface LinkedGraph {
 
 export interface PluginInput extends LinkedGraph {
   dev: boolean;
+  /** A file of ours that sites and packages get in place of `preact/compat`. */
+  compat?: string;
   /** Answers a `node:` or `cloudflare:` import of a site or a package. */
   platformModule(name: string): OnResolveResult;
   /** The same for Vitrine's own modules. */
@@ -42,7 +44,9 @@ export function graphPlugin(input: PluginInput): Plugin {
   return {
     name: "vitrine",
     setup(bundler): void {
-      const preact = preactResolver(bundler);
+      const ownPreact = preactResolver(bundler);
+      const preact: PreactResolver = async (name) =>
+        input.compat && name === "preact/compat" ? { path: input.compat } : ownPreact(name);
 
       bundler.onResolve({ filter: /^/, namespace: GRAPH_NAMESPACE }, ({ path, importer }) => {
         const { module } = modules.get(importer) ?? {};
@@ -59,10 +63,10 @@ export function graphPlugin(input: PluginInput): Plugin {
         const { path, importer, kind, resolveDir, pluginData } = request;
         if (pluginData === NESTED || kind === "entry-point") return undefined;
         const name = PREACT_PACKAGES.test(path) && preactName(path);
-        if (name) return preact(name);
+        const isOurs = !isInside(packagesDir, importer);
+        if (name) return isOurs ? ownPreact(name) : preact(name);
         const isPlatform = /^(node|cloudflare):/.test(path);
-        if (!isInside(packagesDir, importer))
-          return isPlatform ? ownPlatformModule(path) : undefined;
+        if (isOurs) return isPlatform ? ownPlatformModule(path) : undefined;
         if (isPlatform) return platformModule(path);
 
         const from = { kind, importer, resolveDir, pluginData: NESTED };

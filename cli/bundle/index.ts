@@ -45,6 +45,8 @@ export interface SiteBundle {
   browser: BrowserBundle;
   /** The blocks of every manifest that the site reaches. */
   modules: BlockModule[];
+  /** The files that site code can read, by their path in the site. */
+  dataFiles: string[];
   /** The local files that were read. */
   inputs: string[];
   /** The files that may hold class names: the site's modules, and components from anywhere. */
@@ -101,6 +103,7 @@ export async function bundleSite(source: SiteSource, options: BundleOptions): Pr
     sourceMap,
     browser,
     modules: [...blocks.values()],
+    dataFiles: graph.dataFiles.flatMap((data) => ("bytes" in data ? data.file : [])),
     inputs,
     markupFiles,
     problems,

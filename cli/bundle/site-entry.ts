@@ -4,14 +4,16 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isInside } from "../paths.ts";
 import { isModuleFile } from "./compile.ts";
-import { collectDataFiles, type DataFile } from "./data-files.ts";
+import { collectDataFiles, type DataFile, dataFileCode } from "./data-files.ts";
 import { MANIFEST_FILES, type ManifestData, MODULE_RUNTIME, readManifest } from "./manifest.ts";
 import { ModuleGraph, ourModule, type SiteModule, type Target } from "./module-graph.ts";
+import { findPreactHooks } from "./preact-hooks.ts";
 import { blockCandidates, isComponent, isIsland, listFiles } from "./site-files.ts";
 import { SITE_URL, type SiteSource } from "./site-source.ts";
 
 export const BUILD_INFO = "./build.txt";
 const LAYOUTS = ["routes/_app.tsx", "routes/_app.jsx"];
+const FRESH_FILES = ["fresh.gen.ts", "fresh.config.ts"];
 
 export interface SiteGraph {
   entry: SiteModule;
@@ -46,17 +48,21 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
     ...Object.fromEntries(computed),
     ...Object.fromEntries(islands.map((module) => [module.origin.url, { kind: "module", module }])),
   };
+  const hooks = await findPreactHooks(Object.values(targets));
+  for (const [index, hook] of hooks.entries()) targets[`hook${index}`] = hook;
   const code = [
-    `import { outsideRequest, registerModules } from "${MODULE_RUNTIME}";`,
+    `import { outsideRequest, registerModules, registerPreactHooks } from "${MODULE_RUNTIME}";`,
     `import { registerFiles } from "files";`,
     `import manifest from "manifest";`,
     `import build from "${BUILD_INFO}";`,
     `registerModules({${[...computed.keys()].sort().map(lazyImport).join(",\n")}},`,
     `${JSON.stringify(aliasesOf(source))});`,
-    `registerFiles({${dataFiles.map(lazyText).join(",\n")}});`,
+    `registerPreactHooks([${hooks.map((_, index) => `() => import("hook${index}")`).join(", ")}]);`,
+    `registerFiles({${dataFiles.map(dataFileCode).join(",\n")}});`,
     `export default { manifest, build: JSON.parse(build),`,
+    `usesFresh: ${FRESH_FILES.some((file) => files.includes(file))},`,
     `islands: {${islands.map(lazyIsland).join(",\n")}},`,
-    layout ? `layout: () => import("layout") };` : "};",
+    layout ? `layout: () => outsideRequest(() => import("layout")) };` : "};",
   ].join("\n");
   const entry = graph.addGenerated(join(source.dir, "vitrine-site.gen.js"), code, targets);
   const modules = [...graph.modules.values()].sort((a, b) =>
@@ -71,14 +77,6 @@ function lazyImport(url: string): string {
 
 function lazyIsland({ origin: { name, url } }: SiteModule): string {
   return `${JSON.stringify(name)}: () => outsideRequest(() => import(${JSON.stringify(url)}))`;
-}
-
-function lazyText(data: DataFile): string {
-  const body =
-    "text" in data
-      ? JSON.stringify(data.text)
-      : `{ throw new Error(${JSON.stringify(data.fault)}) }`;
-  return `${JSON.stringify(data.file)}: () => ${body}`;
 }
 
 /** The folders decide which blocks exist, since the committed manifest may be stale or absent. */

@@ -11,6 +11,7 @@ import { PACKAGE_RESOLUTION } from "./npm-packages.ts";
 import { isPackageScript, packageCodeForWorker } from "./package-code.ts";
 import type { SiteGraph } from "./site-entry.ts";
 import type { SiteSource } from "./site-source.ts";
+import { siteModulePath } from "./supplied.ts";
 
 /** Importing any other would stop the Worker from starting. */
 const CLOUDFLARE_MODULES = /^cloudflare:(workers|sockets|email|workflows|node)$/;
@@ -27,7 +28,13 @@ export function buildWorker(
 ): Promise<WorkerBuild> {
   return untilItBuilds(source, graph.modules, "worker", async (linked) => {
     const plugins = [
-      graphPlugin({ ...linked, dev: options.dev, platformModule, ownPlatformModule: external }),
+      graphPlugin({
+        ...linked,
+        dev: options.dev,
+        compat: siteModulePath("preact-compat.ts"),
+        platformModule,
+        ownPlatformModule: external,
+      }),
       workerPlugin(graph, options),
     ];
     const { code, sourceMap } = await runEsbuild(plugins, options);

@@ -42,6 +42,9 @@ const FILES: Files = {
     import.meta.resolve("../a.tsx"), import.meta.resolve("#sdk/b.ts"), import.meta.resolve("site/c.ts")];`,
   "loaders/env.ts": "export default () => Deno.env.toObject();",
   "redirects.csv": "/a,/b",
+  "ansi.csv": Buffer.from("/a,/b\n/é,/c\n/d,/e", "latin1"),
+  "marked.csv": "\uFEFF/é",
+  "loaders/bytes.ts": "export default async ({ path }) => [...(await Deno.readFile(path))];",
   ".env": "SECRET=1",
   "loaders/file.ts": "export default ({ path }) => Deno.readTextFile(path);",
   "loaders/bound.ts": `import { RequestContext } from "@deco/deco";
@@ -116,6 +119,28 @@ test("Deno.env hides Vitrine's settings, and hidden files are not bundled", asyn
   assert.equal((await read("./redirects.csv")).value, "/a,/b");
   assert.equal((await read("/site/redirects.csv")).value, "/a,/b");
   assert.match((await read(".env")).run ?? "", /not among the data files/);
+});
+
+test("text is read as UTF-8 whatever it is, and bytes as they are", async () => {
+  const read = async (loader: string, props: object) =>
+    (await ask(`site/loaders/${loader}.ts`, { props })).value;
+  assert.equal(await read("file", { path: "ansi.csv" }), "/a,/b\n/\uFFFD,/c\n/d,/e");
+  assert.equal(await read("file", { path: "marked.csv" }), "\uFEFF/é");
+  assert.equal(await read("fetch", { url: "file:///site/marked.csv" }), "/é");
+  for (const path of ["ansi.csv", "marked.csv"]) {
+    assert.deepEqual(await read("bytes", { path }), [...Buffer.from(FILES[path] ?? "")]);
+  }
+});
+
+test("fetch sends Deno's Accept headers, unless the caller has its own", async () => {
+  const url = await serve(({ headers }, response) =>
+    response.end(`${headers.accept} ${headers["accept-language"]}`),
+  );
+  const sent = async (headers?: object) =>
+    (await ask("site/loaders/fetch.ts", { props: { url, init: { headers } } })).value;
+  assert.equal(await sent(), "*/* *");
+  assert.equal(await sent({ Accept: "text/csv" }), "text/csv *");
+  assert.equal(await sent({ "Accept-Language": "pt" }), "*/* pt");
 });
 
 test("fetch takes Deno's options, ends at the deadline and refuses the network offline", async () => {

@@ -6,6 +6,7 @@ import { type Component, type ComponentType, h, isValidElement, options, type VN
 import { jsxTemplate } from "preact/jsx-runtime";
 import { renderToString } from "preact-render-to-string";
 import type { Exports } from "../bundled-site.ts";
+import { withActiveLinks } from "../site/fresh/active-links.ts";
 import { routeContext } from "./block-context.ts";
 import { countingIdsWith } from "./islands/boundary.ts";
 import { loadIslands } from "./islands/registry.ts";
@@ -52,7 +53,8 @@ function render(scope: Scope, id: string, element: unknown): string {
   // same when the section is fetched again.
   const mask: IdMask = [id, 0];
   const draw = (): string => renderToString(countingIdsWith(mask, root), inherited);
-  return scope.within(0, () => withIslands(scope, mask, draw));
+  const drawMarked = site.usesFresh ? (): string => withActiveLinks(scope, draw) : draw;
+  return scope.within(0, () => withIslands(scope, mask, drawMarked));
 }
 
 export function drawExport(

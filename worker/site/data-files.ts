@@ -1,5 +1,6 @@
 // The site's data files, behind the reading half of Deno's file API.
 
+import { Buffer } from "node:buffer";
 import { errors } from "./deno-errors.ts";
 
 /** The site's folder, as its code sees it. */
@@ -13,10 +14,13 @@ interface FileKind {
   isSymlink: false;
 }
 
-let files = new Map<string, () => string>();
+/** Text, for a file that is UTF-8. */
+type Content = string | { base64: string };
+
+let files = new Map<string, () => Content>();
 
 /** Takes the files by their path in the site. */
-export function registerFiles(table: Record<string, () => string>): void {
+export function registerFiles(table: Record<string, () => Content>): void {
   files = new Map(Object.entries(table).map(([file, read]) => [`${SITE_ROOT}/${file}`, read]));
 }
 
@@ -39,14 +43,26 @@ function kindOf(isFile: boolean): FileKind {
   return { isFile, isDirectory: !isFile, isSymlink: false };
 }
 
-export function readTextFileSync(path: Path): string {
+function contentOf(path: Path): Content {
   const read = files.get(absolute(path));
   if (!read) throw notFound(path);
   return read();
 }
 
-export function readFileSync(path: Path): Uint8Array {
-  return new TextEncoder().encode(readTextFileSync(path));
+function bytesOf(content: Content): Uint8Array<ArrayBuffer> {
+  if (typeof content === "string") return new TextEncoder().encode(content);
+  return new Uint8Array(Buffer.from(content.base64, "base64"));
+}
+
+/** As in Deno, a byte-order mark stays, and what is not UTF-8 becomes U+FFFD. */
+export function readTextFileSync(path: Path): string {
+  const content = contentOf(path);
+  if (typeof content === "string") return content;
+  return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytesOf(content));
+}
+
+export function readFileSync(path: Path): Uint8Array<ArrayBuffer> {
+  return bytesOf(contentOf(path));
 }
 
 export function readDirSync(path: Path): (FileKind & { name: string })[] {

@@ -3,6 +3,7 @@
 import { activeCall } from "../bridge/site-api.ts";
 import { type Exports, LOAD, type ManifestEntry } from "../bundled-site.ts";
 import { boundRequest } from "./bound-request.ts";
+import { loadLazyComponents } from "./lazy-components.ts";
 
 export { unbound } from "./unbound.ts";
 
@@ -10,6 +11,8 @@ type Importers = Record<string, () => Promise<Exports>>;
 
 let modulesByUrl: Importers = {};
 let aliases: Record<string, string> = {};
+let preactHooks: (() => Promise<unknown>)[] = [];
+let hooksInstalled: Promise<void> | undefined;
 
 /** Takes the modules that a computed `import()` may ask for, and the site's import map. */
 export function registerModules(modules: Importers, importMap: Record<string, string>): void {
@@ -17,9 +20,30 @@ export function registerModules(modules: Importers, importMap: Record<string, st
   aliases = importMap;
 }
 
+/** Takes the modules that load before any other. See cli/bundle/preact-hooks.ts. */
+export function registerPreactHooks(modules: (() => Promise<unknown>)[]): void {
+  preactHooks = modules;
+}
+
+async function installPreactHooks(): Promise<void> {
+  // A broken one fails the blocks that import it, and no others.
+  for (const load of preactHooks) await load().catch(() => {});
+}
+
 /** A module outlives the request that loads it, so that request's deadline must not abort it. */
-export function outsideRequest(load: () => Promise<Exports>): Promise<Exports> {
+function detached(load: () => Promise<Exports>): Promise<Exports> {
   return activeCall.exit(() => boundRequest.exit(load));
+}
+
+/** Loads a module that the Worker asks for: a block, an island or the layout. */
+export function outsideRequest(load: () => Promise<Exports>): Promise<Exports> {
+  return detached(async () => {
+    hooksInstalled ??= installPreactHooks();
+    await hooksInstalled;
+    const exports = await load();
+    await loadLazyComponents();
+    return exports;
+  });
 }
 
 export function lazyEntry(load: () => Promise<Exports>): ManifestEntry {
@@ -64,7 +88,8 @@ export async function importFrom(
   const load = Object.hasOwn(constants, specifier)
     ? constants[specifier]
     : modulesByUrl[resolve(specifier, base).replace(/[?#].*/, "")];
-  if (load) return outsideRequest(load);
+  // The importer may itself be one of the modules with hooks, so this cannot wait for them.
+  if (load) return detached(load);
   throw new TypeError(
     `cannot import "${specifier}": a computed import finds only modules that were bundled with the site`,
   );

@@ -2,17 +2,19 @@
 
 import { activeCall, runtime } from "../bridge/site-api.ts";
 import { activeSignal } from "./bound-request.ts";
-import { readTextFileSync } from "./data-files.ts";
+import { readFileSync } from "./data-files.ts";
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 /** workerd throws on the other modes. */
 const CACHE_MODES = new Set(["no-store"]);
+/** Deno always sends these, and some APIs refuse a request without them. */
+const DEFAULT_HEADERS = { accept: "*/*", "accept-language": "*", "user-agent": "Vitrine" };
 
 export function wrapFetch(platformFetch: typeof fetch): typeof fetch {
   return async (input, init) => {
     const request = input instanceof Request ? input : undefined;
     const url = absoluteUrl(request?.url ?? String(input));
-    if (url.protocol === "file:") return new Response(readTextFileSync(url));
+    if (url.protocol === "file:") return new Response(readFileSync(url));
 
     if (url.host && !LOOPBACK.test(url.hostname) && runtime.env.VITRINE_OFFLINE === "true") {
       activeCall.getStore()?.scope.noteOffline();
@@ -24,9 +26,10 @@ export function wrapFetch(platformFetch: typeof fetch): typeof fetch {
       (one) => one != null,
     );
     if (signals.length > 0) options.signal = AbortSignal.any(signals);
-    // Deno always sends one, and some APIs refuse a request without it.
     options.headers = new Headers(options.headers ?? request?.headers);
-    if (!options.headers.has("user-agent")) options.headers.set("user-agent", "Vitrine");
+    for (const [name, value] of Object.entries(DEFAULT_HEADERS)) {
+      if (!options.headers.has(name)) options.headers.set(name, value);
+    }
 
     const response = await platformFetch(input, options);
     if (init?.redirect === "error" && [301, 302, 303, 307, 308].includes(response.status)) {

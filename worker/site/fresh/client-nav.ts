@@ -1,5 +1,5 @@
 // Preact leaves out an attribute that is `false`, but `f-client-nav={false}` has to be seen, since
-// it overrides the one around it. Only modules that name the attribute are made to import this.
+// it overrides the one around it. Only sites that name the attribute get this.
 
 import { options } from "preact";
 
