@@ -55,13 +55,17 @@ function detectEncoding([a, b, c, d]: Uint8Array): "utf-8" | "utf-16le" | "utf-1
 }
 
 function legacyEncodingError(bytes: Uint8Array, name: string): UserError {
+  return new UserError(
+    `${placeOfFirstNonUtf8(bytes, name)}: the text is not UTF-8. ` +
+      "It may be in a legacy code page, such as Windows-1252. Save it as UTF-8.",
+  );
+}
+
+export function placeOfFirstNonUtf8(bytes: Uint8Array, name: string): string {
   const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
   const differsAt = Buffer.from(text).findIndex((byte, index) => byte !== bytes[index]);
   const before = new TextDecoder().decode(bytes.subarray(0, differsAt));
-  return new UserError(
-    `${placeOf(name, before, before.length)}: the text is not UTF-8. ` +
-      "It may be in a legacy code page, such as Windows-1252. Save it as UTF-8.",
-  );
+  return placeOf(name, before, before.length);
 }
 
 export function parseJson(text: string, name: string, options: JsonOptions = {}): unknown {

@@ -7,8 +7,10 @@ import { isFile, isInside, portablePath } from "../paths.ts";
 import type { Project } from "../project.ts";
 import type { PrivateServer } from "../runtime/private-server.ts";
 import type { SiteSchema } from "../schema/index.ts";
+import { misencodedFiles } from "./encodings.ts";
 import { type Finding, isOfflineMessage } from "./finding.ts";
 import { schemaBreaks } from "./props-schema.ts";
+import { deadRedirects } from "./redirects.ts";
 import { cycles, danglingReferences, failedApps, unusedBlocks } from "./references.ts";
 import { blockRenders, moduleRenders } from "./render-plan.ts";
 import { renderFailures } from "./renders.ts";
@@ -44,6 +46,8 @@ export async function checkSite(project: Project, server: PrivateServer): Promis
     ...known,
     ...rendered.filter((failure) => !known.some((finding) => explains(finding, failure))),
     ...(await unroutedPages(server, catalog)),
+    ...(await misencodedFiles(site.dir, server.build.dataFiles)),
+    ...(await deadRedirects(server, decofile.blocks)),
     ...schemaBreaks(decofile.blocks, schema.definitions),
     ...unusedBlocks(catalog),
   ];
