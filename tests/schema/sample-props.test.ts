@@ -50,6 +50,18 @@ test("a component's own defaults are the sample", async () => {
   assert.match(items[0].src, /^data:/);
 });
 
+test("a sample product has a URL that parses and a currency that formats", async () => {
+  const site = await sectionSchema(
+    `interface Product { "@type": "Product"; url?: string; priceCurrency?: string; more: { url: string } }
+     interface Props { product: Product }`,
+  );
+  const { product }: AnySchema = sampleProps(site.schema, SECTION);
+  assert.ok(URL.canParse(product.url));
+  assert.equal(product.more.url, "#");
+  const price = new Intl.NumberFormat("en", { style: "currency", currency: product.priceCurrency });
+  assert.equal(price.format(1), "$1.00");
+});
+
 test("wide and recursive schemas give a small sample", async () => {
   const levels = Array.from(
     { length: 20 },

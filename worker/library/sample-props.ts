@@ -16,6 +16,8 @@ interface Place {
   /** The position in the nearest list, so that items differ. */
   index: number;
   required: boolean;
+  /** The enclosing object has an `@type`. */
+  inLinkedData?: boolean;
   /** The references that lead here. */
   trail: string[];
   depth: number;
@@ -154,12 +156,14 @@ class Sampler {
       Object.assign(value, asNode(this.sample(base, place)));
     }
     const required = Array.isArray(node.required) ? node.required : [];
-    for (const [name, schema] of Object.entries(asNode(node.properties))) {
+    const properties = asNode(node.properties);
+    const inLinkedData = "@type" in properties;
+    for (const [name, schema] of Object.entries(properties)) {
       const given = asNode(place.given)[name];
       const isWanted = place.depth < MAX_OPTIONAL_DEPTH && this.made < BUDGET;
       if (!required.includes(name) && !isWanted && given === undefined) continue;
       const inner = { name, required: required.includes(name), depth: place.depth + 1, given };
-      const sample = this.sample(schema, { ...place, ...inner, parent: place.name });
+      const sample = this.sample(schema, { ...place, ...inner, parent: place.name, inLinkedData });
       if (sample !== undefined) value[name] = sample;
     }
     const isComplete = required.every((name) => name in value);

@@ -7,6 +7,8 @@ interface Slot {
   /** The position in the nearest list. */
   index: number;
   required: boolean;
+  /** The enclosing object is one of schema.org's, such as a product. */
+  inLinkedData?: boolean;
   /** The prop's default, if it has one. */
   given?: unknown;
 }
@@ -33,6 +35,7 @@ const BY_NAME: [RegExp, string[]][] = [
   [/subtitle|description|text|content|answer|body|message|quote|caption/i, SENTENCES],
   [/title|head(ing|line)/i, HEADINGS],
   [/(label|name|tag)s?$/i, ["New in", "Best sellers", "Gifts"]],
+  [/currency(code)?$/i, ["USD"]],
   [/price/i, ["$49", "$79", "$129"]],
 ];
 
@@ -53,6 +56,8 @@ export function sampleText(node: Node, slot: Slot): string | undefined {
     return required ? "" : undefined;
   }
   if (text) return text;
+  // Those have absolute URLs, which components parse.
+  if (slot.inLinkedData && name === "url") return `https://shop.example/sample-${index + 1}`;
   if (LINK_NAME.test(name)) return "#";
   if (/color/.test(String(node.format)) || /colou?r$/i.test(name)) {
     // A component's own colours go together; ours would not go with them.
