@@ -23,7 +23,7 @@ function ours(name: string, file: string): Supplied {
   return { kind: "supplied", name, path: siteModulePath(file) };
 }
 
-const DECO_ENTRIES = new Set(["hooks", "blocks", "web", "o11y", "utils"]);
+const DECO_ENTRIES = new Set(["hooks", "blocks", "htmx", "web", "o11y", "utils"]);
 
 function deco(subpath: string): Supplied {
   if (subpath === "") return ours("@deco/deco", "deco/mod.ts");

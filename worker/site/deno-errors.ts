@@ -1,4 +1,6 @@
 const NAMES = [
+  "AddrInUse",
+  "AddrNotAvailable",
   "AlreadyExists",
   "BadResource",
   "BrokenPipe",
@@ -6,15 +8,22 @@ const NAMES = [
   "ConnectionAborted",
   "ConnectionRefused",
   "ConnectionReset",
+  "FilesystemLoop",
   "Http",
   "Interrupted",
   "InvalidData",
+  "IsADirectory",
+  "NetworkUnreachable",
+  "NotADirectory",
   "NotCapable",
+  "NotConnected",
   "NotFound",
   "NotSupported",
   "PermissionDenied",
   "TimedOut",
   "UnexpectedEof",
+  "WouldBlock",
+  "WriteZero",
 ] as const;
 
 type ErrorClass = new (message?: string) => Error;

@@ -7,13 +7,16 @@ import { errors } from "./deno-errors.ts";
 
 /** Libraries test for `openKv` and others before they use them, so those stay undefined. */
 const UNSUPPORTED = [
+  "Command",
   "connect",
+  "execPath",
   "exit",
   "listen",
   "makeTempDir",
   "mkdir",
   "open",
   "remove",
+  "removeSync",
   "serve",
   "upgradeWebSocket",
   "writeFile",
@@ -22,9 +25,11 @@ const UNSUPPORTED = [
 ];
 
 function unsupported(name: string): () => never {
-  return () => {
+  // Not an arrow, since some are called with `new`.
+  function refuse(): never {
     throw new errors.NotSupported(`Deno.${name} is not available in a Worker`);
-  };
+  }
+  return refuse;
 }
 
 const granted = (): { state: "granted" } => ({ state: "granted" });

@@ -2,8 +2,10 @@
 
 export { SectionContext } from "../../bridge/site-api.ts";
 export * from "./blocks.ts";
+export * from "./cookies.ts";
 export * from "./hooks.ts";
 export { usePartialSection as usePartial } from "./hooks.ts";
+export * from "./htmx.ts";
 export * from "./legacy.ts";
 export * from "./mod.ts";
 export * from "./o11y.ts";

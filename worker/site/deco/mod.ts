@@ -5,6 +5,7 @@ import { Head } from "../../bridge/head.ts";
 import { SectionContext, type SiteSection } from "../../bridge/site-api.ts";
 import { RequestContext } from "./context.ts";
 
+export { buildImportMap } from "./blocks.ts";
 export * from "./context.ts";
 export * from "./errors.ts";
 export { ValueType } from "./o11y.ts";

@@ -1,5 +1,8 @@
-// `$fresh/server.ts`. In Fresh too, these only give their argument a type.
+// `$fresh/server.ts`
 
+export { STATUS_CODE, Status } from "./status.ts";
+
+/** In Fresh too, the `define` functions only give their argument a type. */
 function identity<Value>(value: Value): Value {
   return value;
 }

@@ -1,0 +1,3 @@
+// `@deco/deco/htmx`
+
+export { asset, Head } from "../fresh/runtime.ts";
