@@ -62,6 +62,18 @@ test("a sample product has a URL that parses and a currency that formats", async
   assert.equal(price.format(1), "$1.00");
 });
 
+test("every sample product has a picture, however large products are", async () => {
+  const filler = Array.from({ length: 300 }, (_, n) => `field${n}?: string;`).join("");
+  const site = await sectionSchema(
+    `interface Picture { "@id"?: string; url?: string }
+     interface Product { "@type": "Product"; ${filler} image?: Picture[] }
+     interface Props { products: Product[] }`,
+  );
+  const { products }: AnySchema = sampleProps(site.schema, SECTION);
+  assert.equal(products.length, 3);
+  for (const { image } of products) assert.match(image[0].url, /^data:image/);
+});
+
 test("wide and recursive schemas give a small sample", async () => {
   const levels = Array.from(
     { length: 20 },

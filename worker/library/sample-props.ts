@@ -16,7 +16,7 @@ interface Place {
   /** The position in the nearest list, so that items differ. */
   index: number;
   required: boolean;
-  /** The enclosing object has an `@type`. */
+  /** The enclosing object has a keyword of JSON-LD. */
   inLinkedData?: boolean;
   /** The references that lead here. */
   trail: string[];
@@ -30,6 +30,8 @@ const MAX_OPTIONAL_DEPTH = 4;
 const MAX_DEPTH = 10;
 /** After this many values, only required ones are made; after ten times as many, none. */
 const BUDGET = 500;
+/** Optional in schema.org, but every real product has them, and components count on that. */
+const TAKEN_FOR_GRANTED = new Set(["url", "image"]);
 
 export function sampleProps(schema: Schemas, key: string): Record<string, unknown> {
   const place = { name: "", parent: "", index: 0, required: true, trail: [], depth: 0 };
@@ -157,10 +159,11 @@ class Sampler {
     }
     const required = Array.isArray(node.required) ? node.required : [];
     const properties = asNode(node.properties);
-    const inLinkedData = "@type" in properties;
+    const inLinkedData = "@type" in properties || "@id" in properties;
     for (const [name, schema] of Object.entries(properties)) {
       const given = asNode(place.given)[name];
-      const isWanted = place.depth < MAX_OPTIONAL_DEPTH && this.made < BUDGET;
+      const hasRoom = place.depth < MAX_OPTIONAL_DEPTH && this.made < BUDGET;
+      const isWanted = hasRoom || (inLinkedData && TAKEN_FOR_GRANTED.has(name));
       if (!required.includes(name) && !isWanted && given === undefined) continue;
       const inner = { name, required: required.includes(name), depth: place.depth + 1, given };
       const sample = this.sample(schema, { ...place, ...inner, parent: place.name, inLinkedData });

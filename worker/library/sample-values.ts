@@ -50,7 +50,8 @@ export function sampleText(node: Node, slot: Slot): string | undefined {
   const pick = (texts: string[]): string => texts[index % texts.length] ?? "";
   const known = slot.given ?? [node.examples].flat()[0] ?? node.example;
   const text = known === undefined || known === null ? undefined : String(known);
-  const isImage = node.format ? node.format === "image-uri" : IMAGE_NAME.test(name);
+  const subject = slot.inLinkedData && name === "url" ? slot.parent : name;
+  const isImage = node.format ? node.format === "image-uri" : IMAGE_NAME.test(subject);
   if (isImage || IMAGE_URL.test(text ?? "")) return sampleImage(pick(COLORS));
   if (["video-uri", "file-uri", "secret"].includes(String(node.format))) {
     return required ? "" : undefined;
