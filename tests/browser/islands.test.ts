@@ -125,6 +125,7 @@ const MODULES = {
       <AtOnce><Counter id="a" /></AtOnce><OnImport><Counter id="b" /></OnImport>
       <ServerOnly><Counter id="c" /></ServerOnly><Later /><InEffect /><Counter id="d" />
     </>;`,
+  "islands/NeverLoads.tsx": "await new Promise(() => {}); export default () => null;",
   "sections/RenderProp.tsx": `export default () => <Drawer id="drawer">{() => "text"}</Drawer>;`,
 
   "islands/OnDemand.tsx": `export default function OnDemand() {

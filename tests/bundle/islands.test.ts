@@ -108,6 +108,22 @@ test("a module that two islands import is in one file", async () => {
   }
 });
 
+test("each island has a script of its own, whatever its file is called or holds", async () => {
+  const names = ["a/Same.tsx", "b/Same.tsx", "islands.tsx", "[id] ação #1.tsx"];
+  const files = names.map((name) => [`islands/${name}`, `export { default } from "site/one.ts";`]);
+  const built = await bundle(
+    await open({
+      ...Object.fromEntries(files),
+      "one.ts": `export default "one";`,
+      "islands/types.ts": "export type Nothing = never;",
+    }),
+  );
+  assert.deepEqual(built.problems, []);
+  for (const [file] of files) assert.equal((await importIsland(built, file)).default, "one");
+  const scripts = Object.values(built.browser.scripts.islands).map(({ name }) => name);
+  assert.equal(new Set(scripts.filter((name) => /^[\w-]+\.js$/.test(name))).size, 5);
+});
+
 test("a file's name changes only with its content, or that of what it imports", async () => {
   const namesWith = async (changes: Files): Promise<string[]> => {
     const { runtime, islands } = (await bundle(await open({ ...TWO_ISLANDS, ...changes }))).browser

@@ -9,7 +9,11 @@ import { drawIsland, type Island, isBare } from "./boundary.ts";
 const hooks = options as { __b?(vnode: VNode): void };
 type Drawing = Component & { __v: VNode };
 
-const boundaries = new Map<unknown, ComponentType>();
+/** How long a module that waits as it loads may hold up the sections that do not import it. */
+const PATIENCE_MS = 2000;
+
+const ignore = (): void => {};
+const islands = new Map<unknown, Island & { boundary: ComponentType }>();
 let loading: Promise<void> | undefined;
 
 /**
@@ -22,25 +26,39 @@ export function loadIslands(): Promise<void> {
 }
 
 async function registerAll(): Promise<void> {
-  // Of several files that export one function, the one that costs the browser least stands for it.
-  const cost = (file: string): number =>
-    site.build.browser.islands[file]?.imports.length ?? Number.MAX_SAFE_INTEGER;
-  for (const [file, load] of Object.entries(site.islands).sort(([a], [b]) => cost(a) - cost(b))) {
-    // A broken module fails the sections that import it, and no others.
-    register(file, await load().catch(() => ({})));
-  }
-  if (boundaries.size > 0) watchElements();
+  const files = Object.entries(site.islands);
+  if (files.length === 0) return;
+  watchElements();
+  // A broken module fails the sections that import it, and no others.
+  const loads = files.map(([file, load]) =>
+    load().then((exports) => register(file, exports), ignore),
+  );
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const patience = new Promise((resolve) => {
+    timer = setTimeout(resolve, PATIENCE_MS);
+  });
+  await Promise.race([Promise.all(loads), patience]);
+  clearTimeout(timer);
 }
 
 function register(file: string, exports: Exports): void {
   const script = site.build.browser.islands[file];
-  for (const [name, value] of Object.entries(exports)) {
-    if (!isComponent(value) || SERVER_EXPORTS.includes(name) || boundaries.has(value)) continue;
-    boundaries.set(value, boundaryOf({ component: value, file, export: name, script }));
+  for (const [name, component] of Object.entries(exports)) {
+    if (!isComponent(component) || SERVER_EXPORTS.includes(name)) continue;
+    const island = { component, file, export: name, script };
+    const rival = islands.get(component);
+    if (!rival || isPreferred(island, rival))
+      islands.set(component, { ...island, boundary: boundaryOf(island) });
   }
 }
 
-/** A context is a function too. A stand-in for a missing import throws when it is looked at. */
+/** Of several files that export one function, the one that costs the browser least stands for it. */
+function isPreferred(island: Island, rival: Island): boolean {
+  const cost = ({ script }: Island): number => script?.imports.length ?? Number.POSITIVE_INFINITY;
+  return cost(island) === cost(rival) ? island.file < rival.file : cost(island) < cost(rival);
+}
+
+/** A context is a function too, and stays a context. */
 function isComponent(value: unknown): value is Island["component"] {
   return typeof value === "function" && value !== Fragment && !Object.hasOwn(value, "Consumer");
 }
@@ -56,7 +74,7 @@ function boundaryOf(island: Island): ComponentType {
 function watchElements(): void {
   const next = hooks.__b;
   hooks.__b = (vnode) => {
-    const boundary = typeof vnode.type === "function" && boundaries.get(vnode.type);
+    const boundary = typeof vnode.type === "function" && islands.get(vnode.type)?.boundary;
     if (boundary && !isBare(vnode)) vnode.type = boundary;
     next?.(vnode);
   };
