@@ -82,5 +82,7 @@ export interface BundledSite {
   fresh: FreshSite;
   /** Loads each module under `islands/`, by its file. */
   islands: Record<string, Load>;
+  /** It is a Fresh project, even if it draws for htmx. */
+  usesFresh: boolean;
   build: BuildInfo;
 }

@@ -4,14 +4,16 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isInside } from "../paths.ts";
 import { isModuleFile } from "./compile.ts";
-import { collectDataFiles, type DataFile } from "./data-files.ts";
 import { addFresh, type FreshGraph } from "./fresh/index.ts";
+import { collectDataFiles, type DataFile, dataFileCode } from "./data-files.ts";
 import { MANIFEST_FILES, type ManifestData, MODULE_RUNTIME, readManifest } from "./manifest.ts";
 import { ModuleGraph, ourModule, type SiteModule, type Target } from "./module-graph.ts";
+import { findPreactHooks } from "./preact-hooks.ts";
 import { blockCandidates, isComponent, isIsland, listFiles } from "./site-files.ts";
 import { SITE_URL, type SiteSource } from "./site-source.ts";
 
 export const BUILD_INFO = "./build.txt";
+const FRESH_FILES = ["fresh.gen.ts", "fresh.config.ts"];
 
 export interface SiteGraph {
   entry: SiteModule;
@@ -51,17 +53,22 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
   };
   const lazyIsland = (module: SiteModule): string =>
     `${JSON.stringify(module.origin.name)}: ${loaderOf(module)}`;
+  const lazyCode = `islands: {${islands.map(lazyIsland).join(",\n")}},
+    fresh: ${fresh.code(loaderOf)},`;
+  const hooks = await findPreactHooks(Object.values(targets));
+  for (const [index, hook] of hooks.entries()) targets[`hook${index}`] = hook;
   const code = [
-    `import { outsideRequest, registerModules } from "${MODULE_RUNTIME}";`,
+    `import { outsideRequest, registerModules, registerPreactHooks } from "${MODULE_RUNTIME}";`,
     `import { registerFiles } from "files";`,
     `import manifest from "manifest";`,
     `import build from "${BUILD_INFO}";`,
     `registerModules({${[...computed.keys()].sort().map(lazyImport).join(",\n")}},`,
     `${JSON.stringify(aliasesOf(source))});`,
-    `registerFiles({${dataFiles.map(lazyText).join(",\n")}});`,
+    `registerPreactHooks([${hooks.map((_, index) => `() => import("hook${index}")`).join(", ")}]);`,
+    `registerFiles({${dataFiles.map(dataFileCode).join(",\n")}});`,
     `export default { manifest, build: JSON.parse(build),`,
-    `islands: {${islands.map(lazyIsland).join(",\n")}},`,
-    `fresh: ${fresh.code(loaderOf)} };`,
+    `usesFresh: ${FRESH_FILES.some((file) => files.includes(file))},`,
+    `${lazyCode} };`,
   ].join("\n");
   const entry = graph.addGenerated(join(source.dir, "vitrine-site.gen.js"), code, targets);
   const modules = [...graph.modules.values()].sort((a, b) =>
@@ -72,14 +79,6 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
 
 function lazyImport(url: string): string {
   return `${JSON.stringify(url)}: () => import(${JSON.stringify(url)})`;
-}
-
-function lazyText(data: DataFile): string {
-  const body =
-    "text" in data
-      ? JSON.stringify(data.text)
-      : `{ throw new Error(${JSON.stringify(data.fault)}) }`;
-  return `${JSON.stringify(data.file)}: () => ${body}`;
 }
 
 /** The folders decide which blocks exist, since the committed manifest may be stale or absent. */

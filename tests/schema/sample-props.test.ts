@@ -50,6 +50,30 @@ test("a component's own defaults are the sample", async () => {
   assert.match(items[0].src, /^data:/);
 });
 
+test("a sample product has a URL that parses and a currency that formats", async () => {
+  const site = await sectionSchema(
+    `interface Product { "@type": "Product"; url?: string; priceCurrency?: string; more: { url: string } }
+     interface Props { product: Product }`,
+  );
+  const { product }: AnySchema = sampleProps(site.schema, SECTION);
+  assert.ok(URL.canParse(product.url));
+  assert.equal(product.more.url, "#");
+  const price = new Intl.NumberFormat("en", { style: "currency", currency: product.priceCurrency });
+  assert.equal(price.format(1), "$1.00");
+});
+
+test("every sample product has a picture, however large products are", async () => {
+  const filler = Array.from({ length: 300 }, (_, n) => `field${n}?: string;`).join("");
+  const site = await sectionSchema(
+    `interface Picture { "@id"?: string; url?: string }
+     interface Product { "@type": "Product"; ${filler} image?: Picture[] }
+     interface Props { products: Product[] }`,
+  );
+  const { products }: AnySchema = sampleProps(site.schema, SECTION);
+  assert.equal(products.length, 3);
+  for (const { image } of products) assert.match(image[0].url, /^data:image/);
+});
+
 test("wide and recursive schemas give a small sample", async () => {
   const levels = Array.from(
     { length: 20 },

@@ -4,6 +4,8 @@
 import { type Component, type ComponentType, h, isValidElement, options, type VNode } from "preact";
 import { jsxTemplate } from "preact/jsx-runtime";
 import { renderToString } from "preact-render-to-string";
+import site from "vitrine:site";
+import { withActiveLinks } from "../site/fresh/active-links.ts";
 import { countingIdsWith } from "./islands/boundary.ts";
 import { type IdMask, withIslands } from "./islands/table.ts";
 import type { SiteModule } from "./modules.ts";
@@ -57,7 +59,8 @@ function render(scope: Scope, id: string, element: unknown): string {
   // same when the section is fetched again.
   const mask: IdMask = [id, 0];
   const draw = (): string => renderToString(countingIdsWith(mask, root), scope.inherited);
-  return scope.within(0, () => withIslands(scope, mask, draw));
+  const drawMarked = site.usesFresh ? (): string => withActiveLinks(scope, draw) : draw;
+  return scope.within(0, () => withIslands(scope, mask, drawMarked));
 }
 
 export function drawExport(

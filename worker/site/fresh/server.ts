@@ -1,5 +1,7 @@
 // `$fresh/server.ts`
 
+export { STATUS_CODE, Status } from "./status.ts";
+
 type Layer = (request: Request, context: object) => unknown;
 
 /** The bridge tells these from components by their two parameters. */
