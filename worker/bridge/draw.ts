@@ -1,10 +1,10 @@
 // Draws with Preact. Each section is a render of its own, started by the engine, which wraps it
 // and contains its failures. A parent's context still reaches its children.
 
+import site from "vitrine:site";
 import { type Component, type ComponentType, h, isValidElement, options, type VNode } from "preact";
 import { jsxTemplate } from "preact/jsx-runtime";
 import { renderToString } from "preact-render-to-string";
-import site from "vitrine:site";
 import { withActiveLinks } from "../site/fresh/active-links.ts";
 import { countingIdsWith } from "./islands/boundary.ts";
 import { type IdMask, withIslands } from "./islands/table.ts";
