@@ -66,10 +66,12 @@ test("so do the hooks of a package, and of a site's own module", async () => {
   assert.match(String(await iconBeside(using("../sdk/hook.ts"), own)), /id="hooked"/);
 });
 
-test("a broken module with hooks costs others nothing, and one behind import() is not loaded", async () => {
+test("a module with hooks that throws or hangs fails no other, and one behind import() is not loaded", async () => {
   const files = {
     "sdk/broken.ts": `import { options } from "preact"; export const value = options; throw new Error("no");`,
     "sdk/hook.ts": `import { options } from "preact"; ${MARKS_SVG}`,
+    "loaders/hanging.ts": `import { options } from "preact";
+      await new Promise(() => {}); export default () => options;`,
     "loaders/never.ts": `export default () => import("../sdk/hook.ts");`,
   };
   assert.equal(await iconBeside(using("../sdk/broken.ts"), files), '<svg strokeWidth="2"></svg>');

@@ -1,8 +1,7 @@
 // A `lazy` component throws until its code has loaded, and drawing cannot wait. On deco that costs
 // the first request after a start. A Worker starts far more often, so the code is loaded beforehand.
 
-/** One that waits for a browser, or for ever, must not hold up the site. */
-const PATIENCE_MS = 1000;
+import { patientlyAwait } from "./patience.ts";
 
 type Lazy = (props: object) => unknown;
 
@@ -18,12 +17,7 @@ export async function loadLazyComponents(): Promise<void> {
   while (unstarted.length > 0 || loading.size > 0) {
     for (const component of unstarted.splice(0)) loading.add(start(component));
     const awaited = [...loading];
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    const late = new Promise((giveUp) => {
-      timer = setTimeout(giveUp, PATIENCE_MS);
-    });
-    await Promise.race([Promise.allSettled(awaited), late]);
-    clearTimeout(timer);
+    await patientlyAwait(awaited);
     for (const one of awaited) loading.delete(one);
   }
 }

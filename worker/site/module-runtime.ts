@@ -4,6 +4,7 @@ import { activeCall } from "../bridge/site-api.ts";
 import { type Exports, LOAD, type ManifestEntry } from "../bundled-site.ts";
 import { boundRequest } from "./bound-request.ts";
 import { loadLazyComponents } from "./lazy-components.ts";
+import { patientlyAwait } from "./patience.ts";
 
 export { unbound } from "./unbound.ts";
 
@@ -25,11 +26,6 @@ export function registerPreactHooks(modules: (() => Promise<unknown>)[]): void {
   preactHooks = modules;
 }
 
-async function installPreactHooks(): Promise<void> {
-  // A broken one fails the blocks that import it, and no others.
-  for (const load of preactHooks) await load().catch(() => {});
-}
-
 /** A module outlives the request that loads it, so that request's deadline must not abort it. */
 function detached(load: () => Promise<Exports>): Promise<Exports> {
   return activeCall.exit(() => boundRequest.exit(load));
@@ -38,7 +34,7 @@ function detached(load: () => Promise<Exports>): Promise<Exports> {
 /** Loads a module that the Worker asks for: a block, an island or the layout. */
 export function outsideRequest(load: () => Promise<Exports>): Promise<Exports> {
   return detached(async () => {
-    hooksInstalled ??= installPreactHooks();
+    hooksInstalled ??= patientlyAwait(preactHooks.map((install) => install()));
     await hooksInstalled;
     const exports = await load();
     await loadLazyComponents();
