@@ -43,6 +43,7 @@ const FILES: Files = {
   "loaders/env.ts": "export default () => Deno.env.toObject();",
   "redirects.csv": "/a,/b",
   "ansi.csv": Buffer.from("/a,/b\n/é,/c\n/d,/e", "latin1"),
+  "wide.csv": Buffer.from("\uFEFF/é", "utf16le"),
   "marked.csv": "\uFEFF/é",
   "loaders/bytes.ts": "export default async ({ path }) => [...(await Deno.readFile(path))];",
   ".env": "SECRET=1",
@@ -121,11 +122,12 @@ test("Deno.env hides Vitrine's settings, and hidden files are not bundled", asyn
   assert.match((await read(".env")).run ?? "", /not among the data files/);
 });
 
-test("text is read as UTF-8 whatever it is, and bytes as they are", async () => {
+test("text is read as UTF-8 unless it is marked, and bytes as they are", async () => {
   const read = async (loader: string, props: object) =>
     (await ask(`site/loaders/${loader}.ts`, { props })).value;
   assert.equal(await read("file", { path: "ansi.csv" }), "/a,/b\n/\uFFFD,/c\n/d,/e");
-  assert.equal(await read("file", { path: "marked.csv" }), "\uFEFF/é");
+  assert.equal(await read("file", { path: "marked.csv" }), "/é");
+  assert.equal(await read("file", { path: "wide.csv" }), "/é");
   assert.equal(await read("fetch", { url: "file:///site/marked.csv" }), "/é");
   for (const path of ["ansi.csv", "marked.csv"]) {
     assert.deepEqual(await read("bytes", { path }), [...Buffer.from(FILES[path] ?? "")]);

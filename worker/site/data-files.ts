@@ -17,6 +17,8 @@ interface FileKind {
 /** Text, for a file that is UTF-8. */
 type Content = string | { base64: string };
 
+const MARKED_ENCODINGS: Record<string, string> = { "255,254": "utf-16le", "254,255": "utf-16be" };
+
 let files = new Map<string, () => Content>();
 
 /** Takes the files by their path in the site. */
@@ -54,11 +56,12 @@ function bytesOf(content: Content): Uint8Array<ArrayBuffer> {
   return new Uint8Array(Buffer.from(content.base64, "base64"));
 }
 
-/** As in Deno, a byte-order mark stays, and what is not UTF-8 becomes U+FFFD. */
+/** As in Deno, what is not UTF-8 becomes U+FFFD. Unlike there, a byte-order mark is obeyed. */
 export function readTextFileSync(path: Path): string {
   const content = contentOf(path);
-  if (typeof content === "string") return content;
-  return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytesOf(content));
+  if (typeof content === "string") return content.replace(/^\uFEFF/, "");
+  const bytes = bytesOf(content);
+  return new TextDecoder(MARKED_ENCODINGS[bytes.slice(0, 2).join()] ?? "utf-8").decode(bytes);
 }
 
 export function readFileSync(path: Path): Uint8Array<ArrayBuffer> {
