@@ -21,6 +21,7 @@ pub struct Allowance {
     /// The bytes of each, and when it ends.
     leases: Leases,
     last_id: Cell<u64>,
+    last_refusal: Cell<f64>,
 }
 
 /// Gives its bytes back when dropped.
@@ -29,7 +30,12 @@ pub struct Lease(Option<(Leases, u64)>);
 
 impl Allowance {
     pub fn new(capacity: usize) -> Self {
-        Self { capacity, leases: Leases::default(), last_id: Cell::new(0) }
+        Self {
+            capacity,
+            leases: Leases::default(),
+            last_id: Cell::new(0),
+            last_refusal: Cell::new(f64::MIN),
+        }
     }
 
     /// Waits for room. More than the whole allowance waits until it is alone.
@@ -43,12 +49,18 @@ impl Allowance {
             if let Some(lease) = self.take_now(bytes, now) {
                 return Ok(lease);
             }
+            self.last_refusal.set(now);
             if now >= give_up_at {
                 let message = "other large requests hold this isolate's memory; try again";
                 return Err(Failure::new(Code::Busy, message));
             }
             platform.sleep(POLL_MS).await;
         }
+    }
+
+    /// Whether some request is waiting for room.
+    pub fn is_wanted(&self, now: f64) -> bool {
+        now - self.last_refusal.get() < POLL_MS * 25.0
     }
 
     fn take_now(&self, bytes: usize, now: f64) -> Option<Lease> {

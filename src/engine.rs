@@ -26,7 +26,7 @@ pub struct Engine {
     pub(crate) apps: AppCache,
     pub(crate) routes: Cache<RouteIndex>,
     pub(crate) site_routes: OnceCell<Rc<SiteRoutes>>,
-    /// Those that site code has been given.
+    /// Those that site code has been given, in each of their usual encodings.
     pub(crate) secrets: RefCell<BTreeSet<Text>>,
     pub(crate) documents: Cache<Rc<Document>>,
     pub(crate) loader_cache: LoaderCache,

@@ -5,7 +5,7 @@ use crate::decofile::Draft;
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::render::{Document, Dress};
-use crate::request::form::{self, Numbers};
+use crate::request::form::{self, Numbers, only_steers};
 use crate::request::{Request, percent_decode};
 use crate::resolve::routes::match_template;
 use crate::resolve::{Content, Occasion, Render, Route, Source};
@@ -166,15 +166,12 @@ pub fn parse_props(json: &str) -> Result<Value> {
     }
 }
 
-/// Whether a parameter steers a preview, under a name that no section gives to a prop.
-pub fn only_steers(name: &str) -> bool {
-    name.starts_with("__") || ["deviceHint", "x-deco-matchers-override"].contains(&name)
-}
-
 /// Over HTTP every parameter is a prop, as in deco. A message's URL also steers its render, and
 /// what does only that is left out.
 fn query_as_props(request: &Request, is_message: bool) -> Result<Value> {
-    let steers = |name: &str| only_steers(name) || ["path", "pathTemplate"].contains(&name);
+    let steers = |name: &str| {
+        name.starts_with("__") || only_steers(name) || ["path", "pathTemplate"].contains(&name)
+    };
     let is_prop = |name: &str| if !is_message { name != "__globals" } else { !steers(name) };
     let pairs = request.url.query_pairs().filter(|(name, _)| is_prop(name));
     form::nest(pairs.map(|(name, text)| (name, Value::from(&*text))), Numbers::AreKeys)

@@ -77,7 +77,6 @@ impl Build {
                 .items()
                 .iter()
                 .any(|path| path.as_str() != Some("/_app"))
-                || lists("options", &["middlewares"])
                 || fresh.get("plugins").is_truthy(),
             is_htmx: fresh.get("isHtmx").is_truthy(),
             trailing_slash: match fresh.text("trailingSlash") {

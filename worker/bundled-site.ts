@@ -57,8 +57,12 @@ export interface BuildInfo {
 
 export type Load = () => Promise<Exports>;
 
-export type FreshOption =
-  "render" | "middlewares" | "ErrorFallback" | "visibilityOverrides" | "Layout";
+export type FreshOption = "render" | "ErrorFallback" | "visibilityOverrides" | "Layout";
+
+export interface FreshPlugin {
+  load: Load;
+  hasMiddleware: boolean;
+}
 
 export interface FreshSettings {
   isHtmx: boolean;
@@ -72,7 +76,7 @@ export interface FreshSite extends FreshSettings {
   /** The routes that export `config`. */
   configured: string[];
   /** Each of these and of the options is its module's default export. */
-  plugins: Load[];
+  plugins: FreshPlugin[];
   options: Partial<Record<FreshOption, Load>>;
 }
 

@@ -188,11 +188,26 @@ impl Footprint {
     }
 }
 
+/// What reading cookies has told.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cookies {
+    Personal,
+    /// That there are none. A cache that ignored `Vary` would give nobody's data away.
+    Absent,
+}
+
 /// The `Vary` of a response that read these facets; `None` if no HTTP cache could keep them apart.
-pub(super) fn vary<'a>(facets: impl Iterator<Item = &'a Facet>) -> Option<String> {
+pub(super) fn vary<'a>(
+    facets: impl Iterator<Item = &'a Facet>,
+    cookies: Cookies,
+) -> Option<String> {
     let mut names = Vec::new();
     for facet in facets {
         match facet {
+            Facet::Cookie(_) if cookies == Cookies::Absent => names.push("cookie"),
+            Facet::Header(name) if cookies == Cookies::Absent && &**name == "cookie" => {
+                names.push(name)
+            }
             Facet::AllHeaders | Facet::Cookie(_) => return None,
             Facet::Header(name) if tells_who_or_where(name) => return None,
             Facet::Header(name) => names.push(&**name),

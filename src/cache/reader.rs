@@ -1,5 +1,6 @@
 //! The only way to a render's request. Each method notes what it gives.
 
+use super::footprint::Cookies;
 use super::{Facet, Hazard, Record, Viewpoint};
 use crate::request::{Device, Request};
 use crate::resolve::Content;
@@ -70,6 +71,12 @@ impl<'a> Reader<'a> {
             query
         });
         query.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// [`Record::vary`], for a response that an app has declared the same for all anonymous visitors.
+    pub fn vary_if_anonymous(self) -> Option<String> {
+        let sent = self.visit.request.header("cookie");
+        self.record.vary_with(sent.map_or(Cookies::Absent, |_| Cookies::Personal))
     }
 
     /// `?__d`. It changes only the headers of a reply, which is kept by its URL if at all.

@@ -1,11 +1,13 @@
 //! What some work has read and done so far, and the one rule on who may keep its result.
 
-use super::footprint::{self, Facet, Footprint, Viewpoint};
+use super::footprint::{self, Cookies, Facet, Footprint, Viewpoint};
 use crate::resolve::{Matcher, apps::Apps};
 use crate::value::Text;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::rc::Rc;
+
+const FLAGS: &str = "flags";
 
 /// Something about a result that no facet describes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -152,11 +154,11 @@ impl Record {
         self.questions.borrow_mut().push(Question::Verdict(matcher.clone(), verdict));
     }
 
-    /// Only a cached loader has surroundings, so `look` is called only for one. `None` says that
-    /// what it read cannot be compared.
+    /// Only a cached loader has surroundings, but for the flags, which sources of routes share too.
+    /// `look` gives `None` if what was read cannot be compared.
     pub fn note_surrounding(&self, name: &str, look: impl FnOnce() -> Option<Text>) {
         self.has_seen_visitor.set(true);
-        if self.run.is_none() {
+        if self.run.is_none() && name != FLAGS {
             return;
         }
         let Some(look) = look() else { return self.flag(Hazard::Private) };
@@ -243,6 +245,7 @@ impl Record {
         let reads = self.reads_that_bind(keeper)?;
         let is_asked = |question: &&Question| match question {
             Question::Verdict(..) => keeper.asks_again(),
+            Question::Surrounding(name, _) if &**name == FLAGS && keeper == Keeper::Routes => true,
             _ => keeper == Keeper::Loaders,
         };
         let questions = self.questions.borrow().iter().filter(is_asked).cloned().collect();
@@ -251,7 +254,11 @@ impl Record {
 
     /// The `Vary` with which HTTP caches may keep the response; `None` if they may not.
     pub fn vary(&self) -> Option<String> {
-        footprint::vary(self.reads_that_bind(Keeper::Http)?.facets.iter())
+        self.vary_with(Cookies::Personal)
+    }
+
+    pub(super) fn vary_with(&self, cookies: Cookies) -> Option<String> {
+        footprint::vary(self.reads_that_bind(Keeper::Http)?.facets.iter(), cookies)
     }
 
     /// All that was read of the decofile, whether or not anyone may keep the result.

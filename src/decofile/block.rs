@@ -16,6 +16,18 @@ pub struct Block {
     head: OnceCell<Head>,
     value: RefCell<Option<Value>>,
     names: OnceCell<Box<[Text]>>,
+    leads: OnceCell<Box<Leads>>,
+}
+
+/// Where a flag's variants lead. Any caller can ask, so it is not parsed each time.
+#[derive(Default)]
+pub struct Leads {
+    /// What each variant is, or starts with.
+    pub direct: Vec<Text>,
+    /// The other references in their lists and plain objects.
+    pub nested: Vec<Text>,
+    /// That of the first variant that has one.
+    pub path: Option<Text>,
 }
 
 /// What routing and installing apps need of every block, without keeping it parsed.
@@ -25,14 +37,20 @@ struct Head {
     path: Option<Text>,
 }
 
+/// The blocks that hold their parsed value, oldest first, each with that value's weight.
+#[derive(Default)]
+struct Parsed {
+    blocks: VecDeque<(Weak<Block>, usize)>,
+    total: usize,
+}
+
 thread_local! {
-    /// The blocks that hold their parsed value, oldest first, and what those values weigh in all.
-    static PARSED: RefCell<(VecDeque<(Weak<Block>, usize)>, usize)> = RefCell::default();
+    static PARSED: RefCell<Parsed> = RefCell::default();
 }
 
 /// Notes a newly parsed block, and has the oldest forget their values to make room.
 fn make_room_for(block: &Rc<Block>) {
-    PARSED.with_borrow_mut(|(blocks, total)| {
+    PARSED.with_borrow_mut(|Parsed { blocks, total }| {
         let weight = block.weight() + value::PART_BYTES;
         *total += weight;
         while *total > limits::PARSED_BLOCKS_BYTES
@@ -48,8 +66,8 @@ fn make_room_for(block: &Rc<Block>) {
 impl Block {
     /// `compact` must be valid JSON as [`Compact`] leaves it.
     pub fn new(compact: impl Into<Box<str>>) -> Rc<Self> {
-        let (text, (head, value, names)) = (compact.into(), Default::default());
-        Rc::new(Self { digest: Digest::of(&*text), text, head, value, names })
+        let (text, (head, value, names, leads)) = (compact.into(), Default::default());
+        Rc::new(Self { digest: Digest::of(&*text), text, head, value, names, leads })
     }
 
     /// Reuses `known` if its content is the same, along with all that was learnt of it.
@@ -107,6 +125,10 @@ impl Block {
             }
             names.into_iter().collect()
         })
+    }
+
+    pub fn leads(&self, find: fn(&Value) -> Leads) -> &Leads {
+        self.leads.get_or_init(|| Box::new(find(&self.peek())))
     }
 
     fn head(&self) -> &Head {

@@ -6,6 +6,6 @@ pub mod envelope;
 pub mod references;
 mod snapshot;
 
-pub use block::Block;
+pub use block::{Block, Leads};
 pub use draft::{Draft, RecentDrafts};
 pub use snapshot::{Changes, Snapshot, changes_of};

@@ -87,7 +87,7 @@ impl Engine {
             _ if needed == Right::Nothing => Right::Nothing,
             _ => Box::pin(self.authorize(route, needed, request)).await?,
         };
-        if route == Route::Socket {
+        if route == Route::Socket || Place::Subprotocol.token_in(request).is_some() {
             let is_ours = subprotocols(request).any(|offered| offered == SUBPROTOCOL);
             let headers = Rc::make_mut(&mut request.headers);
             headers.remove(SUBPROTOCOLS);

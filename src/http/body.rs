@@ -4,8 +4,13 @@ use crate::allowance::{Allowance, FREE_BYTES, LEASE_MS};
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::flight::within;
+use crate::host::Platform;
 use crate::limits::{self, Limit};
 use crate::request::{ReadBody, Request};
+use crate::value::Handle;
+
+/// A sender that takes this long over one piece loses its room to any request that is waiting.
+const STALL_MS: f64 = 2000.0;
 
 impl Engine {
     pub(super) async fn with_body(&self, mut request: Request) -> Result<Request> {
@@ -35,10 +40,9 @@ impl Engine {
         }
         let (ReadBody { bytes, lease }, give_up_at) = (&mut body, platform.now() + LEASE_MS / 2.0);
         loop {
-            let piece = within(platform, give_up_at - platform.now(), platform.read_piece(source));
-            let too_slow =
-                || Failure::new(Code::Timeout, "the request's body did not arrive in time");
-            let (piece, is_last) = piece.await.ok_or_else(too_slow)??;
+            let holds_room = bytes.len() > FREE_BYTES;
+            let may_wait = |now| now < give_up_at && !(holds_room && allowance.is_wanted(now));
+            let (piece, is_last) = Box::pin(next_piece(platform, source, may_wait)).await?;
             let length = bytes.len() + piece.len();
             if length > max {
                 return Err(limit.exceeded());
@@ -55,6 +59,22 @@ impl Engine {
                 lease.shrink_to(length);
                 return Ok(body);
             }
+        }
+    }
+}
+
+async fn next_piece(
+    platform: &dyn Platform,
+    source: &Handle,
+    may_wait: impl Fn(f64) -> bool,
+) -> Result<(Vec<u8>, bool)> {
+    let mut piece = platform.read_piece(source);
+    loop {
+        if let Some(piece) = within(platform, STALL_MS, &mut piece).await {
+            return piece;
+        }
+        if !may_wait(platform.now()) {
+            return Err(Failure::new(Code::Timeout, "the request's body did not arrive in time"));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{documents::answered, sandbox};
 use crate::cache::{Facet, Viewpoint};
-use crate::digest::Digest;
+use crate::digest::{Digest, same_secret};
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
@@ -73,6 +73,7 @@ struct Link {
     chain: Option<Chain>,
     /// A digest of the section that stood at the end of the chain.
     fingerprint: Option<String>,
+    pass: Option<String>,
     dress: Dress,
 }
 
@@ -85,8 +86,9 @@ impl Link {
             request.query("resolveChain").map(|json| Chain::from_wire(&value::parse(&json)?));
         let chain = chain.transpose().map_err(|failure| failure.context("resolveChain"))?;
         let fingerprint = request.query("__at").map(Into::into);
+        let pass = request.query(link::PASS).map(Into::into);
         let dress = request.query("fresh-partial").map_or(Dress::Fragment, |_| Dress::Whole);
-        Ok(Self { props, base: base.unwrap_or_default(), chain, fingerprint, dress })
+        Ok(Self { props, base: base.unwrap_or_default(), chain, fingerprint, pass, dress })
     }
 
     /// Props that name a block stand alone. Over a saved one, they could print its raw props.
@@ -140,8 +142,8 @@ impl Link {
         let (block, name) = (address.block.cloned(), saved.resolve_type().cloned());
         let (block, name) = (block.unwrap_or_default(), name.unwrap_or_default());
         at.record.note(Facet::Block(block.clone()));
-        // Only someone who has been shown a section can know its digest.
-        let was_shown = self.fingerprint.is_some() && !address.props.is_empty();
+        let given = self.fingerprint.as_ref().zip(self.pass.as_ref());
+        let was_shown = given.is_some_and(|(at, pass)| same_secret(pass, &render.pass(&block, at)));
         let is_section = match content.kind_of(&name) {
             Some((kind, _)) => kind.is_drawn(),
             // A name that leads nowhere fails in its place, as it does on its page.

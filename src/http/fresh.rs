@@ -131,13 +131,16 @@ fn tidied(path: &str) -> String {
 }
 
 /// What the middleware read counts as read by the response that it passes on.
-fn finished(render: &Render, request: &Request, served: &Value, is_file: bool) -> Response {
+fn finished(render: &Rc<Render>, request: &Request, served: &Value, is_file: bool) -> Response {
     let Value::Handle(made) = served.get("response") else { unreachable!("`serve` checks it") };
     let mut response = Response::from_host(made.clone());
     let [now, given] = ["headers", "given"].map(|name| Headers::from_lines(served.text(name)));
     let kept = |name| given.get(name).filter(|value| now.get(name) == Some(value));
 
-    match render.record.vary().filter(|_| now.get("set-cookie").is_none()) {
+    // Those of the blocks that it invoked.
+    response.headers.extend(&render.response_parts().1);
+    let sets_cookie = now.get("set-cookie").or(response.headers.get("set-cookie")).is_some();
+    match render.record.vary().filter(|_| !sets_cookie) {
         Some(vary) if vary.is_empty() => {}
         Some(vary) => response.vary(&vary),
         None => match (kept("cache-control"), now.get("cache-control")) {

@@ -21,12 +21,8 @@ impl Engine {
         clearance: Clearance,
     ) -> Result<Response> {
         // A loader can answer with any Response, made of props that a link chose.
-        let is_opened = request.header("sec-fetch-dest").is_none_or(|use_| use_ != "empty");
         let response = self.answer_calls(request, clearance).await?;
-        Ok(match response.body {
-            Body::Host(_) if is_opened => response.with("content-security-policy", sandbox::APART),
-            _ => response,
-        })
+        Ok(response.with("content-security-policy", sandbox::APART))
     }
 
     async fn answer_calls(

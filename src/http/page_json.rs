@@ -34,17 +34,17 @@ impl Shown<'_> {
     fn value(&self, value: &Value, depth: usize) -> Result<Value> {
         limits::RESOLVER_DEPTH.check(depth)?;
         self.render.step()?;
+        let engine = &self.render.engine;
         match self.render.open(value) {
             Value::Section(section) => self.section(&section, depth),
-            Value::String(text) if self.render.engine.holds_secret(&text) => Ok(Value::Null),
+            Value::String(text) if engine.holds_secret(&text) => Ok(Value::Null),
             // An instance, such as a date or a client.
             other @ Value::Handle(_) => {
                 let json = self.render.stringify(&other).unwrap_or_else(|_| "null".into());
-                Ok(if self.render.engine.holds_secret(&json) {
-                    Value::Null
-                } else {
-                    Value::Json(json.into())
-                })
+                Ok(if engine.holds_secret(&json) { Value::Null } else { Value::Json(json.into()) })
+            }
+            opened if opened.entries().iter().any(|(key, _)| engine.holds_secret(key)) => {
+                Ok(Value::Null)
             }
             opened => opened.try_map_children(|child| self.value(child, depth + 1)),
         }

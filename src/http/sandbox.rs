@@ -3,8 +3,7 @@
 
 use super::access::{Admitted, Right};
 use super::cors;
-use crate::preview;
-use crate::request::Request;
+use crate::request::{Request, form::only_steers};
 use crate::settings::Settings;
 
 /// For a section fetch, of which htmx only reads the markup.
@@ -15,8 +14,8 @@ pub const APART: &str =
 
 /// The `Content-Security-Policy` of a preview.
 pub fn of_preview(settings: &Settings, request: &Request, admitted: Admitted) -> String {
-    let has_props = !request.is_safe()
-        || request.url.query_pairs().any(|(name, _)| !preview::only_steers(&name));
+    let has_props =
+        !request.is_safe() || request.url.query_pairs().any(|(name, _)| !only_steers(&name));
     let anyone = cors::frame_ancestors(settings);
     if !has_props || is_opened_by_hand(request, admitted) {
         return anyone;

@@ -130,7 +130,10 @@ impl Render {
         }
         Document {
             text: html,
-            vary: self.record.vary(),
+            vary: match self.is_cache_allowed.get() {
+                true => self.request().vary_if_anonymous(),
+                false => self.record.vary(),
+            },
             failures: self.failures(),
             for_sockets: OnceCell::new(),
             for_http: OnceCell::new(),

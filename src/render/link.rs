@@ -19,6 +19,7 @@ use std::fmt::Write;
 pub const ROUTE: &str = "/deco/render";
 /// Stands in for a link that would not fit in a URL.
 pub const TOO_LONG: &str = "__tooLong";
+pub const PASS: &str = "__pass";
 const INLINED_DEPTH: usize = 32;
 
 /// How links name one section.
@@ -105,7 +106,13 @@ impl Render {
         if let Some(saved) = &saved {
             let chain = section.chain.without_resolver().to_wire().to_json();
             let _ = write!(parameters, "&resolveChain={}", percent_encode(&chain));
-            let _ = write!(parameters, "&__at={}", fingerprint(saved, address.props.is_empty()));
+            let at = fingerprint(saved, address.props.is_empty());
+            let _ = write!(parameters, "&__at={at}");
+            let is_withheld = |id: &&Text| self.content.exposure(id) != Exposure::Public;
+            let is_closed = !self.engine.settings().are_previews_open();
+            if let Some(block) = address.block.filter(|_| is_closed).filter(is_withheld) {
+                let _ = write!(parameters, "&{PASS}={}", self.pass(block, &at));
+            }
         }
         let is_changed = |(key, value): &&(Text, Value)| {
             saved.as_ref().is_none_or(|saved| saved.get(key) != value)
@@ -117,6 +124,14 @@ impl Render {
             let _ = write!(parameters, "&__base={}", URL_SAFE_NO_PAD.encode(changed.to_json()));
         }
         Ok(Anchor { parameters, content })
+    }
+
+    /// Shows that a link into a block that callers may not name was made here.
+    pub fn pass(&self, block: &str, fingerprint: &str) -> String {
+        let (settings, bundled) = (self.engine.settings(), &self.engine.build.decofile);
+        let secrets = [&settings.read_token, &settings.write_token, &settings.crypto_key];
+        let secrets = secrets.map(|secret| secret.as_deref().unwrap_or_default());
+        Digest::of_parts(secrets.into_iter().chain([&**bundled, block, fingerprint])).short()
     }
 
     /// The blocks that a value refers to, directly or not.

@@ -92,7 +92,8 @@ pub async fn shared(
 
 /// The content with the apps that this visitor's flags come to.
 pub async fn personal(engine: &Rc<Engine>, shared: Content, request: &Request) -> Content {
-    let as_get = Request::get(request.url.clone(), request.headers.clone());
+    let mut as_get = Request::get(request.url.clone(), request.headers.clone());
+    as_get.state = request.state.clone();
     let asking = Render::new(engine.clone(), shared.clone(), as_get, Occasion::default());
     let cache = &engine.apps.personal;
     let candidates = cache.candidates("", asking.viewpoint(), asking.started);

@@ -106,6 +106,7 @@ impl Render {
             "request" => self.visit.to_be_watched().0,
             "run" => record.run().unwrap_or(0).into(),
             "response" => self.has_site_response.replace(true).into(),
+            "cacheAllowed" => self.is_cache_allowed.replace(true).into(),
             "offline" => self.was_offline.replace(true).into(),
             _ => {
                 self.note_use(what, &at);
@@ -132,7 +133,7 @@ impl Render {
             (_, Some(("state" | "global", _))) => self.read(at).note_state_member(what),
             (_, Some(("vary", key))) => self.note_loader_key(key.into(), record),
             ("effect", _) => record.flag(Hazard::Effect),
-            // Whatever it is, nothing is known of how it varies.
+            // "private", or anything else of which it is not known how it varies.
             _ => record.flag(Hazard::Private),
         }
     }

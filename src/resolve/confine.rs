@@ -40,6 +40,9 @@ pub enum Exposure {
     Hidden,
 }
 
+/// How often one render may ask whether a page has a route.
+const ROUTINGS: usize = 100;
+
 /// For each name that was looked at, why a caller may not use it.
 type Refusals = HashMap<Text, Option<Failure>>;
 
@@ -140,6 +143,10 @@ impl Render {
     }
 
     async fn has_route_to(self: &Rc<Self>, page: &Text, at: &At) -> bool {
+        // A source of routes that cannot be kept runs each time.
+        if self.steps(limits::RESOLVER_STEPS.max / ROUTINGS).is_err() {
+            return false;
+        }
         let routing = self.aside(Occasion::default());
         let routes = routing.routes().await;
         at.record.note(Facet::Revision);
@@ -222,7 +229,7 @@ impl Content {
     pub fn exposure(&self, name: &Text) -> Exposure {
         let is_saved = self.find(name).is_some();
         let of_end = |end: &End| {
-            let End::Module(key) = end else { return Exposure::Hidden };
+            let (End::Module(key) | End::Part(key)) = end else { return Exposure::Hidden };
             match (self.implementation(key), Kind::of_key(key)) {
                 (Some(Implementation::Builtin(Builtin::Preview)), _) => Exposure::Hidden,
                 _ if !is_saved => Exposure::Public,
@@ -251,7 +258,8 @@ impl Content {
         }) {
             return Ok(());
         }
-        for key in self.destinations(name) {
+        for end in self.ends(name) {
+            let (End::Module(key) | End::Part(key)) = end else { continue };
             let cause = match self.implementation(&key) {
                 _ if self.is_secret(&key) => "reads a secret",
                 Some(Implementation::Builtin(builtin)) if builtin.is_privileged() => {

@@ -1,16 +1,18 @@
 //! What one render sees: a snapshot, a draft over it, and the installed apps.
 
 use super::apps::Apps;
+use super::flags;
 use super::keys::{Builtin, Kind, respelled};
 use super::matchers::Choices;
 use super::module::Module;
 use crate::cache::Record;
-use crate::decofile::{Block, Draft, Snapshot};
+use crate::decofile::{Block, Draft, Leads, Snapshot};
 use crate::sections::{self, Registered};
-use crate::value::{Text, Value};
+use crate::value::Text;
+use hashbrown::HashSet;
 use std::rc::Rc;
 
-/// How many aliases and flags are looked through to learn what a block is.
+/// How deep aliases and flags are looked through to learn what a block is.
 const LOOKAHEAD: usize = 64;
 
 #[derive(Clone)]
@@ -31,6 +33,8 @@ pub struct Personal {
 /// Where following a name's aliases and flags ends.
 pub enum End {
     Module(Text),
+    /// A module whose value is only a part of what the name comes to.
+    Part(Text),
     /// A saved block of plain data, or more aliases than are looked through.
     Data,
 }
@@ -117,36 +121,23 @@ impl Content {
     }
 
     pub fn ends(&self, name: &Text) -> Vec<End> {
-        let (mut open, mut seen, mut ends) =
-            (vec![Value::reference(name.clone())], Vec::new(), Vec::new());
-        while let Some(node) = open.pop() {
-            let Some(name) = node.resolve_type() else { continue };
-            match self.find(name) {
-                Some(_) if seen.contains(name) => {}
-                Some(Found { block, .. }) => match block.resolve_type() {
-                    Some(next) if seen.len() < LOOKAHEAD => {
-                        seen.push(name.clone());
-                        // Only a flag needs parsing to see where it leads.
-                        let is_flag = Kind::of_key(next) == Some(Kind::Flag);
-                        open.push(if is_flag {
-                            block.peek()
-                        } else {
-                            Value::reference(next.clone())
-                        });
-                    }
-                    _ => ends.push(End::Data),
-                },
-                None if Kind::of_key(name) == Some(Kind::Flag) => {
-                    let values =
-                        node.get("variants").items().iter().map(|variant| variant.get("value"));
-                    let values = values.chain([node.get("true"), node.get("false")]);
-                    let leads = values.filter_map(|value| value.items().first().or(Some(value)));
-                    let leads: Vec<Value> =
-                        leads.filter(|value| value.resolve_type().is_some()).cloned().collect();
-                    ends.extend(leads.is_empty().then(|| End::Module(name.clone())));
-                    open.extend(leads.into_iter().rev());
+        let (mut open, mut seen, mut ends) = (vec![(name, 0, false)], HashSet::new(), Vec::new());
+        while let Some((name, depth, is_part)) = open.pop() {
+            let Some(Found { block, .. }) = self.find(name) else {
+                ends.push(if is_part { End::Part } else { End::Module }(name.clone()));
+                continue;
+            };
+            match block.resolve_type().filter(|_| depth < LOOKAHEAD) {
+                _ if !seen.insert((name, is_part)) => {}
+                None => ends.push(End::Data),
+                Some(next)
+                    if Kind::of_key(next) == Some(Kind::Flag) && self.find(next).is_none() =>
+                {
+                    let Leads { direct, nested, .. } = block.leads(flags::leads);
+                    open.extend(nested.iter().map(|lead| (lead, depth + 1, true)));
+                    open.extend(direct.iter().rev().map(|lead| (lead, depth + 1, is_part)));
                 }
-                None => ends.push(End::Module(name.clone())),
+                Some(next) => open.push((next, depth + 1, is_part)),
             }
         }
         ends
@@ -156,13 +147,7 @@ impl Content {
     pub fn page_path(&self, id: &Text) -> Option<Text> {
         let block = self.find(id)?.block;
         let is_flag = Kind::of_key(block.resolve_type()?) == Some(Kind::Flag);
-        let in_variant = || {
-            let flag = Some(block).filter(|_| is_flag)?.peek();
-            flag.get("variants")
-                .items()
-                .iter()
-                .find_map(|variant| variant.get("value").get("path").as_text().cloned())
-        };
+        let in_variant = || Some(block).filter(|_| is_flag)?.leads(flags::leads).path.clone();
         let path = block.path().cloned().or_else(in_variant)?;
         self.kind_of(id).filter(|(kind, _)| *kind == Kind::Page).map(|_| path)
     }

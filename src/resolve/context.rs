@@ -112,6 +112,8 @@ pub struct Render {
     pub runs: Cell<usize>,
     pub meters: Meters,
     pub was_offline: Cell<bool>,
+    /// An app has put `PAGE_CACHE_ALLOWED_KEY` in the bag.
+    pub is_cache_allowed: Cell<bool>,
     /// Whether site code has reached for `ctx.response`.
     pub has_site_response: Cell<bool>,
     pub started: f64,
@@ -164,6 +166,7 @@ impl Render {
             runs: Cell::new(0),
             meters: Meters::default(),
             was_offline: Cell::new(false),
+            is_cache_allowed: Cell::new(false),
             has_site_response: Cell::new(false),
             failures: RefCell::default(),
             deadline: RefCell::default(),

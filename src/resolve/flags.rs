@@ -1,7 +1,8 @@
 //! Flags. One resolves to its chosen value, so it can stand wherever that value can.
 
-use super::keys::Builtin;
+use super::keys::{Builtin, Kind};
 use super::{At, Module, Place, Render};
+use crate::decofile::Leads;
 use crate::failure::Result;
 use crate::value::Value;
 use futures_util::future::join_all;
@@ -74,5 +75,38 @@ impl Render {
             }
         }
         Ok(Value::Undefined)
+    }
+}
+
+/// Where a flag can lead, without resolving anything.
+pub(super) fn leads(flag: &Value) -> Leads {
+    let variants = flag.get("variants").items();
+    let path = variants.iter().find_map(|variant| variant.get("value").get("path").as_text());
+    let mut leads = Leads { path: path.cloned(), ..Leads::default() };
+    follow(flag, true, &mut leads);
+    leads
+}
+
+fn follow(value: &Value, is_direct: bool, leads: &mut Leads) {
+    let Some(name) = value.resolve_type() else {
+        let members = value.entries().iter().map(|(_, member)| (member, false));
+        let items = value.items().iter().enumerate();
+        let items = items.map(|(index, item)| (item, index == 0 && item.resolve_type().is_some()));
+        let children = members.chain(items).filter(|(child, _)| child.has_references());
+        return children.for_each(|(child, is_first)| follow(child, is_direct && is_first, leads));
+    };
+    let before = leads.direct.len();
+    if Kind::of_key(name) == Some(Kind::Flag) {
+        let variants = value.get("variants");
+        let values = variants.items().iter().map(|variant| variant.get("value"));
+        values
+            .chain([value.get("true"), value.get("false")])
+            .for_each(|it| follow(it, is_direct, leads));
+        leads.nested.extend(variants.resolve_type().cloned());
+    }
+    match is_direct {
+        true if leads.direct.len() > before => {}
+        true => leads.direct.push(name.clone()),
+        false => leads.nested.push(name.clone()),
     }
 }

@@ -5,6 +5,7 @@ use super::{At, Implementation, Render, StepKind, cycle};
 use crate::failure::{Failure, Result};
 use crate::limits;
 use crate::render::{Artist, Section};
+use crate::request::form::only_steers;
 use crate::value::{RESOLVE_TYPE, Text, Value};
 use std::rc::Rc;
 
@@ -36,7 +37,9 @@ impl Render {
         at: &mut At,
     ) -> Result<Value> {
         self.content.check_reference(key)?;
-        if !props.entries().is_empty() || self.content.find(key).is_none() {
+        if props.entries().iter().any(|(name, _)| !only_steers(name))
+            || self.content.find(key).is_none()
+        {
             self.check_not_private(key).await?;
         }
         let is_outermost = at.chain.depth() == 0;

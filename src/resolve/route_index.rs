@@ -5,11 +5,12 @@ use super::{Content, pattern};
 use crate::cache::Cached;
 use crate::failure::Result;
 use crate::host::{Params, Platform};
+use crate::request::as_in_a_path;
 use crate::value::{Text, Value, object};
 use hashbrown::{HashMap, HashSet};
 use hashlink::LinkedHashMap;
 use std::collections::BTreeSet;
-use std::{cell::OnceCell, cmp::Reverse, rc::Rc};
+use std::{borrow::Cow, cell::OnceCell, cmp::Reverse, rc::Rc};
 use url::{Position, Url};
 
 const HIGH_PRIORITY: usize = 1000;
@@ -30,6 +31,9 @@ struct Templated {
 pub struct RouteIndex {
     /// The `isHref` routes.
     exact: HashMap<Text, Value>,
+    /// Those with an accent or a space, as a browser asks for them. On deco they never match, so
+    /// here they give way to a page.
+    encoded: HashMap<Text, Value>,
     /// In the order in which they came. The maps below hold places in it.
     templated: Vec<Templated>,
     by_path: HashMap<Text, Vec<usize>>,
@@ -62,6 +66,11 @@ impl RouteIndex {
             let Some(template) = route.get("pathTemplate").as_text() else { continue };
             let handler = route.get("handler").get("value").clone();
             if route.get("isHref").is_truthy() {
+                if let Cow::Owned(path) = as_in_a_path(template)
+                    && !leads_to(&handler, &path)
+                {
+                    index.encoded.insert(path.into(), handler.clone());
+                }
                 // As it is written, like deco: tidied, one with a host or a fragment would catch a page.
                 index.exact.insert(template.clone(), handler);
             } else {
@@ -172,7 +181,14 @@ impl Routes {
     pub fn find(&self, platform: &dyn Platform, url: &Url) -> Option<Matched> {
         let exact = |key: &str| self.indexes().rev().find_map(|index| index.exact.get(key));
         let whole = &url[Position::BeforePath..Position::AfterQuery];
-        if let Some(handler) = exact(whole).or_else(|| exact(url.path())) {
+        let encoded = |key: &str| {
+            let handler = self.indexes().rev().find_map(|index| index.encoded.get(key))?;
+            self.indexes().all(|index| !index.by_path.contains_key(url.path())).then_some(handler)
+        };
+        let keys = [whole, url.path()];
+        if let Some(handler) =
+            keys.into_iter().find_map(exact).or_else(|| keys.into_iter().find_map(encoded))
+        {
             let (handler, template) = (handler.clone(), url.path().into());
             return Some(Matched { handler, template, params: Params::new() });
         }
@@ -200,6 +216,11 @@ impl Routes {
     pub fn lead_to(&self, page: &str, content: &Content) -> bool {
         self.indexes().any(|index| index.pages(content).contains(page))
     }
+}
+
+fn leads_to(redirect: &Value, path: &str) -> bool {
+    let props = if let Value::Deferred(unrun) = redirect { &unrun.raw } else { redirect };
+    as_in_a_path(props.text("to").trim_end_matches('/')) == path
 }
 
 /// A repeated template keeps its first place and takes its last handler.

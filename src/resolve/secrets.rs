@@ -2,11 +2,14 @@
 
 use super::Render;
 use crate::failure::{Code, Failure, Result};
-use crate::request::base64_decode;
+use crate::request::{base64_decode, base64_encode, percent_encode};
 use crate::value::{self, Text, Value, object};
 use aes::cipher::{
     BlockCipher, BlockDecryptMut, BlockEncryptMut, KeyInit, KeyIvInit, block_padding::Pkcs7,
 };
+
+/// A shorter secret would be found in any text.
+const SHORTEST: usize = 4;
 
 /// The engine's own credentials, which no block may hand to site code.
 fn is_reserved(name: &str) -> bool {
@@ -30,7 +33,22 @@ impl Render {
     }
 
     fn revealed(&self, secret: Option<Text>) -> Option<Text> {
-        self.engine.secrets.borrow_mut().extend(secret.clone().filter(|it| !it.is_empty()));
+        let mut known = self.engine.secrets.borrow_mut();
+        if let Some(plain) =
+            secret.as_ref().filter(|it| it.len() >= SHORTEST && !known.contains(*it))
+        {
+            let (quoted, encoded) = (value::quote(plain), base64_encode(&**plain));
+            let in_form: String = form_urlencoded::byte_serialize(plain.as_bytes()).collect();
+            let in_url = percent_encode(plain).to_string();
+            let spellings = [
+                &**plain,
+                quoted.trim_matches('"'),
+                encoded.trim_end_matches('='),
+                &in_form,
+                &in_url,
+            ];
+            known.extend(spellings.map(Text::from));
+        }
         secret
     }
 

@@ -78,7 +78,9 @@ impl Render {
 
 /// The upstream resolves what it is sent, and these props have been resolved already.
 fn kept_as_data(prop: &Value) -> Value {
-    if prop.shape().is_data || prop.has_references() && !matches!(prop, Value::Failed(_)) {
+    let shape = prop.shape();
+    let may_refer = shape.is_data || shape.has_unread_parts || prop.has_references();
+    if may_refer && !matches!(prop, Value::Failed(_) | Value::Secret(_) | Value::Undefined) {
         return Value::reference(Builtin::Resolved.key()).with("data", prop.clone());
     }
     prop.clone()

@@ -57,6 +57,7 @@ test("its script runs on an origin of its own, however the editor gets there", a
   await assertHarmless(page.textContent("output"));
   for (const link of [
     PREVIEW + inQuery,
+    PREVIEW + inQuery.replace("?", "?__proto__."),
     PREVIEW + asProps,
     `${site.url}/live/invoke/site/loaders/page.ts${asProps}`,
   ]) {

@@ -39,7 +39,7 @@ const site = writeSite(
     "matchers/yes.ts": "export default () => true;",
     "sections/Url.tsx": `export const loader = (_props, request) => ({ url: request.url });
       export default ({ url }) => <p>{url}</p>;`,
-    "sections/Shared.tsx": `export const cache = "no-cache"; export const loader = () => ({});
+    "sections/Live.tsx": `export const cache = "no-store"; export const loader = () => ({});
       export default () => <p />;`,
   },
   {
@@ -83,9 +83,9 @@ test("a cached loader's key has its props and the headers that it read", async (
   assert.deepEqual(await invoke("cached", { id: 1 }, { "x-shop": "b" }), [1, "b", 3]);
 });
 
-test("a section's own loader makes its fetch private, unless the section exports cache", async () => {
-  assert.match((await fetchSection("Url")).headers.get("cache-control") ?? "", /no-store/);
-  assert.match((await fetchSection("Shared")).headers.get("cache-control") ?? "", /public/);
+test("a section's own loader leaves its fetch public, unless the section says no-store", async () => {
+  assert.match((await fetchSection("Url")).headers.get("cache-control") ?? "", /public/);
+  assert.match((await fetchSection("Live")).headers.get("cache-control") ?? "", /no-store/);
 });
 
 test("href cannot change the origin that a loader sees", async () => {

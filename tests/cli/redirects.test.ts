@@ -6,7 +6,7 @@ import { vitrine } from "../support/command.ts";
 import { SITE_BLOCK, writeSite } from "../support/temp-site.ts";
 
 test("an exact route matches only as a browser would send it", () => {
-  for (const route of ["/", "/a/b", "/a?b=1&c=/", "/?a", "/caf%C3%A9", "//a", "/a:b"]) {
+  for (const route of ["/", "/a/b", "/a?b=1&c=/", "/?a", "/caf%C3%A9", "//a", "/a:b", "/a b?é"]) {
     assert.equal(whyNeverMatched(route), undefined, route);
   }
   for (const [route, cause] of [
@@ -15,8 +15,7 @@ test("an exact route matches only as a browser would send it", () => {
     ['"/a"', /start with/],
     ["/a#b", /fragment/],
     ["/a ", /ends with a space/],
-    ["/a b", /not percent-encoded/],
-    ["/a?b=é", /not percent-encoded/],
+    ["/caf\uFFFD", /lost/],
     ["/a/?b", /slash/],
     ["/a/../b", /another way/],
     ["/a?", /another way/],

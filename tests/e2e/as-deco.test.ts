@@ -44,6 +44,13 @@ const site = await startSite(
         ctx.vary.shouldCache = false;
         return "withheld";
       };`,
+    "sections/Allowed.tsx": `
+      import { PAGE_CACHE_ALLOWED_KEY } from "@deco/deco/blocks";
+      export const loader = (_props, request, ctx) => {
+        ctx.bag.set(PAGE_CACHE_ALLOWED_KEY, true);
+        return { user: request.headers.get("cookie") };
+      };
+      export default ({ user }) => <samp>{user}</samp>;`,
     "apps/inner.ts": `
       const seen = { default: (_props, _request, ctx) => ctx.name };
       export default (state) => ({ state, manifest: { loaders: { "inner/loaders/seen.ts": seen } } });`,
@@ -165,4 +172,11 @@ test("a missing reference, even in a global section, leaves pages public", async
   assert.match(await policy("/live"), /^public/);
   await site.publish({ Removed: text("back") });
   assert.deepEqual(shown(await site.html("/live")), ["back", "live"]);
+});
+
+test("a page that an app allows is public for those who have no cookies, and only them", async () => {
+  const path = await site.publishPage(section("Allowed"));
+  const { headers } = await site.get(path);
+  assert.match(`${headers.get("cache-control")} ${headers.get("vary")}`, /^public.* cookie/);
+  assert.match((await site.get(path, { cookie: "ana" })).headers.get("cache-control"), /^no-store/);
 });

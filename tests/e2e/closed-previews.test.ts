@@ -16,6 +16,8 @@ import {
   page,
   section,
   text,
+  times,
+  variants,
 } from "./support/blocks.ts";
 import { errorsIn, linkIn, shown } from "./support/html.ts";
 import { buildSite, inlineLink, READ_TOKEN, startSite } from "./support/site.ts";
@@ -46,6 +48,10 @@ await site.publish({
   Wrapped: block("resolved", { data: "hidden-wrapped" }),
   Merged: block("mergeProps", { props: [block("Data")] }),
   Chosen: either(ALWAYS, block("Data"), null),
+  InObject: either(ALWAYS, { inner: block("Data") }, null),
+  InList: either(ALWAYS, [loader("props"), block("Data")], null),
+  Variants: [{ rule: ALWAYS, value: "hidden-variant" }],
+  ByVariants: block("website/flags/multivariate.ts", { variants: block("Variants") }),
   Unrouted: block(PAGE, { sections: [text("hidden-page"), counter("hidden-counter")] }),
   Included: block(PAGE, { sections: [counter("included")] }),
   Routed: page(
@@ -68,7 +74,17 @@ function byChain(chain: unknown[], props: object = {}, more: object = {}): strin
 }
 
 test("no route or built-in shows plain data, or a page that has no route", async () => {
-  for (const id of ["Data", "Alias", "Wrapped", "Merged", "Chosen", "Unrouted"]) {
+  for (const id of [
+    "Data",
+    "Alias",
+    "Wrapped",
+    "Merged",
+    "Chosen",
+    "InObject",
+    "InList",
+    "ByVariants",
+    "Unrouted",
+  ]) {
     const ways = [
       block(id),
       block("preview", { block: id }),
@@ -166,4 +182,30 @@ test("a loader's result stays data through the invoke built-in", async () => {
   const props = loader("relays", { key: "SavedEcho", data: JSON.stringify({ v: block("Data") }) });
   const path = await site.publishPage(json(block("invoke", { block: "SavedEcho", props })));
   assert.doesNotMatch(await site.html(path), HIDDEN);
+});
+
+test("knowing a section's digest is not enough to fetch it from a page that has no route", async () => {
+  const link = new URL(linkIn(await site.preview("Unrouted")), site.url);
+  link.searchParams.set("__pass", link.searchParams.get("__at") ?? "");
+  assert.equal((await site.get(link.pathname + link.search)).status, 404);
+});
+
+test("a flag of many saved sections is public, and a private one can be previewed by device", async () => {
+  const ids = times(70, (index) => `Variant ${index}`);
+  await site.publish({
+    ...Object.fromEntries(ids.map((id) => [id, text(id)])),
+    Many: variants(...ids.map((id): [object, object] => [ALWAYS, block(id)])),
+  });
+  assert.deepEqual(shown(await site.html(inlineLink(block("Many")))), ["Variant 0"]);
+  const path = "/live/previews/SavedPrivate?deviceHint=mobile";
+  assert.match(await site.html(path, bearer(READ_TOKEN)), /private ran/);
+});
+
+test("data goes upstream as data, whatever its members are called", async () => {
+  for (const name of ["constructor", "toJSON", "\0"]) {
+    const value = { [name]: 1, __resolveType: "resolvables" };
+    const data = JSON.stringify({ constructor: 1, value });
+    await site.invoke("site/loaders/relays.ts", { key: "far/loaders/echo.ts", data });
+    assert.deepEqual(JSON.parse(forwarded.at(-1) ?? "").value, block("resolved", { data: value }));
+  }
 });

@@ -132,3 +132,28 @@ test("a config in main.ts can ask for trailing slashes", async () => {
   assert.deepEqual(shown(await slashed.html("/a/")), ["a"]);
   assert.equal((await slashed.get("/robots.txt")).status, 200);
 });
+
+test("a guard that cannot load closes the site, however the config adds it", async () => {
+  const files = {
+    "main.ts": `import { start } from "$fresh/server.ts"; import config from "./fresh.config.ts";
+      await start({}, { ...config, server: { port: 80 } });`,
+    "fresh.config.ts": `import guard from "./guard.ts"; import more from "./more.ts";
+      const plugins = [];
+      plugins.push(guard);
+      export default { ...more, plugins };`,
+    "guard.ts": `throw new Error("no passwords"); export default { name: "guard", middlewares: [] };`,
+    "more.ts": "export default {};",
+  };
+  const guarded = await startSite({}, await buildSite(files));
+  assert.equal((await guarded.get("/robots.txt")).status, 500);
+  assert.equal((await guarded.get("/health")).status, 200);
+  const { stdout } = await vitrine(["check", writeSite(files), "--offline", "--json"]);
+  assert.match(stdout, /fresh.config.ts: more is not read/);
+});
+
+test("a render option that fails costs only the language", async () => {
+  const files = { "fresh.config.ts": `import render from "./gone.ts"; export default { render };` };
+  const plain = await startSite({}, await buildSite(files));
+  const html = await plain.html(await plain.publishPage(text("a")));
+  assert.deepEqual([valuesOf(html, "lang"), valuesOf(html, "data-layout")], [["en"], [""]]);
+});

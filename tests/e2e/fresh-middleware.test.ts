@@ -13,6 +13,8 @@ const site = await startSite(
     "routes/_middleware.ts": `
       export async function handler(request, ctx) {
         const does = (what) => ctx.url.searchParams.has(what);
+        if (ctx.url.pathname.startsWith("/staff")) return new Response("no", { status: 403 });
+        if (does("older")) return Response.json(await ctx.state.invoke("site/loaders/props.ts", ctx.state.global));
         if (does("echo")) return Response.json([request.url, ...request.headers]);
         if (does("cookie")) {
           const user = request.headers.get("cookie");
@@ -26,7 +28,9 @@ const site = await startSite(
         if (does("sign")) response.headers.append("set-cookie", "a=1");
         return does("rewrite") ? new Response((await response.text()) + "!", response) : response;
       }`,
-    "routes/members/_middleware.ts": `export const handler = () => new Response("no", { status: 403 });`,
+    "routes/staff.ts": `export const handler = () => new Response("orders");`,
+    "routes/shared.ts": `export const handler = () => new Response("", { headers: { "cache-control": "public" } });`,
+    "routes/members/_middleware.ts": `export { config } from "$live/routes/_middleware.ts"; export const handler = () => new Response("no", { status: 403 });`,
     "static/members/list.txt": "names",
     "loaders/user.ts": `
       export const cache = "stale-while-revalidate";
@@ -74,6 +78,7 @@ test("what it reads decides who may keep the response", async () => {
   const policyOf = async (path: string) =>
     (await site.get(path, signedIn)).headers.get("cache-control") ?? "";
   assert.match(await policyOf("/plain?cookie"), /^no-store/);
+  assert.match(await policyOf("/shared?cookie"), /^no-store/);
   assert.match(await policyOf("/robots.txt?cookie"), /^private/);
 });
 
@@ -101,4 +106,12 @@ test("a body that it has read still reaches the loader", async () => {
 test("a loader that uses up the page's time does not use up the middleware's", async () => {
   const { status, body, headers } = await site.get("/stuck");
   assert.deepEqual([status, shown(body)[0], headers.get("x-for")], [200, "drawn", "route"]);
+});
+
+test("it sees the path that routes are matched by", async () => {
+  assert.equal((await site.get("//staff")).status, 403);
+});
+
+test("its state has what older versions of deco put there", async () => {
+  assert.equal(await site.html("/plain?older"), "{}");
 });

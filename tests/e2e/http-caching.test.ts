@@ -30,6 +30,8 @@ async function everyAnswer(shownSection: object): Promise<Reply[]> {
 }
 
 const PUBLIC = {
+  "a section's own loader": section("Loaded", { url: endpoint().url }),
+  "a dangling reference": block("Nowhere"),
   "plain props": text("plain"),
   "a cached loader": fed("cached"),
   "a no-cache loader": fed("alwaysRun"),
@@ -39,7 +41,6 @@ const PUBLIC = {
 
 const PRIVATE = {
   "an uncached loader": fed("fetched"),
-  "a section's own loader": section("Loaded", { url: endpoint().url }),
   "a null cacheKey": fed("keyed"),
   "a cookie matcher": ruled(matcher("cookie", { name: "u", value: "bob" })),
   "a random matcher": ruled(matcher("random", { traffic: 0.5 })),

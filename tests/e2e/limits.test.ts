@@ -119,7 +119,7 @@ test("a page's HTML may be 16 MB", async () => {
 test("a link may be 15 KB", async () => {
   await site.publish({ Long: page("/long/*", section("Counter")) });
   const linkFor = async (padding: number) =>
-    linkIn(await site.html(`/long/${"x".repeat(padding)}`));
+    linkIn(await site.html(`/long/x${"x".repeat(padding)}`));
   const room = 15 * KB - (await linkFor(0)).length;
   const longest = await linkFor(room);
   assert.equal(longest.length, 15 * KB);
@@ -271,4 +271,15 @@ test("a link's pathTemplate is held to the same bound", async () => {
   const props = JSON.stringify(text("x"));
   const query = new URLSearchParams({ props, href: `/${HARD_INPUT}`, pathTemplate: "/((?:a+)+)b" });
   assertRefused(await site.get(`/deco/render?${query}`), /pathTemplate.*backtrack/);
+});
+
+test("an upload that stalls gives way to one that waits", async (t) => {
+  const { hostname, host, port } = new URL(site.url);
+  const stalled = connect(Number(port), hostname).on("error", () => {});
+  t.after(() => stalled.destroy());
+  const head = `POST /live/invoke/site/loaders/props.ts HTTP/1.1\r\nHost: ${host}\r\nTransfer-Encoding: chunked`;
+  stalled.write(`${head}\r\n\r\n80000\r\n${" ".repeat(0x80000)}\r\n`);
+  await sleep(500);
+  const props = { text: "x".repeat(100_000) };
+  assert.deepEqual(await site.invoke("site/loaders/props.ts", props), props);
 });

@@ -22,7 +22,11 @@ const site = await startSite(
   { SHOP_KEY: KEY },
   await buildSite({
     "sections/Careless.tsx": `
-      export const loader = ({ key }) => ({ key, header: "Bearer " + key.get(), note: "internal" });
+      export const loader = ({ key }) => ({
+        key,
+        note: "internal",
+        others: ["Bearer " + key.get(), btoa(key.get()), { [key.get()]: 1 }, new URL("?" + new URLSearchParams({ key: key.get() }), "http://a")],
+      });
       export default () => null;`,
     "sections/Price.tsx": `
       export const LoadingFallback = ({ name }) => <samp>pricing {name}</samp>;
@@ -60,6 +64,7 @@ test("asJson shows the sections and their props, and no secret", async () => {
     [asVisitor, asEditor].map((body) => body.includes("internal")),
     [false, true],
   );
+  assert.deepEqual(JSON.parse(asEditor).props.sections[1].props.others, [null, null, null, null]);
   assert.ok(!(asVisitor + asEditor).includes(KEY));
 });
 

@@ -73,7 +73,6 @@ const NEVER_CACHED = {
   "a date rule": ruled(matcher("date", { start: "2001-01-01T00:00:00Z" })),
   "a cron rule": ruled(matcher("cron", { cron: "* * * * *" })),
   "a failure": section("Throws"),
-  "a dangling reference": box(block("Nowhere")),
 };
 
 for (const [name, saved] of Object.entries(NEVER_CACHED)) {

@@ -1,5 +1,7 @@
 // `ctx.bag`. A cached loader is kept for what it found there, so each use is reported by its key.
 
+import { PAGE_CACHE_ALLOWED_KEY } from "./site-api.ts";
+
 const numbers = new WeakMap<WeakKey, number>();
 let lastNumber = 0;
 
@@ -30,6 +32,7 @@ export class Bag extends WeakMap<WeakKey, unknown> {
   }
 
   override set(key: WeakKey, value: unknown): this {
+    if (key === PAGE_CACHE_ALLOWED_KEY && value === true) this.#observe("cacheAllowed");
     return super.set(this.#used(key), value);
   }
 

@@ -108,8 +108,8 @@ export function routeContext(scope: Scope, position: number, extraState: object 
   const state = blockContext(scope, position, extraState);
   Object.defineProperties(state, {
     resolve: { value: state.get },
-    pathTemplate: { get: () => scope.pathTemplate },
-    routes: { get: () => scope.observe("routes", position) },
+    pathTemplate: { get: () => scope.pathTemplate, configurable: true },
+    routes: { get: () => scope.observe("routes", position), configurable: true },
     url: { get: () => scope.url },
   });
   return {
@@ -124,6 +124,9 @@ export function routeContext(scope: Scope, position: number, extraState: object 
     },
     get route() {
       return scope.pathTemplate;
+    },
+    get isPartial() {
+      return scope.url.searchParams.has("fresh-partial");
     },
   };
 }

@@ -2,7 +2,7 @@
 
 import site from "vitrine:site";
 import { type Exports, LOAD, type Manifest, type ManifestEntry } from "../bundled-site.ts";
-import { loadOption } from "./fresh/options.ts";
+import { loadOption, loadOptionalOption } from "./fresh/options.ts";
 import { loadIslands } from "./islands/registry.ts";
 import { BUILT_IN_APP } from "./site-api.ts";
 
@@ -46,7 +46,7 @@ export class SiteModule {
     // The entry's own members are an app's replacements for the module's.
     this.exports = { ...(await this.entry[LOAD]?.()), ...this.entry };
     if (this.kind === "sections") {
-      this.exports.ErrorFallback ??= await loadOption("ErrorFallback").catch(() => undefined);
+      this.exports.ErrorFallback ??= await loadOptionalOption("ErrorFallback");
     }
     const overrides = (await loadOption("visibilityOverrides")) as Exports | undefined;
     const defaultVisibility = overrides?.[key] ?? this.exports.defaultVisibility;

@@ -23,7 +23,7 @@ interface Route {
 }
 
 const SPARE_STACK = new Array(6000).fill(0);
-/** A larger body is not copied for each cached loader. */
+/** A larger body is not copied for each cached loader. They share its request, and are not kept. */
 const COPIED_BODY_BYTES = 64 * 1024;
 const ignore = (): void => {};
 
@@ -91,9 +91,10 @@ export class Scope implements SiteRequest {
    */
   get request(): Request {
     this.#requests ??= new Map();
-    const run = this.#hasLargeBody ? 0 : this.observe<number>("run");
-    const request = this.#requests.get(run) ?? this.#newRequest(run);
+    const run = this.observe<number>("run");
+    const request = this.#requests.get(this.#hasLargeBody ? 0 : run) ?? this.#newRequest(run);
     this.#requests.set(run, request);
+    if (run !== 0 && this.#hasLargeBody) this.observe("private");
     return request;
   }
 

@@ -58,5 +58,8 @@ export class HttpError extends Error {
   }
 }
 
+/** An app puts it in the bag to say that a page is the same for all anonymous visitors. */
+export const PAGE_CACHE_ALLOWED_KEY: symbol = Symbol("page-cache-allowed");
+
 /** Set on the object that `apps/website/mod.ts` or `apps/htmx/mod.ts` returns, to "website" or "htmx". */
 export const BUILT_IN_APP = Symbol.for("vitrine.builtInApp");

@@ -1,5 +1,7 @@
 // The request and the response that site code gets. They are real ones, which also report their use.
 
+import { isProxy } from "node:util/types";
+
 export interface Watcher {
   observe(what: string): void;
   readonly signal: AbortSignal;
@@ -102,7 +104,8 @@ function noteArguments(args: unknown[]): void {
     if (typeof argument !== "object" || !argument) continue;
     const whole = reports.get(argument);
     if (whole) whole(COPIED, []);
-    else reports.get((argument as RequestInit).headers as object)?.(COPIED, []);
+    else if (!isProxy(argument))
+      reports.get((argument as RequestInit).headers as object)?.(COPIED, []);
   }
 }
 
@@ -127,6 +130,8 @@ export const PlainResponse: typeof Response = Response;
 watch(Headers.prototype, [...READS_ONE, ...READS_ALL, ...WRITES]);
 watch(Request.prototype, ["url", "method", "body", "clone", ...READS_BODY]);
 Reflect.set(Response, "json", new Proxy(Response.json, noting));
-for (const name of ["fetch", "Request", "Response", "Headers"]) {
-  Reflect.set(globalThis, name, new Proxy(Reflect.get(globalThis, name), noting));
+for (const name of ["fetch", "structuredClone", "Request", "Response", "Headers"]) {
+  const watched = new Proxy(Reflect.get(globalThis, name), noting) as CallableFunction;
+  Reflect.set(globalThis, name, watched);
+  if (watched.prototype) Reflect.set(watched.prototype, "constructor", watched);
 }

@@ -82,7 +82,10 @@ export function isPlain(value: object): boolean {
   if (isProxy(value)) return false;
   const prototype = Object.getPrototypeOf(value);
   if (prototype === null) return !(HOLE in value);
-  return value.constructor === Object && !("toJSON" in value) && !(HOLE in value);
+  const { constructor: maker, toJSON } = value as { constructor?: unknown; toJSON?: unknown };
+  // Data may have members of these two names. Preact marks its elements with no constructor.
+  const isLiteral = prototype === Object.prototype && maker !== undefined;
+  return isLiteral && typeof toJSON !== "function" && !(HOLE in value);
 }
 
 function partCounter(): () => void {

@@ -1,7 +1,7 @@
 import { runtime } from "../bridge/site-api.ts";
 
 /** Vitrine's own settings and tokens. */
-const HIDDEN = /^(VITRINE_|DECO_RELEASE_RELOAD_TOKEN$)/;
+export const HIDDEN = /^(VITRINE_|DECO_RELEASE_RELOAD_TOKEN$)/;
 
 /** What site code has set or, as undefined, deleted. */
 const changes = new Map<string, string | undefined>();

@@ -1,6 +1,7 @@
 // Imported first by the Worker's entry, so that no site module runs without these.
 
 import { Deno } from "./deno.ts";
+import { HIDDEN } from "./deno-env.ts";
 import { wrapFetch } from "./site-fetch.ts";
 
 const platformCaches = globalThis.caches;
@@ -15,6 +16,9 @@ function addEventListener(
   const { once, signal } = typeof options === "object" ? options : ({} as AddEventListenerOptions);
   listen(type, listener, { once, signal });
 }
+
+// Workers copy every variable and secret here.
+for (const name of Object.keys(process.env)) if (HIDDEN.test(name)) delete process.env[name];
 
 Object.assign(globalThis, {
   Deno,

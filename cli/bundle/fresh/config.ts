@@ -4,6 +4,8 @@ import { join } from "node:path";
 import type * as ast from "acorn";
 import type { FreshOption, FreshSettings } from "../../../worker/bundled-site.ts";
 import { messageOf } from "../../user-error.ts";
+import type { Compiled } from "../compile.ts";
+import { fieldsOf } from "../manifest.ts";
 import type { ModuleGraph, SiteModule } from "../module-graph.ts";
 import type { SiteSource } from "../site-source.ts";
 import { suppliedFor } from "../supplied.ts";
@@ -12,7 +14,8 @@ import { SettingsFile } from "./settings-file.ts";
 const CONFIG_FILES = ["fresh.config.ts", "fresh.config.tsx", "fresh.config.js"];
 const MAIN_FILES = ["main.ts", "main.tsx", "main.js"];
 export const SETTINGS_FILES = [...CONFIG_FILES, ...MAIN_FILES];
-const DECO_OPTIONS = ["middlewares", "ErrorFallback", "visibilityOverrides"] as const;
+const OWN = /\bfresh\.config\.\w+$/;
+const DECO_OPTIONS = ["ErrorFallback", "visibilityOverrides"] as const;
 /** deco's plugin, and Tailwind's, whose work the engine and the build do. */
 const BUILT_IN_PLUGIN =
   /^deco\/(plugins\/(deco|fresh)|runtime\/fresh)|^\$fresh\/plugins\/tailwind|deco-sites\/std\b.*\/plugins\//;
@@ -41,9 +44,12 @@ export async function readConfig(
   const main = await reader.open(MAIN_FILES.find((name) => files.includes(name)));
   const started = main?.valueOf(main.callOf("start")?.arguments[1]);
   const bindings = main?.callOf("bindings", "HTMX");
+  const importsOwn = main?.compiled.statements.some(({ specifier }) => OWN.test(specifier));
+  const isInMain = started && started.type !== "Identifier";
   if (main && bindings) reader.readHtmxServer(main, bindings);
-  else if (main && started && started.type !== "Identifier") reader.readFresh(main, started);
-  else if (own) reader.readFresh(own, own.defaultExport);
+  if (main && isInMain) reader.readFresh(main, started);
+  if (own && !bindings && (!isInMain || importsOwn)) reader.readFresh(own, own.defaultExport);
+  for (const file of [own, main]) if (file) reader.nameUnread(file);
   return reader.config;
 }
 
@@ -104,15 +110,29 @@ class ConfigReader {
       this.config.isHtmx ||= isTrue(file.valueOf(fields.get("htmx")));
       if (fields.has("useServer")) this.#ignore(file, "useServer has no effect");
       this.#take(file, call?.arguments[0], DECO_OPTIONS);
+      const middlewares = fields.get("middlewares");
+      const asPlugin = (list: string): string => `{ name: "deco", middlewares: ${list} }`;
+      if (middlewares) this.#addPlugin(file, "deco", file.moduleOf(middlewares, asPlugin));
       return;
     }
+    // The file's own plugins are read from it.
+    if (OWN.test(specifier)) return;
+    const name = plugin.type === "ObjectExpression" ? fieldsOf(plugin).get("name") : undefined;
+    const label = call?.callee ?? name ?? plugin;
+    this.#addPlugin(file, firstLine(file.textOf(label)), file.moduleOf(plugin));
+  }
+
+  #addPlugin({ path, compiled }: SettingsFile, name: string, code: Compiled): void {
     const { plugins } = this.config;
-    const label = call?.callee ?? file.fieldsOf(plugin).get("name") ?? plugin;
-    plugins.push({
-      name: file.textOf(label).split("\n")[0] ?? "",
-      file: file.compiled.name,
-      module: this.graph.addCompiled(`${file.path}#${plugins.length}`, file.moduleOf(plugin)),
-    });
+    const module = this.graph.addCompiled(`${path}#${plugins.length}`, code);
+    plugins.push({ name, file: compiled.name, module });
+  }
+
+  nameUnread(file: SettingsFile): void {
+    for (const node of file.unread) {
+      if (OWN.test(file.sourceOf(node)?.specifier ?? "")) continue;
+      this.#ignore(file, `${firstLine(file.textOf(node))} is not read. Write it out in the config`);
+    }
   }
 
   #take(file: SettingsFile, object: ast.AnyNode | undefined, names: readonly FreshOption[]): void {
@@ -128,6 +148,10 @@ class ConfigReader {
   #ignore({ compiled: { name } }: SettingsFile, message: string): void {
     this.config.ignored.push({ file: name, message: `${name}: ${message}` });
   }
+}
+
+function firstLine(text: string): string {
+  return text.split("\n")[0] ?? "";
 }
 
 function isTrue(node: ast.AnyNode | undefined): boolean {

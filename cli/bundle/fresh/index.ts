@@ -2,6 +2,7 @@
 
 import { join } from "node:path";
 import type { ModuleGraph, SiteModule } from "../module-graph.ts";
+import type { ImportStatement } from "../module-syntax.ts";
 import { isRouteFile } from "../site-files.ts";
 import type { SiteSource } from "../site-source.ts";
 import { suppliedFor } from "../supplied.ts";
@@ -30,16 +31,18 @@ export async function addFresh(
     graph,
     brought.flatMap((plugin) => plugin.islands),
   );
-  const configured = routes.filter(({ compiled }) => compiled?.exports.has("config")).map(pathOf);
+  const configured = routes.filter(mayHaveConfig).map(pathOf);
 
   const code: FreshGraph["code"] = (loaderOf) => {
     const table = (entries: [string, SiteModule][]): string =>
       `{${entries.map(([key, module]) => `${JSON.stringify(key)}: ${loaderOf(module)}`).join(",\n")}}`;
+    const pluginCode = ({ module, hasMiddleware }: (typeof brought)[number]): string =>
+      `{ load: ${loaderOf(module)}, hasMiddleware: ${hasMiddleware} }`;
     const served = brought.filter(({ isServed }) => isServed);
     return `{ ...${JSON.stringify({ ...settings, configured })},
       routes: ${table(routes.map((module) => [pathOf(module), module]))},
       options: ${table(Object.entries(options))},
-      plugins: [${served.map(({ module }) => loaderOf(module))}] }`;
+      plugins: [${served.map(pluginCode)}] }`;
   };
   return { code, islands, ignored };
 }
@@ -53,8 +56,17 @@ function isSitesOwn({ compiled }: SiteModule): boolean {
   if (!compiled) return true;
   const { statements, exports } = compiled;
   const passedOn = statements.filter(({ form }) => form !== "import");
-  const isDecos = (specifier: string): boolean =>
+  const isDecos = ({ specifier }: ImportStatement): boolean =>
     suppliedFor(specifier)?.name.startsWith("deco/") === true;
-  if (passedOn.length > 0 && statements.every(({ specifier }) => isDecos(specifier))) return false;
-  return passedOn.length > 0 || ["default", "handler", "handlers"].some((it) => exports.has(it));
+  const decos = passedOn.filter(isDecos).flatMap(({ bindings }) => bindings.map(({ as }) => as));
+  const isOwn = (name: string): boolean => exports.has(name) && !decos.includes(name);
+  const passesOnAll = passedOn.some((it) => it.form === "export-all" && !isDecos(it));
+  return passesOnAll || ["default", "handler", "handlers"].some(isOwn);
+}
+
+function mayHaveConfig({ compiled }: SiteModule): boolean {
+  if (!compiled) return false;
+  return (
+    compiled.exports.has("config") || compiled.statements.some((it) => it.form === "export-all")
+  );
 }

@@ -18,6 +18,10 @@ export interface Imported {
 export class SettingsFile {
   readonly #program: ast.Program;
   readonly #declarations = new Map<string, Statement>();
+  /** What statements at the top add to a list, by its name. */
+  readonly #pushed = new Map<string, ast.AnyNode[]>();
+  /** What was met and cannot be followed: a spread of an import, or a `push` that may not run. */
+  readonly unread = new Set<ast.AnyNode>();
   readonly #values = new Map<string, ast.Expression>();
 
   constructor(
@@ -40,6 +44,9 @@ export class SettingsFile {
         declaredNames(id).forEach(declare);
         if (id.type === "Identifier" && init) this.#values.set(id.name, init);
       }
+    } else if (node?.type === "ExpressionStatement") {
+      const { list = "", items = [] } = pushIn(node.expression) ?? {};
+      this.#pushed.set(list, [...(this.#pushed.get(list) ?? []), ...items]);
     }
   }
 
@@ -63,17 +70,34 @@ export class SettingsFile {
       properties.flatMap((field) =>
         field.type === "Property"
           ? [[nameOf(field.key), field.value]]
-          : [...this.fieldsOf(field.argument)],
+          : this.#spread(field.argument),
       ),
     );
+  }
+
+  #spread(node: ast.AnyNode): [string, ast.Expression][] {
+    if (this.valueOf(node)?.type !== "ObjectExpression") this.unread.add(node);
+    return [...this.fieldsOf(node)];
   }
 
   /** The items of a list, with those that it spreads. Anything else is its own only item. */
   itemsOf(node: ast.AnyNode | null | undefined): ast.AnyNode[] {
     if (node?.type === "SpreadElement") return this.itemsOf(node.argument);
     const list = this.valueOf(node ?? undefined);
-    if (list?.type !== "ArrayExpression") return list ? [list] : [];
-    return list.elements.flatMap((item) => this.itemsOf(item));
+    const pushed = node?.type === "Identifier" ? this.#pushesTo(node.name) : [];
+    if (list?.type !== "ArrayExpression") return [list ?? [], pushed].flat();
+    return [...list.elements.flatMap((item) => this.itemsOf(item)), ...pushed];
+  }
+
+  #pushesTo(name: string): ast.AnyNode[] {
+    const pushed = this.#pushed.get(name) ?? [];
+    simple(this.#program, {
+      CallExpression: (call) => {
+        const { list, items = [] } = pushIn(call) ?? {};
+        if (list === name && items.some((item) => !pushed.includes(item))) this.unread.add(call);
+      },
+    });
+    return pushed.flatMap((item) => this.itemsOf(item));
   }
 
   /** Where a name, or the function that a call calls, was imported from. */
@@ -105,7 +129,7 @@ export class SettingsFile {
   }
 
   /** A module whose default export is this expression. Its lines stay where they were. */
-  moduleOf(node: ast.AnyNode): Compiled {
+  moduleOf(node: ast.AnyNode, within = (text: string): string => text): Compiled {
     const used = (inside: ast.AnyNode): ast.AnyNode[] =>
       inside.type === "ImportDeclaration"
         ? []
@@ -117,7 +141,10 @@ export class SettingsFile {
       kept += code.slice(position, statement.start).replace(/[^\n]/g, " ") + this.textOf(statement);
       position = statement.end;
     }
-    return { ...generated(name, `${kept}\nexport default (${this.#standalone(node)});`), map };
+    return {
+      ...generated(name, `${kept}\nexport default (${within(this.#standalone(node))});`),
+      map,
+    };
   }
 
   /** The text of a method starts at its parameters. */
@@ -126,6 +153,13 @@ export class SettingsFile {
     if (node.type !== "FunctionExpression" || !text.startsWith("(")) return text;
     return `${node.async ? "async " : ""}function ${text}`;
   }
+}
+
+function pushIn(call: ast.AnyNode): { list: string; items: ast.AnyNode[] } | undefined {
+  if (call.type !== "CallExpression" || call.callee.type !== "MemberExpression") return undefined;
+  const { object, property } = call.callee;
+  const adds = ["push", "unshift"].includes(nameOf(property));
+  return adds ? { list: nameOf(object), items: call.arguments } : undefined;
 }
 
 function namesIn(node: ast.AnyNode): string[] {

@@ -1,7 +1,8 @@
 // The site's route files and its plugins', listed for the engine, which chooses among them.
 
 import site from "vitrine:site";
-import type { Exports, Load } from "../../bundled-site.ts";
+import type { Exports, FreshPlugin, Load } from "../../bundled-site.ts";
+import { patientlyAwait } from "../../site/patience.ts";
 import { describeError } from "../errors.ts";
 
 interface Middleware {
@@ -41,29 +42,32 @@ function filesOf({ routes = [], middlewares = [] }: Plugin): RouteFile[] {
   ];
 }
 
+/** Every path waits for this, so a module that takes its time counts as broken. */
+async function promptly<Loaded>(loading: Promise<Loaded>): Promise<Loaded> {
+  await patientlyAwait([loading]);
+  return Promise.race([loading, Promise.reject(new Error("it did not load in time"))]);
+}
+
 /** Read by `SiteRoutes::read` in src/fresh/table.rs. */
 export async function listRouteFiles(): Promise<object> {
-  const { routes, configured, plugins, options } = site.fresh;
-  const files = Object.entries(routes).map(([path, load]) => new RouteFile(path, load));
+  const { routes, configured, plugins } = site.fresh;
   const failures: unknown[] = [];
-  for (const load of plugins) {
+  const filesOfPlugin = async ({ load, hasMiddleware }: FreshPlugin): Promise<RouteFile[]> => {
     try {
-      const made = [await (await load()).default].flat() as (Plugin | undefined)[];
-      files.push(...made.flatMap((plugin) => filesOf(plugin || {})));
+      const made = await promptly(load().then((exports) => exports.default));
+      return ([made].flat() as (Plugin | undefined)[]).flatMap((plugin) => filesOf(plugin || {}));
     } catch (error) {
       failures.push(describeError(error)[0]);
+      // It may be what guards the site.
+      return hasMiddleware ? [new RouteFile("/_middleware", () => Promise.reject(error))] : [];
     }
-  }
-  try {
-    const middlewares = (await options.middlewares?.())?.default as Middleware[] | undefined;
-    files.push(...filesOf({ middlewares }));
-  } catch (error) {
-    failures.push(describeError(error)[0]);
-  }
+  };
   const describe = async (file: RouteFile): Promise<object> => {
     // One that is broken keeps its file's path, and fails there.
-    const loaded = configured.includes(file.path) ? await file.load().catch(() => {}) : undefined;
-    return { path: file.path, file, config: loaded?.config };
+    const loading = configured.includes(file.path) ? promptly(file.load()) : undefined;
+    return { path: file.path, file, config: (await loading?.catch(() => undefined))?.config };
   };
+  const own = Object.entries(routes).map(([path, load]) => new RouteFile(path, load));
+  const files = [...own, ...(await Promise.all(plugins.map(filesOfPlugin))).flat()];
   return { files: await Promise.all(files.map(describe)), failures };
 }

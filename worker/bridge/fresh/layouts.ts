@@ -5,7 +5,7 @@ import { loadIslands } from "../islands/registry.ts";
 import type { Scope } from "../scope.ts";
 import { runtime } from "../site-api.ts";
 import type { RouteFile } from "./files.ts";
-import { loadOption, option } from "./options.ts";
+import { loadOption, loadOptionalOption, logOptionFailure, option } from "./options.ts";
 
 /** A component, or a function of the request and the context, which may be async. */
 type Layer = (...args: unknown[]) => unknown;
@@ -30,7 +30,7 @@ export function layered(
   page: ComponentType = Nothing,
 ): unknown {
   if (!isPrepared || files.some((file) => !file.exports)) {
-    const loading = [loadIslands(), loadOption("render"), loadOption("Layout")];
+    const loading = [loadIslands(), loadOptionalOption("render"), loadOption("Layout")];
     return scope
       .outliving(Promise.all([...loading, ...files.map((file) => file.load())]))
       .then(() => {
@@ -43,7 +43,7 @@ export function layered(
   const drawn: ComponentType[] = [];
   const from = (index: number): unknown => {
     const layer = layers[index];
-    if (!layer) return after(runRenderOption(scope), () => h(drawn[0] ?? page, {}));
+    if (!layer) return after(withRenderOption(scope), () => h(drawn[0] ?? page, {}));
     const context = contextFor(() => h(drawn[index + 1] ?? page, {}));
     if (!takesRequest(layer)) {
       // Its context is passed as it is, since copying would count as reading all of it.
@@ -74,6 +74,17 @@ function htmxLayout(scope: Scope): Layer {
     const { Component } = context as { Component: ComponentType };
     return h(Layout, { hmrUniqueId: runtime.buildId, revision: scope.revision }, h(Component, {}));
   };
+}
+
+/** A page is better in the wrong language than without its layouts. */
+function withRenderOption(scope: Scope): unknown {
+  const failed = (error: unknown): void => logOptionFailure("render", error);
+  try {
+    const running = runRenderOption(scope);
+    return running instanceof Promise ? running.catch(failed) : running;
+  } catch (error) {
+    return failed(error);
+  }
 }
 
 /** Fresh's `render` option. It runs before the page is drawn, so its own `render` gives no markup. */

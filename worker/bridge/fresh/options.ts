@@ -2,6 +2,7 @@
 
 import site from "vitrine:site";
 import type { FreshOption } from "../../bundled-site.ts";
+import { describeError } from "../errors.ts";
 
 const loaded = new Map<FreshOption, unknown>();
 
@@ -9,6 +10,20 @@ const loaded = new Map<FreshOption, unknown>();
 export async function loadOption(name: FreshOption): Promise<unknown> {
   if (!loaded.has(name)) loaded.set(name, (await site.fresh.options[name]?.())?.default);
   return loaded.get(name);
+}
+
+/** For one that the site can do without. */
+export function loadOptionalOption(name: FreshOption): Promise<unknown> {
+  return loadOption(name).catch((error) => {
+    loaded.set(name, undefined);
+    logOptionFailure(name, error);
+  });
+}
+
+export function logOptionFailure(name: FreshOption, error: unknown): void {
+  const [cause, stack] = describeError(error);
+  const message = `the config's ${name}: ${cause}`;
+  console.error(JSON.stringify({ level: "error", code: "module_failed", message, stack }));
 }
 
 /** For use after `loadOption`. */

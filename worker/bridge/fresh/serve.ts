@@ -2,6 +2,7 @@
 
 import type { ComponentType } from "preact";
 import type { Exports } from "../../bundled-site.ts";
+import { blockContext } from "../block-context.ts";
 import { linesOf } from "../headers.ts";
 import { unwrap } from "../natives.ts";
 import type { Scope } from "../scope.ts";
@@ -39,7 +40,7 @@ function newContext(scope: Scope, { destination, route, params, notFound }: Plan
     throw new Error("only a route's handler can render");
   };
   const context = {
-    state: {} as Record<string, unknown>,
+    state: newState(scope),
     params,
     route,
     pattern: route,
@@ -64,6 +65,8 @@ function newContext(scope: Scope, { destination, route, params, notFound }: Plan
     },
     get url(): URL {
       url ??= scope.url;
+      // Routes are matched so, and a guard must see the same path.
+      url.pathname = url.pathname.replace(/\/+/g, "/");
       return url;
     },
     get isPartial(): boolean {
@@ -73,23 +76,46 @@ function newContext(scope: Scope, { destination, route, params, notFound }: Plan
   return context;
 }
 
+/** It is empty, but inherits what older versions of deco put there before any middleware ran. */
+function newState(scope: Scope): Record<string, unknown> {
+  const state = {};
+  const makers: Record<string, () => unknown> = {
+    global: () => ({}),
+    invoke: () => blockContext(scope, 0, {}).invoke,
+    resolve: () => blockContext(scope, 0, {}).get,
+  };
+  const inherited = {};
+  for (const [name, make] of Object.entries(makers)) {
+    const keep = (value: unknown): unknown => {
+      const own = { value, writable: true, enumerable: true, configurable: true };
+      return Reflect.get(Object.defineProperty(state, name, own), name);
+    };
+    const get = name === "global" ? () => keep(make()) : make;
+    Object.defineProperty(inherited, name, { get, set: keep });
+  }
+  return Object.setPrototypeOf(state, inherited);
+}
+
 /** `rest` answers as if the site had no routes or middleware. */
 export async function serve(scope: Scope, plan: Plan, rest: () => Promise<unknown>) {
   const context = newContext(scope, plan);
   contexts.set(scope, context);
   const loaded = await scope.outliving(Promise.all(plan.middleware.map((file) => file.load())));
   const handlers = loaded.flatMap(({ handler }) => handler ?? []) as Handler[];
-  const { page } = plan;
-  if (page) handlers.push(() => runPage(scope, page, context));
 
+  /** What the middleware was given, to tell from what it changed. */
   let given: { headers: string; body: unknown } | undefined;
+  const giving = (response: unknown): Response => {
+    if (loaded.length > 0 && response instanceof Response) {
+      given = { headers: linesOf(response.headers), body: response.body };
+    }
+    return response as Response;
+  };
+  const { page } = plan;
+  if (page) handlers.push(async () => giving(await runPage(scope, page, context)));
   context.next = async () => {
     const handler = handlers.shift();
-    if (!handler) {
-      const response = (await rest()) as Response;
-      given = { headers: linesOf(response.headers), body: response.body };
-      return response;
-    }
+    if (!handler) return giving(await rest());
     try {
       return await handler(scope.request, context);
     } catch (error) {

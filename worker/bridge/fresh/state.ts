@@ -8,11 +8,8 @@ import { freeze } from "../wire.ts";
 type Members = Record<string, unknown>;
 type Part = "state" | "global";
 
-const { routes, plugins, options } = site.fresh;
-const canBeSet =
-  plugins.length > 0 ||
-  "middlewares" in options ||
-  Object.keys(routes).some((path) => path !== "/_app");
+const { routes, plugins } = site.fresh;
+const canBeSet = plugins.length > 0 || Object.keys(routes).some((path) => path !== "/_app");
 
 export class SharedState {
   readonly parts: Record<Part, Members>;
@@ -30,7 +27,7 @@ export class SharedState {
   }
 }
 
-/** Gives a context the members that it does not have already. deco hands blocks `state.global`. */
+/** Gives a context these members. deco hands blocks `state.global`, beneath members of its own. */
 export function withSharedState<Context extends object>(
   context: Context,
   part: Part,
@@ -39,7 +36,7 @@ export function withSharedState<Context extends object>(
 ): Context {
   const shared = canBeSet ? scope.observe<SharedState | undefined>("state", position) : undefined;
   for (const [name, value] of Object.entries(shared?.parts[part] ?? {})) {
-    if (Object.hasOwn(context, name)) continue;
+    if (part === "global" && Object.hasOwn(context, name)) continue;
     Object.defineProperty(context, name, {
       enumerable: true,
       configurable: true,

@@ -2,7 +2,7 @@
 
 import type { Manifest } from "../../bundled-site.ts";
 
-export { SectionContext as SectionCtx } from "../../bridge/site-api.ts";
+export { PAGE_CACHE_ALLOWED_KEY, SectionContext as SectionCtx } from "../../bridge/site-api.ts";
 
 interface ImportMap {
   imports: Record<string, string>;
@@ -17,7 +17,6 @@ export function createBagKey(description: string): symbol {
 }
 
 export const PAGE_DIRTY_KEY: symbol = createBagKey("page-dirty");
-export const PAGE_CACHE_ALLOWED_KEY: symbol = createBagKey("page-cache-allowed");
 
 export function buildImportMapWith(manifest: Manifest, urlOf: (key: string) => string): ImportMap {
   const keys = Object.values(manifest).flatMap((table) =>
