@@ -22,15 +22,7 @@ const FEATURES = [
   "simd",
 ].map((feature) => `--enable-${feature}`);
 
-/** Inlining, merging and the usual order of functions all make the module compress worse. */
-const OPTIMISATIONS = [
-  "--one-caller-inline-max-function-size=0",
-  "--skip-pass=merge-similar-functions",
-  "-Oz",
-  "--reorder-functions-by-name",
-  "--strip-debug",
-  "--strip-producers",
-];
+const OPTIMISATIONS = ["-O2", "--strip-debug", "--strip-producers"];
 
 export interface EngineBuild {
   crate: string;

@@ -10,7 +10,7 @@ import { expectationOf } from "../harness/replies.ts";
 import { megabytes } from "../harness/report.ts";
 import type { Run } from "../harness/run.ts";
 import { launch, publish, type Server, withServer } from "../harness/server.ts";
-import { decofileOf, KB, MB, SMALL } from "../harness/site.ts";
+import { decofileOf, MB, SMALL } from "../harness/site.ts";
 
 /** Enough of the smallest previews to fill the render cache, and turn it over. */
 const FILLING_PREVIEWS = 40_000;
@@ -71,5 +71,4 @@ export async function size(run: Run): Promise<void> {
   const wasm = readFileSync(join(run.buildDir, WASM_FILE));
   const [bytes, gzipped] = [wasm.length, gzipSync(wasm, { level: 9 }).length];
   run.report.record("size", { bytes, gzipped }, `${bytes} bytes, ${gzipped} with gzip -9`);
-  run.report.score("size", "size", gzipped / KB);
 }

@@ -6,10 +6,16 @@ import { buildFloor } from "../harness/floor.ts";
 import { alternate, loadOf, type Runner } from "../harness/measure.ts";
 import { profileCase } from "../harness/profile.ts";
 import { expectationOf, markupOf } from "../harness/replies.ts";
-import { megabytes } from "../harness/report.ts";
+import { megabytes, type TargetName } from "../harness/report.ts";
 import type { Run } from "../harness/run.ts";
 import { type Contender, launch, residentBytes, type Server } from "../harness/server.ts";
-import { BLOCKS, RUST } from "../harness/site.ts";
+import { BLOCKS } from "../harness/site.ts";
+
+const UNCACHED_TARGETS: Record<string, TargetName> = {
+  small: "small",
+  "page-30": "page",
+  "rust-16kb": "rust",
+};
 
 interface Field {
   vitrine: Server;
@@ -80,7 +86,7 @@ async function runCase(run: Run, { vitrine, floor, baseline }: Field, ask: Ask):
   const figures = await alternate(runners, run.pace);
   run.report.timed(name, figures, ours.sample.body.length);
   if (!ours.isExact) run.report.note("  Replies vary, so only their size and success are checked.");
-  const target = ask.cached ? "cached" : ask.work === RUST ? "rust" : "tsx";
+  const target = ask.cached ? "cached" : (UNCACHED_TARGETS[ask.work.name] ?? "large");
   run.report.compare(target, name, figures.vitrine, ask.cached ? figures.floor : figures.baseline);
   await profileCase(run, name, (server) => prepared(server, ask));
 }

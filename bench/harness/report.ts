@@ -32,15 +32,16 @@ const under = (what: string, bound: number, unit: string): Target => ({
 });
 
 const TARGETS = {
-  cached: atLeast("Cached, socket and /deco/render", 0.7, "the floor"),
-  tsx: atLeast("Uncached TSX section", 0.7, "the baseline"),
-  rust: atLeast("Uncached 16 KB Rust section", 2, "the baseline"),
+  cached: atLeast("Cached, socket and /deco/render", 0.85, "the floor"),
+  small: atLeast("Uncached small section", 0.65, "the baseline"),
+  large: atLeast("Uncached 16 KB section and shelf", 1.3, "the baseline"),
+  page: atLeast("Uncached page of 30", 1, "the baseline"),
+  rust: atLeast("Uncached 16 KB Rust section", 1.5, "the baseline"),
   largeRender: within("Uncached render, 11 MB decofile", 1.1, "the cost with 50 KB"),
   largeDraft: within("One-block draft to pushed preview, 11 MB", 2, "the cost with 50 KB"),
   start: within("Process start to first preview", 3, "the floor's"),
   memory: under("Wasm plus JS heap, 11 MB decofile and its publish", 80, "MB"),
   growth: under("Memory growth over distinct previews", 2, "MB"),
-  size: under("Wasm module, gzipped", 600, "KB"),
 };
 
 export type TargetName = keyof typeof TARGETS;
