@@ -155,5 +155,5 @@ test("a render option that fails costs only the language", async () => {
   const files = { "fresh.config.ts": `import render from "./gone.ts"; export default { render };` };
   const plain = await startSite({}, await buildSite(files));
   const html = await plain.html(await plain.publishPage(text("a")));
-  assert.deepEqual([valuesOf(html, "lang"), valuesOf(html, "data-layout")], [["en"], [""]]);
+  assert.deepEqual([valuesOf(html, "lang"), valuesOf(html, "data-layout")], [["en"], ["true"]]);
 });

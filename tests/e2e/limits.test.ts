@@ -1,7 +1,9 @@
 // The limits on one render or request. Each test ends by checking that the server still works.
 
 import assert from "node:assert/strict";
+import { connect } from "node:net";
 import { afterEach, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { bearer } from "../support/client.ts";
 import {
   block,
