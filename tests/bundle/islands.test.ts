@@ -42,6 +42,23 @@ test("loaders, manifests and what only they import stay on the server", async ()
   assert.deepEqual(allCode(built).match(/text.of.[\w -]+/g), ["text of an island"]);
 });
 
+test("an island's loader stays on the server when another island imports all of its file", async () => {
+  const built = await bundle(
+    await open({
+      "islands/Stock.tsx": `export const loader = () => "text of a loader";
+        export const action = () => "text of an action";
+        export const name = "text of an island";
+        export default () => null;`,
+      "islands/Later.tsx": `export const load = () => import("./Stock.tsx");`,
+      "islands/Whole.tsx": `import * as stock from "./Stock.tsx"; export const whole = stock;`,
+    }),
+  );
+  assert.deepEqual(allCode(built).match(/text.of.[\w -]+/g), ["text of an island"]);
+  const { load } = await importIsland(built, "islands/Later.tsx");
+  const { whole } = await importIsland(built, "islands/Whole.tsx");
+  assert.deepEqual([(await load()).name, whole.name], ["text of an island", "text of an island"]);
+});
+
 test("deco's modules and Deno load in a browser, with no variables", async () => {
   const built = await bundle(
     await open({

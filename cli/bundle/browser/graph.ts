@@ -21,6 +21,15 @@ export interface BrowserGraph {
 
 export function browserGraph(site: SiteGraph): BrowserGraph {
   const copies = new Map<SiteModule, SiteModule>();
+  const entries = new Map<SiteModule, SiteModule>();
+
+  const entryOf = (island: SiteModule): SiteModule => {
+    // Copying may come back here, through a cycle of imports.
+    const copy = copyOf(island);
+    const made = entries.get(island) ?? islandEntry(copy);
+    entries.set(island, made);
+    return made;
+  };
 
   const copyOf = (module: SiteModule): SiteModule => {
     const known = copies.get(module);
@@ -30,7 +39,13 @@ export function browserGraph(site: SiteGraph): BrowserGraph {
     // A manifest leads to every loader and action.
     if (module.blocks) return Object.assign(copy, { compiled: emptyManifest(module) });
     for (const [specifier, target] of module.targets) {
-      copy.targets.set(specifier, forBrowsers(specifier, target, copyOf));
+      // `import()` and `import *` would keep an island's loader, which its entry hides.
+      const isHiding =
+        target.kind === "module" &&
+        site.islands.includes(target.module) &&
+        SERVER_EXPORTS.some((name) => target.module.compiled?.exports.has(name)) &&
+        !namesServerExport(module, specifier);
+      copy.targets.set(specifier, forBrowsers(specifier, target, isHiding ? entryOf : copyOf));
     }
     if (/\bDeno\b/.test(module.compiled?.code ?? "")) {
       copy.targets.set(DENO, { kind: "supplied", name: "Deno", path: standInPath("deno.ts") });
@@ -38,9 +53,7 @@ export function browserGraph(site: SiteGraph): BrowserGraph {
     return copy;
   };
 
-  const islands = new Map(
-    site.islands.map((module) => [module.origin.name, islandEntry(copyOf(module))]),
-  );
+  const islands = new Map(site.islands.map((module) => [module.origin.name, entryOf(module)]));
   const library = islands.size > 0 ? signalLibrary(site) : undefined;
   const signals =
     library &&
@@ -65,6 +78,12 @@ function forBrowsers(
   }
   const isPlatform = target.kind === "supplied" && /^(node|cloudflare):/.test(target.name);
   return isPlatform ? { kind: "missing", cause: "browsers do not have it" } : target;
+}
+
+function namesServerExport({ compiled }: SiteModule, specifier: string): boolean {
+  return (compiled?.statements ?? [])
+    .flatMap((statement) => (statement.specifier === specifier ? statement.bindings : []))
+    .some(({ imported }) => SERVER_EXPORTS.includes(imported));
 }
 
 function emptyManifest({ origin }: SiteModule): SiteModule["compiled"] {
