@@ -51,15 +51,18 @@ export function createRoot(bounds: Bounds, props: Props): Root {
   const { end } = bounds;
   const childNodes = contentOf(bounds);
   const parent = end.parentNode as Element;
+  const insertBefore = (node: Node, before?: Node | null): Node | undefined => {
+    // Preact steps over comments, and so past the end.
+    const isInside = before?.parentNode === end.parentNode && follows(end, before);
+    return end.parentNode?.insertBefore(node, isInside ? before : end);
+  };
   const container = {
     namespaceURI: parent.matches("foreignObject") ? null : parent.namespaceURI,
     childNodes,
     firstChild: childNodes[0],
-    insertBefore(node: Node, before: Node | null): Node | undefined {
-      // Preact steps over comments, and so past the end.
-      const isInside = before?.parentNode === end.parentNode && follows(end, before);
-      return end.parentNode?.insertBefore(node, isInside ? before : end);
-    },
+    insertBefore,
+    // Suspense puts back with this what it took away.
+    appendChild: insertBefore,
   } as unknown as ContainerNode;
   // Unlike `hydrate`, `render` also corrects the attributes of the elements that it takes over.
   return (content) => render(content && [h(Boundary, props, content), h(Tail, { end })], container);
