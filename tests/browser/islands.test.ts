@@ -132,6 +132,21 @@ const MODULES = {
     const [word, setWord] = useState("");
     return <Button id="demand" onClick={async () => setWord((await import("../word.ts")).word)}>{word}</Button>;
   }`,
+  "islands/Suspends.tsx": `import { lazy, Suspense } from "preact/compat";
+    const Late = lazy(() => import("../components/Late.tsx"));
+    export default function Suspends() {
+      const [isShown, setShown] = useState(false);
+      return <>
+        <Suspense fallback={<p>Waiting</p>}>
+          <Button id="show" onClick={() => setShown(true)}>Show</Button>{isShown && <Late />}
+        </Suspense>
+        <p>inside</p>
+      </>;
+    }`,
+  "components/Late.tsx": "export default () => <p>late</p>;",
+  "sections/Suspends.tsx": `import Suspends from "../islands/Suspends.tsx";
+    export default () => <><Suspends /><p>outside</p></>;`,
+  "sections/Nav.tsx": `export default () => <nav f-client-nav><a href="/Count">Away</a></nav>;`,
   "word.ts": `export const word = "arrived";`,
   "sections/Count.tsx": `import OnDemand from "../islands/OnDemand.tsx";
     export default () => <><Counter id="count" /><OnDemand /></>;`,
@@ -144,6 +159,7 @@ const MODULES = {
 const site = writeIslandSite(MODULES, {
   Count: section("Count"),
   Faults: section("Faults"),
+  Nav: section("Nav"),
   Both: pageBlock("/both", section("Shares"), section("Shares", { name: "two" })),
   Nested: pageBlock("/nested", section("Themed", { sections: [section("Swatch")] })),
   InRust: pageBlock("/in-rust", {
@@ -217,6 +233,21 @@ describe("identity", () => {
     assert.equal(new Set(sent).size, 2);
     assert.deepEqual(await page.$$eval(".id", (all) => all.map(({ id }) => id)), sent);
   });
+});
+
+test("Suspense works at the top of an island", async (t) => {
+  const page = await visit(t, "/Suspends");
+  await page.click("#show");
+  await expectText(page.locator("button, p"), "Show|late|inside|outside");
+});
+
+test("a link under f-client-nav opens its card in the library, as any link does", async (t) => {
+  const [page] = await visitFaulty(t, "/live/library");
+  await card(page, "Nav").scrollIntoViewIfNeeded();
+  const link = preview(card(page, "Nav")).locator("a");
+  await eventually(async () => assert.ok(await link.evaluate(() => "vitrinePartials" in document)));
+  await link.click();
+  await page.locator(".stage").waitFor();
 });
 
 describe("props", () => {

@@ -13,6 +13,7 @@ export interface FrameEvents {
   onIslandFailure?(failure: IslandFailure): void;
 }
 
+const PAGE_LINKS = "a[href]:is([f-client-nav],[f-client-nav] *):not([f-partial])";
 const CONTROLS = "button,input,select,textarea,label,summary,[hx-get],[hx-post],[onclick]";
 
 /** Call it after `document.open()`, which removes listeners, and before any script is written. */
@@ -33,7 +34,7 @@ function keepInPlace(view: FrameWindow, { onLeave, onIdleClick }: FrameEvents): 
   view.history.pushState = view.history.replaceState;
   for (const method of ["back", "forward", "go"] as const) view.history[method] = () => {};
 
-  view.addEventListener("click", (event) => {
+  const onClick = (event: MouseEvent): void => {
     const target = event.target as Element;
     if (event.defaultPrevented) return;
     const link = target.closest?.<HTMLAnchorElement>("a[href]");
@@ -44,9 +45,14 @@ function keepInPlace(view: FrameWindow, { onLeave, onIdleClick }: FrameEvents): 
     }
     event.preventDefault();
     const href = link.getAttribute("href") ?? "";
-    if (!href.startsWith("#")) return onLeave?.(link.href, event.isTrusted);
+    if (!href.startsWith("#")) onLeave?.(link.href, event.isTrusted);
     // Replacing keeps `:target` working, with no step in the history.
-    view.location.replace(link.href);
+    else view.location.replace(link.href);
+  };
+  view.addEventListener("click", onClick);
+  // The script for partials would follow these before the click reaches the window.
+  view.document.addEventListener("click", (event) => {
+    if ((event.target as Element).closest?.(PAGE_LINKS)) onClick(event);
   });
   view.addEventListener("submit", (event) => {
     const form = event.target as HTMLFormElement;
