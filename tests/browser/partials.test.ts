@@ -7,7 +7,7 @@ import { eventually } from "../support/eventually.ts";
 import { buildOnce, type RunningBuild, startBuild } from "../support/prebuilt.ts";
 import { page as pageBlock, text } from "../support/temp-site.ts";
 import { lazy, section, writeIslandSite } from "./island-site.ts";
-import { clickWhenWired, expectText, launchBrowser, openPage } from "./support.ts";
+import { clickWhenWired, DEV_ENV, expectText, launchBrowser, openPage } from "./support.ts";
 
 /** A button that fetches its section again with these props. */
 const next = (id: string, props: string, mode = "replace"): string =>
@@ -37,6 +37,16 @@ const MODULES = {
     <input class="total" value={round} />
     <details><summary>More</summary>Text</details><div id="widget" />
     ${next("again", "{ round: round + 1 }")}
+  </>;`,
+
+  "sections/Choices.tsx": `export default ({ note = "old", colours = ["red", "blue"], chosen }) => <>
+    <h2>{note}</h2><textarea>{note}</textarea>
+    {colours.map((one) => <input type="checkbox" name="colour" value={one} checked={one === chosen} />)}
+    ${next("narrow", '{ note: "new", colours: ["blue", "green"], chosen: "blue" }')}
+  </>;`,
+  "sections/Cart.tsx": `export default ({ rows = ["a", "b"] }) => <>
+    {rows.map((row) => <form><button name="remove">{row}</button></form>)}
+    ${next("drop", '{ rows: ["a"] }')}
   </>;`,
 
   "sections/Drawers.tsx": `export default ({ round = 0 }) => <>
@@ -83,6 +93,12 @@ const MODULES = {
       </form>
     </div>;`,
 
+  "sections/Filter.tsx": `export const loader = (_, request) => ({ colour: new URL(request.url).searchParams.get("colour") });
+    export default ({ colour }) => <form f-client-nav>
+      <h2>{colour ?? "all"}</h2>
+      <input type="checkbox" name="colour" value="red" checked={!!colour} /><button>Filter</button>
+    </form>;`,
+
   "sections/Unmarked.tsx": `export default ({ round = 0 }) => <>
     <h2>{round}</h2>
     <button id="unmarked" f-partial={usePartialSection({ props: { round: 100 } })["f-partial"]}>No</button>
@@ -96,6 +112,11 @@ const MODULES = {
       <head />
       <body><Partial name="page"><main><Component /></main></Partial><footer><Counter id="layout" /></footer></body>
     </html>;`,
+  "sections/Pixel.tsx": `export default ({ round = 0 }) => <>
+    <Head><noscript><img src="/pixel.gif" /></noscript><meta name="round" content={round} /></Head>
+    <h2>{round}</h2>
+    ${next("again", "{ round: round + 1 }")}
+  </>;`,
   "sections/Waits.tsx": `export default () => <p id="loaded">Loaded</p>;
     export const LoadingFallback = () => <p id="fallback">Waiting</p>;`,
   "sections/Tall.tsx": `export default () => <div style="height:3000px" />;`,
@@ -130,7 +151,8 @@ let server: RunningBuild;
 before(async () => {
   const [launched, build] = await Promise.all([launchBrowser(), buildOnce(site)]);
   browser = launched;
-  server = await startBuild(build, { env: { PUBLIC_PREVIEWS: "true" } });
+  // Outside `dev`, an inline preview is sandboxed and cannot fetch.
+  server = await startBuild(build, { env: DEV_ENV });
 });
 after(() => Promise.all([browser?.close(), server?.stop()]));
 
@@ -202,6 +224,29 @@ describe("an update", () => {
     assert.ok(await page.isChecked("[type=checkbox]"));
   });
 
+  test("gives a textarea the server's new text, and no box another one's tick", async (t) => {
+    const page = await visit(t, "/Choices");
+    await page.fill("textarea", "typed");
+    await page.check("[value=blue]");
+    await page.click("#narrow");
+    await expectText(page.locator("h2"), "new");
+    const values = await page.$$eval("textarea, :checked", (all) => all.map((one) => one.value));
+    assert.deepEqual(values, ["new", "blue"]);
+  });
+
+  test("removes a form that has a button named remove", async (t) => {
+    const page = await visit(t, "/Cart");
+    await page.click("#drop");
+    await expectText(page.locator("form"), "a");
+  });
+
+  test("merges what follows a <noscript> in the head", async (t) => {
+    const page = await visit(t, "/Pixel");
+    await page.click("#again");
+    await expectText(page.locator("h2"), "1");
+    assert.equal(await page.getAttribute("meta[name=round]", "content"), "1");
+  });
+
   test("renews shown and hidden children, and keeps the islands among them", async (t) => {
     const page = await visit(t, "/Drawers");
     await page.click("#inner");
@@ -263,6 +308,14 @@ describe("a link", () => {
     await page.click("#missing");
     await expectText(page.locator("body"), /No page is at \/missing/);
   });
+
+  test("that had to load its page can be gone back from", async (t) => {
+    const page = await visit(t, "/Named");
+    await page.click("#missing");
+    await expectText(page.locator("body"), /No page is at \/missing/);
+    await page.goBack();
+    await expectText(page.locator("h2"), "0");
+  });
 });
 
 describe("a form", () => {
@@ -272,6 +325,14 @@ describe("a form", () => {
     await page.click("#post");
     await expectText(page.locator("h2"), "typed,button");
     assert.deepEqual(await page.evaluate("[location.search, isSamePage]"), ["?sent", true]);
+  });
+
+  test("takes a box that is no longer checked out of the address", async (t) => {
+    const page = await visit(t, "/Filter?colour=red");
+    await page.uncheck("input");
+    await page.click("button");
+    await expectText(page.locator("h2"), "all");
+    assert.equal(page.url(), `${server.url}/Filter`);
   });
 
   test("follows its section's redirect", async (t) => {

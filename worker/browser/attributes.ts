@@ -20,6 +20,10 @@ function valuesOf(element: Element): Values {
 
 export function updateAttributes(element: Element, newer: Element): void {
   const values = { ...valuesOf(element), ...sent.get(element) };
+  const copy = (name: string): unknown =>
+    Object.assign(element, { [name]: newer[name as keyof Element] });
+  if (element.matches("textarea:not(:focus)") && element.textContent !== newer.textContent)
+    copy("value");
   for (const name in { ...values, ...valuesOf(newer) }) {
     const value = newer.getAttribute(name);
     if (value === (values[name] ?? null)) continue;
@@ -28,11 +32,11 @@ export function updateAttributes(element: Element, newer: Element): void {
     // The parser accepts names, such as `@click`, that `setAttribute` may refuse.
     else element.setAttributeNode(newer.getAttributeNode(name)?.cloneNode() as Attr);
     // Once a visitor has used a control, its attributes no longer decide what it shows.
-    if (
-      /^(checked|selected)$/.test(name) ||
-      (name === "value" && element.matches("input:not(:focus)"))
-    ) {
-      Object.assign(element, { [name]: newer[name as keyof Element] });
+    if (/^(checked|selected)$/.test(name)) copy(name);
+    if (name === "value") {
+      if (element.matches("input:not(:focus)")) copy(name);
+      // A box with another value is another choice, which the visitor has not made.
+      copy("checked");
     }
   }
   sent.set(element, values);

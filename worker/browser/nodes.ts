@@ -21,7 +21,8 @@ export function contentOf(bounds: Bounds): ChildNode[] {
 }
 
 export function remove(nodes: Iterable<ChildNode>): void {
-  for (const node of nodes) node.remove();
+  // A button named `remove` hides its form's method.
+  for (const node of nodes) node.parentNode?.removeChild(node);
 }
 
 export function matches(node: Node, selector: string): node is Element {
@@ -50,7 +51,11 @@ export function keepingFocus(change: () => void): void {
 }
 
 export function parseDocument(html: string): Document {
-  const parsed = new DOMParser().parseFromString(html, "text/html");
+  // With scripts off, an image in one of these would end the head early.
+  const safe = html.replace(/^.*?<\/head>/s, (head) =>
+    head.replace(/<noscript.*?<\/noscript>/gs, ""),
+  );
+  const parsed = new DOMParser().parseFromString(safe, "text/html");
   // Parsed apart from the page, these hold real elements, which would load on it.
   remove(parsed.querySelectorAll("noscript *"));
   return parsed;

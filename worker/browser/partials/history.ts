@@ -14,39 +14,40 @@ export function pageOf({ pathname, search }: Pick<URL, "pathname" | "search">): 
   return pathname + search;
 }
 
-/** Shows `address` and fetches `source`. Resolves to whether the page now shows the reply. */
-export async function navigate(address: URL, source: URL, load: Load): Promise<boolean> {
-  if (address.href !== location.href) {
-    history.replaceState({ ...history.state, partialScroll: [scrollX, scrollY] }, "");
-    history.pushState({ partialScroll: [0, 0] } satisfies Visited, "", address);
-  }
-  return show(source, load);
-}
-
-async function show(source: URL, load: Load): Promise<boolean> {
+/**
+ * Fetches `source` and shows it as `address`, or without one as the entry that the history is at.
+ * Resolves to whether the page now shows the reply.
+ */
+export function navigate(source: URL, load: Load, address?: URL): Promise<unknown> {
   const navigation = ++navigations;
   const isWanted = (): boolean => navigation === navigations;
-  shownPage = pageOf(location);
-  try {
-    const { redirected, url } = await loadPartial(source, { ...load, isWanted });
-    if (redirected && isWanted()) {
-      const final = new URL(url);
-      final.searchParams.delete(PARTIAL_QUERY);
-      history.replaceState(history.state, "", final);
-      shownPage = pageOf(final);
+  // Pushed any sooner, a page that has to be loaded would share its document with the one before
+  // it, and going back would change only the address.
+  const onUsable = ({ redirected, url }: Response): void => {
+    const final = new URL(redirected ? url : (address ?? source));
+    if (redirected) final.searchParams.delete(PARTIAL_QUERY);
+    if (address && final.href !== location.href) {
+      history.replaceState({ ...history.state, partialScroll: [scrollX, scrollY] }, "");
+      history.pushState({ partialScroll: [0, 0] } satisfies Visited, "", final);
     }
-    return isWanted();
-  } catch (error) {
+    shownPage = pageOf(location);
+  };
+  return loadPartial(source, { ...load, isWanted, onUsable }).catch((error) => {
     // The browser can show what is no page of ours, but must not post a second time.
-    if (isWanted() && !load.body) location.reload();
-    else console.error(error);
-    return false;
-  }
+    if (load.body || !isWanted()) console.error(error);
+    else if (address) location.href = address.href;
+    else location.reload();
+  });
 }
 
 addEventListener("popstate", async ({ state }) => {
   const scroll = (state as Visited | null)?.partialScroll;
+  // A reply that is still on its way is to an entry that the visitor has left.
+  navigations++;
   if (!scroll || pageOf(location) === shownPage) return;
-  const [left, top] = scroll;
-  if (await show(new URL(location.href), {})) scrollTo({ left, top, behavior: "instant" });
+  if (await navigate(new URL(location.href), {})) scrollToAtOnce(...scroll);
 });
+
+export function scrollToAtOnce(left: number, top: number): void {
+  scrollTo({ left, top, behavior: "instant" });
+}

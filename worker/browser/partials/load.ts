@@ -12,6 +12,8 @@ export interface Load extends RequestInit {
   trigger?: Element;
   /** Asked when the reply has come. */
   isWanted?(): boolean;
+  /** Called just before the page is updated with the reply. */
+  onUsable?(response: Response): void;
 }
 
 let turns = 0;
@@ -20,8 +22,11 @@ export function isSectionLink(url: URL): boolean {
   return url.pathname === "/deco/render";
 }
 
-/** Rejects if there is no reply, or nothing in it that a page could be updated with. */
-export async function loadPartial(address: URL, load: Load): Promise<Response> {
+/**
+ * Resolves to whether the page was updated. Rejects if there is no reply, or nothing in it that a
+ * page could be updated with.
+ */
+export async function loadPartial(address: URL, load: Load): Promise<true | undefined> {
   const turn = ++turns;
   const url = new URL(address);
   const isSection = isSectionLink(url);
@@ -33,7 +38,7 @@ export async function loadPartial(address: URL, load: Load): Promise<Response> {
   });
   const redirect = response.headers.get("hx-redirect");
   const html = await response.text();
-  if (load.isWanted?.() === false) return response;
+  if (load.isWanted?.() === false) return;
   if (redirect) {
     location.href = redirect;
   } else if (
@@ -43,11 +48,12 @@ export async function loadPartial(address: URL, load: Load): Promise<Response> {
     const reply = parseDocument(html);
     const mode = url.searchParams.get("partialMode");
     findSpans(reply, newReply());
+    load.onUsable?.(response);
     mergeHead(reply);
     keepingFocus(() => updateRegions(reply.body.childNodes, { ...load, mode, turn, isSection }));
     wireHtmx();
+    return true;
   } else {
     throw new Error(`No partial at ${url}`);
   }
-  return response;
 }

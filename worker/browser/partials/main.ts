@@ -4,11 +4,15 @@ import { watchPage } from "../watch.ts";
 import { armTriggers } from "./automatic.ts";
 import { onClick, onSubmit } from "./triggers.ts";
 
-// A reply from a later deploy can bring a second copy of this script, and one click is one fetch.
-const STARTED = "vitrinePartials";
+declare global {
+  interface Document {
+    vitrinePartials?: true;
+  }
+}
 
-if (!(STARTED in document)) {
-  Object.assign(document, { [STARTED]: true });
+// A reply from a later deploy can bring a second copy of this script, and one click is one fetch.
+if (!document.vitrinePartials) {
+  document.vitrinePartials = true;
   document.addEventListener("click", onClick);
   document.addEventListener("submit", onSubmit);
   watchPage(armTriggers);

@@ -1,6 +1,6 @@
 // Buttons, links and forms. Their attributes are read when they are used.
 
-import { navigate, pageOf } from "./history.ts";
+import { navigate, pageOf, scrollToAtOnce } from "./history.ts";
 import { isSectionLink, loadPartial } from "./load.ts";
 
 /** Lazy's own attributes say nothing about the fallback inside it. */
@@ -34,17 +34,24 @@ export function onClick(event: MouseEvent): void {
 }
 
 function followLink(link: HTMLAnchorElement, event: MouseEvent): boolean {
-  const { button, ctrlKey, metaKey, altKey, shiftKey, defaultPrevented } = event;
-  if (button || ctrlKey || metaKey || altKey || shiftKey || defaultPrevented) return false;
+  if (
+    event.button ||
+    event.ctrlKey ||
+    event.metaKey ||
+    event.altKey ||
+    event.shiftKey ||
+    event.defaultPrevented
+  )
+    return false;
   const isJump = /#/.test(link.href) && pageOf(link) === pageOf(location);
   if (isJump || !staysHere(link, link.target) || link.matches("[download]")) return false;
   const url = new URL(link.href);
   event.preventDefault();
-  void navigate(url, urlIn(link, "f-partial") ?? url, { trigger: link }).then((isShown) => {
+  void navigate(urlIn(link, "f-partial") ?? url, { trigger: link }, url).then((isShown) => {
     if (!isShown) return;
     const anchor = document.getElementById(url.hash.slice(1));
     if (anchor) anchor.scrollIntoView();
-    else scrollTo({ left: 0, top: 0, behavior: "instant" });
+    else scrollToAtOnce(0, 0);
   });
   return true;
 }
@@ -69,11 +76,12 @@ export function onSubmit(event: SubmitEvent): void {
   const fields = new FormData(form, submitter);
   const load = { trigger: form, ...(method === "post" && { method, body: fields }) };
   if (!load.body) {
-    for (const name of fields.keys()) url.searchParams.delete(name);
+    // A box that is not checked is not among the fields, and must still leave the address.
+    for (const { name } of form as unknown as HTMLInputElement[]) url.searchParams.delete(name);
     for (const [name, value] of fields)
       url.searchParams.append(name, (value as File).name ?? value);
   }
   // A section's link is no address to show.
   if (isSectionLink(url)) loadPartial(url, load).catch(console.error);
-  else void navigate(url, url, load);
+  else void navigate(url, load, url);
 }
