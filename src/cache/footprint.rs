@@ -39,7 +39,7 @@ impl Facet {
     /// Whether it can differ between two visitors who ask for the same thing.
     pub fn is_personal(&self) -> bool {
         use Facet::*;
-        matches!(self, Header(_) | Cookie(_) | AllHeaders | Device | Bot | State(_))
+        matches!(self, Method | Header(_) | Cookie(_) | AllHeaders | Device | Bot | State(_))
     }
 }
 
