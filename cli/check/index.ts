@@ -90,7 +90,8 @@ function buildProblems({ problems }: Build, siteDir: string): Finding[] {
       severity: isOfflineMessage(message) ? "offline" : severity,
       code: isIsland ? "island_failed" : "module_failed",
       message,
-      file,
+      // A part of the config is a module of its own, named after its file.
+      file: file.replace(/#\w+$/, ""),
     };
   });
 }
