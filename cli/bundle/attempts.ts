@@ -15,6 +15,7 @@ import {
 import { type LinkContext, link } from "./link.ts";
 import type { SiteModule } from "./module-graph.ts";
 import type { SiteSource } from "./site-source.ts";
+import { allowsTemplates } from "./templates/allowed.ts";
 
 export async function untilItBuilds<Result>(
   source: SiteSource,
@@ -24,6 +25,7 @@ export async function untilItBuilds<Result>(
 ): Promise<Result> {
   const context: LinkContext = {
     platform,
+    usesTemplates: platform === "worker" && (await allowsTemplates(modules)),
     siteDir: source.dir,
     supplied: await readSuppliedExports(modules),
     refused: new Set(),

@@ -6,6 +6,7 @@ import { getLineInfo, type Program, parse } from "acorn";
 import { type Loader, type TransformFailure, transform } from "esbuild";
 import { parseJson } from "../text-file.ts";
 import { type ModuleSyntax, scanModule } from "./module-syntax.ts";
+import { findTemplates, type Template } from "./templates/find.ts";
 
 export interface Compiled extends ModuleSyntax {
   /** What messages call the file. */
@@ -13,6 +14,7 @@ export interface Compiled extends ModuleSyntax {
   code: string;
   /** From `code` to the file, as JSON. Generated code has none. */
   map?: string;
+  templates?: Template[];
 }
 
 const LOADERS: Record<string, Loader> = {
@@ -62,7 +64,9 @@ export async function compile(
   });
 
   try {
-    return { name, code, map, ...scanModule(parseModule(code), code) };
+    const program = parseModule(code);
+    const syntax = scanModule(program, code);
+    return { name, code, map, ...syntax, templates: findTemplates(program, syntax.statements) };
   } catch (error) {
     // esbuild lets through faults, such as a bad regular expression, that stop a whole Worker.
     const { pos = 0, message } = error as Error & { pos?: number };

@@ -9,9 +9,13 @@ import { MODULE_RUNTIME } from "./manifest.ts";
 import { CLIENT_NAV, type SiteModule, type Target } from "./module-graph.ts";
 import type { Binding, ImportStatement } from "./module-syntax.ts";
 import { BROWSER_ONLY } from "./platform-tests.ts";
+import { JSX_RUNTIME } from "./templates/find.ts";
+import { rewriteTemplates } from "./templates/rewrite.ts";
 
 export interface LinkContext {
   platform: "worker" | "browser";
+  /** Whether JSX is compiled to string templates. */
+  usesTemplates: boolean;
   siteDir: string;
   supplied: SuppliedExports;
   /** Names that esbuild did not find in a package. */
@@ -76,6 +80,12 @@ export function link(module: SiteModule, context: LinkContext): Linked {
     }
     for (const range of compiled.metaRanges) edits.push({ ...range, text: IMPORT_META });
     for (const range of compiled.windowTests) edits.push({ ...range, text: BROWSER_ONLY });
+  }
+  if (context.usesTemplates && module.targets.get(JSX_RUNTIME)?.kind === "supplied") {
+    const { code, templates = [] } = compiled;
+    const rewritten = rewriteTemplates(code, templates, `${RUNTIME}.templateElement`);
+    prelude.push(...rewritten.declarations);
+    edits.push(...rewritten.edits);
   }
   if (prelude.length > 0) prelude.unshift(`import * as ${RUNTIME} from ${quote(MODULE_RUNTIME)};`);
   if (module.targets.has(DENO)) {

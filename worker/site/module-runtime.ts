@@ -1,4 +1,5 @@
-// What the code that the bundler generates calls: lazy manifests, `import.meta` and `import()`.
+// What the code that the bundler generates calls: lazy manifests, templates, `import.meta` and
+// `import()`.
 
 import { activeCall } from "../bridge/site-api.ts";
 import { type Exports, LOAD, type ManifestEntry } from "../bundled-site.ts";
@@ -6,6 +7,7 @@ import { boundRequest } from "./bound-request.ts";
 import { loadLazyComponents } from "./lazy-components.ts";
 import { patientlyAwait } from "./patience.ts";
 
+export { templateElement } from "./templates/element.ts";
 export { unbound } from "./unbound.ts";
 
 type Importers = Record<string, () => Promise<Exports>>;

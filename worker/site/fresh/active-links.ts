@@ -48,13 +48,17 @@ function watchLinks(): void {
 function mark(link: Element): void {
   // A draw that threw has left its marks.
   unmark(link);
-  const { href } = link.props;
-  if (!drawing || typeof href !== "string" || !href.startsWith("/")) return;
-  drawing.path ??= pathOf(drawing.scope.request.url);
-  const marks = marksFor(PLAIN_PATH.test(href) ? href : pathOf(href), drawing.path);
+  const marks = linkMarks(link.props.href);
   if (!marks) return;
   unmarked.set(link, link.props);
   link.props = { ...link.props, ...marks };
+}
+
+/** The attributes that a link gains in the draw that is under way. */
+export function linkMarks(href: unknown): object | undefined {
+  if (!drawing || typeof href !== "string" || !href.startsWith("/")) return undefined;
+  drawing.path ??= pathOf(drawing.scope.request.url);
+  return marksFor(PLAIN_PATH.test(href) ? href : pathOf(href), drawing.path);
 }
 
 function unmark(link: Element): void {
