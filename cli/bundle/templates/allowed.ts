@@ -19,7 +19,7 @@ export async function allowsTemplates(modules: SiteModule[]): Promise<boolean> {
 
 function isKnownHook(hook: Target): boolean {
   if (hook.kind === "supplied") return KNOWN_MODULES.has(hook.name);
-  return hook.kind === "file" && SIGNALS.test(hook.path);
+  return SIGNALS.test((hook.kind === "module" ? hook.module.path : hook.path) ?? "");
 }
 
 /** Whether it may draw in another way, or reach `options` where the search for hooks cannot see. */

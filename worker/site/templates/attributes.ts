@@ -2,10 +2,23 @@
 // `jsxEscape` differ from it over empty strings, `aria-` booleans and arrays.
 
 const NEEDS_ENTITIES = /["&<]/;
+const QUOTE_CODE = 34;
+const AMPERSAND_CODE = 38;
+const LESS_THAN_CODE = 60;
 
 export function withEntities(text: string): string {
   if (!NEEDS_ENTITIES.test(text)) return text;
-  return text.replaceAll("&", "&amp;").replaceAll('"', "&quot;").replaceAll("<", "&lt;");
+  // This is the hottest code of a draw, and a loop is faster than `replaceAll`.
+  let html = "";
+  let from = 0;
+  for (let at = 0; at < text.length; at += 1) {
+    const code = text.charCodeAt(at);
+    if (code !== QUOTE_CODE && code !== AMPERSAND_CODE && code !== LESS_THAN_CODE) continue;
+    const entity = code === QUOTE_CODE ? "&quot;" : code === AMPERSAND_CODE ? "&amp;" : "&lt;";
+    html += text.slice(from, at) + entity;
+    from = at + 1;
+  }
+  return html + text.slice(from);
 }
 
 /** Undefined for a value that only Preact can write, such as a signal or a style object. */

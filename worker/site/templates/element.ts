@@ -3,7 +3,7 @@
 
 import { Fragment, h, options, type VNode } from "preact";
 import { jsx } from "preact/jsx-runtime";
-import { type Filled, fillTemplate } from "./fill.ts";
+import { fillTemplate } from "./fill.ts";
 import { type Plan, planTemplate } from "./plan.ts";
 import type { Shape, ShapeChild } from "./shape.ts";
 
@@ -66,33 +66,40 @@ class TemplateElement {
     const { source, values, isMade } = this.#lazy;
     if (isMade || this.props !== this.#untouched || this.type !== source.shape.tag) return;
     const filled = fillTemplate(source.plan, values);
-    if (!filled) return;
-    this.props = new DrawnProps(this, filled);
+    if (filled === undefined) return;
     this.type = Fragment;
+    this.props =
+      typeof filled === "string" ? new HtmlProps(this, [filled]) : new ParentProps(this, filled);
+  }
+
+  /** The renderer reads a Fragment's props before it runs any site code, which must not see them. */
+  changeBack(): void {
+    this.type = this.#lazy.source.shape.tag;
+    this.props = this.#untouched;
   }
 }
 
-/** The props of a Fragment that is a template. */
-class DrawnProps {
-  readonly tpl: string[];
-  readonly #nested: object[];
-  readonly #element: TemplateElement;
-  readonly #type: unknown;
-  readonly #props: object;
+class HtmlProps {
+  constructor(
+    readonly element: TemplateElement,
+    readonly tpl: [html: string],
+  ) {}
 
-  constructor(element: TemplateElement, { pieces, nested }: Filled) {
-    this.tpl = pieces;
-    this.#nested = nested;
-    this.#element = element;
-    this.#type = element.type;
-    this.#props = element.props;
+  get exprs(): undefined {
+    this.element.changeBack();
+    return undefined;
   }
+}
 
-  /** The renderer reads this before it runs any site code, so the element changes back here. */
-  get exprs(): object[] {
-    this.#element.type = this.#type;
-    this.#element.props = this.#props;
-    return this.#nested;
+class ParentProps {
+  constructor(
+    readonly element: TemplateElement,
+    readonly list: object[],
+  ) {}
+
+  get children(): object[] {
+    this.element.changeBack();
+    return this.list;
   }
 }
 

@@ -1,24 +1,24 @@
-// Fills a plan's gaps, in the form in which preact-render-to-string takes a template.
+// Fills a plan's gaps.
 
 import { Fragment } from "preact";
 import { withEntities } from "./attributes.ts";
 import type { Plan } from "./plan.ts";
-
-export interface Filled {
-  /** HTML, with one of `nested` after each piece but the last. */
-  pieces: string[];
-  nested: object[];
-}
 
 /** On an element that stands for this many of a template's, between its root and a child. */
 export interface Nesting {
   hiddenLevels?: number;
 }
 
-/** Undefined if a value is one that only Preact can write. */
-export function fillTemplate({ gaps, end }: Plan, values: unknown[]): Filled | undefined {
-  const pieces: string[] = [];
-  const nested: object[] = [];
+/**
+ * The HTML, or a list of children if there is more for Preact to draw. Those are not made a
+ * template's expressions, where the renderer puts commas around an `__html` that is no string.
+ * Undefined if a value is one that only Preact can write.
+ */
+export function fillTemplate(
+  { gaps, end }: Plan,
+  values: unknown[],
+): string | object[] | undefined {
+  let children: object[] | undefined;
   let html = "";
   for (const { before, index, write, depth } of gaps) {
     const value = values[index];
@@ -31,13 +31,15 @@ export function fillTemplate({ gaps, end }: Plan, values: unknown[]): Filled | u
     else if (typeof value === "number") html += value;
     else if (value != null && typeof value !== "boolean") {
       if (!isElementOrList(value)) return undefined;
-      pieces.push(html);
-      nested.push(depth > 1 ? nestedUnder(depth - 1, value) : value);
+      children ??= [];
+      if (html) children.push(fragmentWith({ tpl: [html] }, 0));
+      children.push(depth > 1 ? fragmentWith({ children: [value] }, depth - 1) : value);
       html = "";
     }
   }
-  pieces.push(html + end);
-  return { pieces, nested };
+  if (!children) return html + end;
+  children.push(fragmentWith({ tpl: [html + end] }, 0));
+  return children;
 }
 
 /** A signal looks like an element, but is read in another way where it is an only child. */
@@ -46,11 +48,7 @@ function isElementOrList(value: NonNullable<unknown>): value is object {
   return value.constructor === undefined || Array.isArray(value);
 }
 
-const NO_PIECES = [""];
-
-/** An island counts the elements around it. `jsxTemplate` would add a key, which it notes too. */
-function nestedUnder(hiddenLevels: number, child: object): Nesting {
-  const props = { tpl: NO_PIECES, exprs: [child] };
-  const element = { type: Fragment, props, constructor: undefined, __: null, hiddenLevels };
-  return element;
+/** An island notes the elements around it and their keys, and `jsxTemplate` would add a key. */
+function fragmentWith(props: object, hiddenLevels: number): object {
+  return { type: Fragment, props, constructor: undefined, __: null, hiddenLevels };
 }

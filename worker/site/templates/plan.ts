@@ -1,7 +1,12 @@
 // Turns a shape into constant HTML and the gaps in it, once.
 
 import { linkMarks } from "../fresh/active-links.ts";
-import { type AttributeWriter, attributeWriter, handlerWriter, withEntities } from "./attributes.ts";
+import {
+  type AttributeWriter,
+  attributeWriter,
+  handlerWriter,
+  withEntities,
+} from "./attributes.ts";
 import { HANDLER_NAME, type Shape, type ShapeChild, type ShapeValue, VOID_TAGS } from "./shape.ts";
 
 export interface Gap {
