@@ -9,8 +9,9 @@ use crate::limits::{self, Limit};
 use crate::request::{ReadBody, Request};
 use crate::value::Handle;
 
-/// A sender that takes this long over one piece loses its room to any request that is waiting.
-const STALL_MS: f64 = 2000.0;
+/// A sender that, at its rate so far, needs longer than this loses its room to one that waits.
+const TURN_MS: f64 = 15_000.0;
+const LOOK_EVERY_MS: f64 = 1000.0;
 
 impl Engine {
     pub(super) async fn with_body(&self, mut request: Request) -> Result<Request> {
@@ -39,9 +40,15 @@ impl Engine {
             return Err(limit.exceeded());
         }
         let (ReadBody { bytes, lease }, give_up_at) = (&mut body, platform.now() + LEASE_MS / 2.0);
+        // Since when it has held room, and for how many bytes.
+        let mut held: Option<(f64, usize)> = None;
         loop {
-            let holds_room = bytes.len() > FREE_BYTES;
-            let may_wait = |now| now < give_up_at && !(holds_room && allowance.is_wanted(now));
+            let is_slow = |now: f64| {
+                held.is_some_and(|(since, all)| {
+                    (now - since) * all as f64 > TURN_MS * bytes.len() as f64
+                })
+            };
+            let may_wait = |now| now < give_up_at && !(is_slow(now) && allowance.is_wanted(now));
             let (piece, is_last) = Box::pin(next_piece(platform, source, may_wait)).await?;
             let length = bytes.len() + piece.len();
             if length > max {
@@ -50,6 +57,7 @@ impl Engine {
             let expected = if is_last { length } else { declared.map_or(max, |all| all as usize) };
             if bytes.len() <= FREE_BYTES && length > FREE_BYTES {
                 *lease = allowance.take(platform, expected).await?;
+                held = Some((platform.now(), expected));
             }
             // Once, since growing a buffer of megabytes leaves holes in Wasm's memory.
             bytes.reserve_exact(expected.saturating_sub(bytes.len()));
@@ -69,12 +77,10 @@ async fn next_piece(
     may_wait: impl Fn(f64) -> bool,
 ) -> Result<(Vec<u8>, bool)> {
     let mut piece = platform.read_piece(source);
-    loop {
-        if let Some(piece) = within(platform, STALL_MS, &mut piece).await {
+    while may_wait(platform.now()) {
+        if let Some(piece) = within(platform, LOOK_EVERY_MS, &mut piece).await {
             return piece;
         }
-        if !may_wait(platform.now()) {
-            return Err(Failure::new(Code::Timeout, "the request's body did not arrive in time"));
-        }
     }
+    Err(Failure::new(Code::Timeout, "the request's body did not arrive in time"))
 }

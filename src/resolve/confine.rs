@@ -114,7 +114,8 @@ impl Render {
     /// Private loaders and actions refuse all but `ctx.invoke`. A private section may still stand
     /// on a page, so it is refused here.
     pub(super) async fn check_not_private(self: &Rc<Self>, name: &Text) -> Result<()> {
-        for key in self.content.destinations(name) {
+        for end in self.content.ends(name) {
+            let (End::Module(key) | End::Part(key)) = end else { continue };
             if let Some(Implementation::Site(module)) = self.content.implementation(&key)
                 && module.kind.is_drawn()
                 && module.load(self).await.is_ok_and(|exports| exports.is_private)
@@ -233,6 +234,8 @@ impl Content {
             match (self.implementation(key), Kind::of_key(key)) {
                 (Some(Implementation::Builtin(Builtin::Preview)), _) => Exposure::Hidden,
                 _ if !is_saved => Exposure::Public,
+                // As it would be in a block of plain data.
+                _ if matches!(end, End::Part(_)) && self.is_secret(key) => Exposure::Hidden,
                 (Some(Implementation::Builtin(Builtin::Unreadable)), _) => Exposure::Public,
                 // Such as `resolved`: plain data under another name.
                 (Some(Implementation::Builtin(_)), None) => Exposure::Hidden,
@@ -258,8 +261,7 @@ impl Content {
         }) {
             return Ok(());
         }
-        for end in self.ends(name) {
-            let (End::Module(key) | End::Part(key)) = end else { continue };
+        for key in self.destinations(name) {
             let cause = match self.implementation(&key) {
                 _ if self.is_secret(&key) => "reads a secret",
                 Some(Implementation::Builtin(builtin)) if builtin.is_privileged() => {

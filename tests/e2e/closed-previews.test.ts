@@ -209,3 +209,15 @@ test("data goes upstream as data, whatever its members are called", async () => 
     assert.deepEqual(JSON.parse(forwarded.at(-1) ?? "").value, block("resolved", { data: value }));
   }
 });
+
+test("all that a flag holds counts: a private section for everyone, a secret for visitors", async () => {
+  const key = block("website/loaders/secret.ts", { name: "SHOP_KEY" });
+  await site.publish({
+    Listing: either(ALWAYS, [text("first"), section("Private")], null),
+    Keyed: either(ALWAYS, { label: "hidden-label", key }, null),
+  });
+  for (const named of [block(PAGE, { sections: block("Listing") }), json(block("Keyed"))]) {
+    assert.doesNotMatch(await site.html(inlineLink(named)), HIDDEN);
+  }
+  assert.match(await site.show(json(block("Keyed"))), /hidden-label/);
+});

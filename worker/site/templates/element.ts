@@ -57,11 +57,16 @@ class TemplateElement {
   }
 
   get __(): unknown {
-    return this.#parent;
+    return #parent in this ? this.#parent : null;
   }
 
   /** The renderer sets the parent just before it, or any hook, reads `type` and `props`. */
   set __(parent: unknown) {
+    // A copy, or a proxy around it, is drawn as an ordinary element.
+    if (!(#parent in this)) {
+      Object.defineProperty(this, "__", { value: parent, writable: true, configurable: true });
+      return;
+    }
     this.#parent = parent;
     const { source, values, isMade } = this.#lazy;
     if (isMade || this.props !== this.#untouched || this.type !== source.shape.tag) return;
