@@ -12,9 +12,13 @@ impl Engine {
     /// The request's origin, if it may read the response.
     pub(super) fn allowed_origin<'a>(&self, request: &'a Request, route: Route) -> Option<&'a str> {
         let origin = request.header("origin")?;
+        let settings = self.settings();
+        // Where anyone may preview, so may a sandboxed preview fetch what anyone could.
+        let is_from_preview = origin == "null" && settings.public_previews && !settings.is_dev;
         // The schemas are public, and any admin reads them without credentials.
-        let is_public = (route == Route::Meta).then_some("*");
-        self.settings().is_admin_origin(origin).then_some(origin).or(is_public)
+        let is_public = route == Route::Meta
+            || is_from_preview && matches!(route, Route::Fetch | Route::Invoke);
+        settings.is_admin_origin(origin).then_some(origin).or(is_public.then_some("*"))
     }
 
     /// OPTIONS never reaches a block.
