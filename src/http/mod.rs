@@ -131,7 +131,9 @@ impl Engine {
         if request.method == "OPTIONS" && !is_wrapped {
             return Ok(self.preflight(&request, route));
         }
-        if let Some(redirect) = self.slash_redirect(&request.url).filter(|_| route == Route::Site) {
+        if route == Route::Site
+            && let Some(redirect) = self.slash_redirect(&request.url)
+        {
             return Ok(redirect);
         }
         let admitted = match self.admit(route, &mut request).await {

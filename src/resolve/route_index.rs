@@ -150,8 +150,8 @@ impl RouteIndex {
         self.pages.get_or_init(|| {
             let (mut open, mut reached) = (Vec::new(), HashSet::new());
             for handler in self.handlers() {
-                let raw = if let Value::Deferred(unrun) = handler { &unrun.raw } else { handler };
-                raw.visit_references(&mut |node, _| open.extend(node.resolve_type().cloned()));
+                as_saved(handler)
+                    .visit_references(&mut |node, _| open.extend(node.resolve_type().cloned()));
             }
             while let Some(id) = open.pop() {
                 let Some(block) = content.snapshot.get(&id).filter(|_| reached.insert(id)) else {
@@ -208,7 +208,7 @@ impl Routes {
     pub fn listed(&self) -> Value {
         let all = ranked(self.indexes().flat_map(|index| &index.templated));
         Value::list(all.into_iter().map(|Templated { template, handler, .. }| {
-            let handler = if let Value::Deferred(unrun) = handler { &unrun.raw } else { handler };
+            let handler = as_saved(handler);
             object! {"pathTemplate": template.clone(), "handler": object! {"value": handler.clone()}}
         }))
     }
@@ -218,9 +218,12 @@ impl Routes {
     }
 }
 
+fn as_saved(handler: &Value) -> &Value {
+    if let Value::Deferred(unrun) = handler { &unrun.raw } else { handler }
+}
+
 fn leads_to(redirect: &Value, path: &str) -> bool {
-    let props = if let Value::Deferred(unrun) = redirect { &unrun.raw } else { redirect };
-    as_in_a_path(props.text("to").trim_end_matches('/')) == path
+    as_in_a_path(as_saved(redirect).text("to").trim_end_matches('/')) == path
 }
 
 /// A repeated template keeps its first place and takes its last handler.

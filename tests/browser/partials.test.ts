@@ -151,7 +151,7 @@ let server: RunningBuild;
 before(async () => {
   const [launched, build] = await Promise.all([launchBrowser(), buildOnce(site)]);
   browser = launched;
-  // Outside `dev`, an inline preview is sandboxed and cannot fetch.
+  // In `dev`, an inline preview that is opened by hand is not sandboxed.
   server = await startBuild(build, { env: DEV_ENV });
 });
 after(() => Promise.all([browser?.close(), server?.stop()]));

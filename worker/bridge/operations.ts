@@ -1,5 +1,6 @@
 // What the engine asks of site code: one function for each `Operation` of src/host.rs, in order.
 
+import { isProxy } from "node:util/types";
 import type { ComponentType } from "preact";
 import { blockContext, layoutContext, matchContext, routeContext } from "./block-context.ts";
 import { listRouteFiles, type RouteFile } from "./fresh/files.ts";
@@ -9,7 +10,7 @@ import { linesOf } from "./headers.ts";
 import { install, type SiteModule, siteModules } from "./modules.ts";
 import { errorOf, nativeId } from "./natives.ts";
 import type { Scope } from "./scope.ts";
-import { freeze, isPlain, isProxy, stringify } from "./wire.ts";
+import { freeze, isPlain, stringify } from "./wire.ts";
 
 type Callable = (...args: unknown[]) => unknown;
 

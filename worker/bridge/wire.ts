@@ -74,8 +74,6 @@ export function decode(scope: Scope, json: string, holes: string): unknown {
   return parsed[0];
 }
 
-export { isProxy };
-
 /** An object literal: not an instance, an element, or one that serialises itself. */
 export function isPlain(value: object): boolean {
   // It may throw at any name that it does not know.

@@ -56,12 +56,17 @@ function bytesOf(content: Content): Uint8Array<ArrayBuffer> {
   return new Uint8Array(Buffer.from(content.base64, "base64"));
 }
 
+/** The kind of UTF-16 that a byte-order mark names. */
+export function markedEncoding(bytes: Uint8Array): string | undefined {
+  return MARKED_ENCODINGS[bytes.subarray(0, 2).join()];
+}
+
 /** As in Deno, what is not UTF-8 becomes U+FFFD. Unlike there, a byte-order mark is obeyed. */
 export function readTextFileSync(path: Path): string {
   const content = contentOf(path);
   if (typeof content === "string") return content.replace(/^\uFEFF/, "");
   const bytes = bytesOf(content);
-  return new TextDecoder(MARKED_ENCODINGS[bytes.slice(0, 2).join()] ?? "utf-8").decode(bytes);
+  return new TextDecoder(markedEncoding(bytes) ?? "utf-8").decode(bytes);
 }
 
 export function readFileSync(path: Path): Uint8Array<ArrayBuffer> {
