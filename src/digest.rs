@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Digest([u8; 16]);
 
 impl Digest {
@@ -53,7 +53,7 @@ pub fn same_secret(a: &str, b: &str) -> bool {
 
 /// deco's MurmurHash3, which section ids and cookie names must match. No library does: it packs
 /// UTF-16 units into each word as if they were bytes, and lets their high halves overlap.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Murmur {
     hash: u32,
     word: u32,

@@ -1,7 +1,10 @@
 //! The one error type. It feeds the error card, the socket's reply and the log.
 
-use crate::value::{Handle, Text, Value, object};
-use std::{any::Any, fmt, ops::Deref, rc::Rc};
+use crate::handle::Handle;
+use std::any::Any;
+use std::fmt;
+use std::ops::Deref;
+use std::rc::Rc;
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -47,6 +50,11 @@ impl Code {
         matches!(self, Self::Dangling | Self::Cycle | Self::ModuleFailed)
     }
 
+    /// Whether site code may succeed if it is run again later.
+    pub fn is_transient(self) -> bool {
+        matches!(self, Self::Timeout | Self::LoaderFailed)
+    }
+
     /// The status of a request that fails as a whole.
     pub fn status(self) -> u16 {
         match self {
@@ -74,7 +82,7 @@ pub struct Detail {
     pub code: Code,
     pub message: String,
     /// The saved block in which the fault lies.
-    pub block: Option<Text>,
+    pub block: Option<Rc<str>>,
     /// The dot path of the faulty prop within that block.
     pub path: Option<String>,
     pub offline: bool,
@@ -145,18 +153,6 @@ impl Failure {
     /// Says what was being done, ahead of the cause.
     pub fn context(self, what: &str) -> Self {
         self.with(|detail| detail.message = format!("{what}: {}", detail.message))
-    }
-
-    /// As a socket's reply and the log have it.
-    pub fn to_value(&self) -> Value {
-        let or_absent = |text: Option<&str>| text.map_or(Value::Undefined, Value::from);
-        object! {
-            "code": self.code.as_str(),
-            "message": self.message.as_str(),
-            "block": or_absent(self.block.as_deref()),
-            "path": or_absent(self.path.as_deref()),
-            "offline": if self.offline { true.into() } else { Value::Undefined },
-        }
     }
 
     pub fn is_placed(&self) -> bool {

@@ -1,54 +1,63 @@
 //! Vitrine renders the sections of a deco CMS site on Cloudflare Workers.
 //!
-//! ```text
-//! request or frame -> access -> snapshot (+ draft) -> resolve -> render -> document -> reply
-//! ```
-//!
-//! A Worker's requests enter at [`Engine::respond`], and a socket's frames at
-//! [`channel::Channel::receive`]. The site's own modules run behind [`host::Host`]. Only `edge`
-//! knows the platform, so everything else builds and is tested on any machine.
-//!
 //! To add sections of your own, depend on this crate, implement [`Section`] and [`register`] them.
-//! That is the crate's whole interface: the hidden modules are public only for its tests.
+//! That is its whole interface.
+//!
+//! Inside, a Worker's requests enter at `http::respond`, and a socket's frames at
+//! `channel::Channel::receive`. Only `edge` knows the platform, so everything else builds and is
+//! tested on any machine.
+
+// Off Wasm there is no edge, so much goes unused. The Wasm build finds what is really dead.
+#![cfg_attr(not(target_arch = "wasm32"), allow(dead_code, unused_imports))]
 
 // askama.toml names the escaper by a path that must also hold in this crate's doc tests.
 extern crate self as vitrine;
 
-mod allowance;
-#[doc(hidden)]
-pub mod cache;
-#[doc(hidden)]
-pub mod channel;
-#[doc(hidden)]
-pub mod decofile;
+// The layers, from the bottom. A module imports only from the groups above its own in this list.
 mod digest;
+mod handle;
+
+mod failure;
+
+pub mod limits;
+
+mod task;
+mod value;
+
+mod markup;
+mod request;
+
+mod decofile;
+mod platform;
+
+mod cache;
+mod pattern;
+mod settings;
+
+mod host;
+
+mod fresh;
+mod resolve;
+mod store;
+
+mod render;
+
+mod sections;
+
+mod engine;
+
+mod preview;
+
+mod channel;
+mod http;
+
 #[cfg(target_arch = "wasm32")]
 mod edge;
-mod engine;
-mod failure;
-mod flight;
-mod fresh;
-#[doc(hidden)]
-pub mod host;
-mod http;
-pub mod limits;
-mod preview;
-#[doc(hidden)]
-pub mod render;
-#[doc(hidden)]
-pub mod request;
-#[doc(hidden)]
-pub mod resolve;
-mod sections;
-#[doc(hidden)]
-pub mod settings;
-#[doc(hidden)]
-pub mod store;
-#[doc(hidden)]
-pub mod value;
+#[cfg(feature = "internals")]
+pub mod internals;
 
-#[doc(hidden)]
-pub use engine::Engine;
 pub use failure::{Code, Failure, Result};
+#[doc(hidden)]
+pub use markup::escape::Html as HtmlEscaper;
 pub use request::Device;
 pub use sections::{Context, Link, Section, Sections, register};

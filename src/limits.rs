@@ -1,6 +1,7 @@
 //! Every limit that the engine enforces. docs/limits.md explains them.
 
 use crate::failure::{Code, Failure};
+use std::cell::Cell;
 
 const KB: usize = 1024;
 const MB: usize = 1024 * KB;
@@ -40,6 +41,17 @@ impl Limit {
             Unit::Count => self.max.to_string(),
         };
         Failure::new(Code::TooLarge, format!("{} is over the limit of {max}", self.what))
+    }
+}
+
+/// How much of a limit some work has used.
+#[derive(Default)]
+pub(crate) struct Meter(Cell<usize>);
+
+impl Meter {
+    pub fn add(&self, amount: usize, limit: Limit) -> Result<(), Failure> {
+        self.0.update(|used| used.saturating_add(amount));
+        limit.check(self.0.get())
     }
 }
 
@@ -105,12 +117,15 @@ pub const DECOFILES_BYTES: usize = 24 * MB;
 pub const STICKY_COOKIES: usize = 64;
 
 pub const RENDER_TIME_MS: f64 = 10_000.0;
+/// How long site code may run in a preview without reaching I/O. Elsewhere it has the render's time.
+pub const PREVIEW_SPIN_MS: f64 = 2000.0;
 pub const RELOAD_WAIT_MS: f64 = 120_000.0;
 pub const REVISIONS_KEPT: i64 = 50;
 /// A Durable Object's row holds 2 MB.
 pub const ROW_BYTES: usize = MB;
 
-pub const RENDER_CACHE_BYTES: usize = 8 * MB;
+pub const RENDER_CACHE_BYTES: usize = 12 * MB;
+pub const SECTION_CACHE_BYTES: usize = 12 * MB;
 pub const RENDER_CACHE_MS: f64 = 60_000.0;
 pub const LOADER_CACHE_BYTES: usize = 8 * MB;
 pub const ROUTE_CACHE_BYTES: usize = 24 * MB;

@@ -1,7 +1,7 @@
 //! The Worker's variables and its build, read once. docs/configuration.md lists them.
 
-use crate::host::Platform;
 use crate::limits;
+use crate::platform::{Platform, StoreAddress};
 use crate::value::{Value, object};
 use hashbrown::HashMap;
 use url::Url;
@@ -113,12 +113,13 @@ pub struct Settings {
     pub render_cache: bool,
     /// How long a publish may take to reach an isolate.
     pub freshness_ms: f64,
-    pub store_name: String,
-    /// Where on Cloudflare the Store object is made.
-    pub store_location: Option<String>,
+    pub store: StoreAddress,
     /// The deployment whose KV keys to follow, if any; empty for the one that `index:live` names.
     pub kv_deployment: Option<String>,
     pub faults: bool,
+    /// For the image components of deco's apps.
+    pub bypasses_image_optimization: bool,
+    pub cdn_host: Option<String>,
 }
 
 impl Settings {
@@ -168,11 +169,16 @@ impl Settings {
             caches,
             render_cache: caches && text("VITRINE_RENDER_CACHE").as_deref() != Some("off"),
             freshness_ms: time("VITRINE_FRESHNESS_MS").unwrap_or(FRESHNESS_MS),
-            store_location: location,
-            store_name: text("VITRINE_STORE").unwrap_or_else(|| "site".into()),
+            store: StoreAddress {
+                name: text("VITRINE_STORE").unwrap_or_else(|| "site".into()),
+                location,
+            },
             kv_deployment: is_on("DECO_FAST_DEPLOY")
                 .then(|| text("DECO_DEPLOYMENT_ID").or(text("BUILD_HASH")).unwrap_or_default()),
             faults: is_on("VITRINE_FAULTS"),
+            bypasses_image_optimization: get("BYPASS_DECO_IMAGE_OPTIMIZATION").as_deref()
+                == Some("true"),
+            cdn_host: get("DECO_CDN_HOST"),
         }
     }
 

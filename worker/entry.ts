@@ -1,8 +1,9 @@
 // The Worker. Every event goes to the engine, which makes the decisions.
 
 import "./site/globals.ts";
+import { engineFor } from "./bridge/engine.ts";
+import type { Env, EventContext } from "./bridge/env.ts";
 import { headerLines } from "./bridge/headers.ts";
-import { type Env, type EventContext, engineFor } from "./bridge/instance.ts";
 
 export { Channel } from "./bridge/channel.ts";
 export { Store } from "./bridge/store.ts";

@@ -1,7 +1,7 @@
 //! A decofile that can be read, in any wrapping, reads the same after it is written out.
 #![no_main]
 
-use vitrine::decofile::{Snapshot, envelope};
+use vitrine::internals::{Snapshot, envelope};
 
 fn read(json: &str) -> Option<Snapshot> {
     let empty = Snapshot::default();

@@ -2,13 +2,14 @@
 #![no_main]
 
 use serde::de::IgnoredAny;
-use vitrine::{Failure, channel};
+use vitrine::Failure;
+use vitrine::internals::{Reply, keys_in};
 
 libfuzzer_sys::fuzz_target!(|frame: &[u8]| {
-    let keys = channel::keys_in(frame);
+    let keys = keys_in(frame);
     assert!(!keys.is_empty());
     for key in keys {
-        let reply = channel::Reply::refusal(&key, &Failure::bad_message("refused")).to_text();
+        let reply = Reply::refusal(&key, &Failure::bad_message("refused")).to_text();
         serde_json::from_str::<IgnoredAny>(&reply).expect("a reply is JSON");
     }
 });

@@ -1,6 +1,8 @@
-use super::{Admitted, Keeper, Question, Record, Viewpoint};
+use super::{Admitted, Keeper, Record, Viewpoint};
 use hashlink::LinkedHashMap;
-use std::{cell::RefCell, rc::Rc};
+use std::cell::RefCell;
+use std::hash::Hash;
+use std::rc::Rc;
 
 /// How many results one key keeps, for different devices, drafts and cookies.
 const VARIANTS: usize = 8;
@@ -9,24 +11,8 @@ const ENTRY_OVERHEAD: usize = 256;
 pub struct Cached<T> {
     pub value: T,
     pub admitted: Admitted,
-    expires: f64,
+    pub expires: f64,
     bytes: usize,
-}
-
-/// A least-recently-used cache, bounded in bytes, whose entries vary by what they read.
-pub struct Cache<T> {
-    keeper: Keeper,
-    capacity: usize,
-    state: RefCell<State<T>>,
-}
-
-struct State<T> {
-    entries: LinkedHashMap<Box<str>, Vec<Rc<Cached<T>>>>,
-    bytes: usize,
-}
-
-fn cost<T>(key: &str, variants: &[Rc<Cached<T>>]) -> usize {
-    key.len() + variants.iter().map(|entry| entry.bytes).sum::<usize>()
 }
 
 impl<T> Cached<T> {
@@ -35,26 +21,52 @@ impl<T> Cached<T> {
     }
 }
 
-impl<T> Cache<T> {
+/// A least-recently-used cache, bounded in bytes, whose entries vary by what they read.
+pub struct Cache<T, K: ?Sized = str> {
+    keeper: Keeper,
+    capacity: usize,
+    state: RefCell<State<T, K>>,
+}
+
+struct State<T, K: ?Sized> {
+    /// The variants of each key, oldest first.
+    entries: LinkedHashMap<Box<K>, Vec<Rc<Cached<T>>>>,
+    bytes: usize,
+}
+
+fn cost<T>(variants: &[Rc<Cached<T>>]) -> usize {
+    variants.iter().map(|entry| entry.bytes).sum()
+}
+
+impl<T, K: Hash + Eq + ?Sized> Cache<T, K> {
     pub fn new(keeper: Keeper, capacity: usize) -> Self {
         let state = State { entries: LinkedHashMap::new(), bytes: 0 };
         Self { keeper, capacity, state: state.into() }
     }
 
-    /// The newest entry that serves, of a keeper that asks no questions.
-    pub fn get(&self, key: &str, from: Viewpoint, now: f64) -> Option<Rc<Cached<T>>> {
+    /// The newest entry that serves, among those that pass a test. Its questions are still to ask.
+    pub fn find(
+        &self,
+        key: &K,
+        from: Viewpoint,
+        now: f64,
+        is_wanted: impl Fn(&Cached<T>) -> bool,
+    ) -> Option<Rc<Cached<T>>> {
         let mut state = self.state.borrow_mut();
         let mut variants = state.entries.to_back(key)?.iter().rev();
-        variants
-            .find(|entry| entry.admitted.questions.is_empty() && entry.serves(from, now))
-            .cloned()
+        variants.find(|entry| is_wanted(entry) && entry.serves(from, now)).cloned()
     }
 
     /// The entries that serve if their questions get the same answers, newest first.
-    pub fn candidates(&self, key: &str, from: Viewpoint, now: f64) -> Vec<Rc<Cached<T>>> {
+    pub fn candidates(&self, key: &K, from: Viewpoint, now: f64) -> Vec<Rc<Cached<T>>> {
         let mut state = self.state.borrow_mut();
         let variants = state.entries.to_back(key).into_iter().flat_map(|all| all.iter().rev());
         variants.filter(|entry| entry.serves(from, now)).cloned().collect()
+    }
+
+    /// The size above which an entry is not kept.
+    pub fn largest(&self) -> usize {
+        if self.keeper.has_many() { self.capacity / 4 } else { self.capacity }
     }
 
     /// An entry for a result of this size, if the record of its making allows one; else the result.
@@ -66,76 +78,67 @@ impl<T> Cache<T> {
         expires: f64,
     ) -> Result<Rc<Cached<T>>, T> {
         let Some(admitted) = record.admit(self.keeper, from) else { return Err(value) };
-        let questions: usize = admitted.questions.iter().map(size_of_question).sum();
-        let bytes = bytes + admitted.footprint.bytes() + questions + ENTRY_OVERHEAD;
+        let questions = admitted.questions.iter().map(|asked| asked.bytes() + ENTRY_OVERHEAD);
+        let bytes = bytes + admitted.footprint.bytes() + questions.sum::<usize>() + ENTRY_OVERHEAD;
         Ok(Rc::new(Cached { value, admitted, expires, bytes }))
     }
 
-    pub fn insert(&self, key: &str, entry: Rc<Cached<T>>, from: Viewpoint) {
-        // Documents and loaders' results are many, and no one of them may push out all the others.
-        let is_one_of_many = matches!(self.keeper, Keeper::Documents | Keeper::Loaders);
-        if key.len() + entry.bytes > self.capacity / if is_one_of_many { 4 } else { 1 } {
+    pub fn insert(&self, key: impl Into<Box<K>>, entry: Rc<Cached<T>>, from: Viewpoint) {
+        let key = key.into();
+        let key_bytes = size_of_val(&*key);
+        if key_bytes + entry.bytes > self.largest() {
             return;
         }
-        let state = &mut *self.state.borrow_mut();
-        let earlier = state.entries.remove(key);
-        state.bytes -= earlier.as_ref().map_or(0, |variants| cost(key, variants));
-        let mut variants = earlier.unwrap_or_default();
-        variants.retain(|earlier| {
-            // A document of other content may be a draft's, which is still in use.
-            let is_current = is_one_of_many || earlier.admitted.footprint.content_holds(from);
-            is_current && !have_same_conditions(&earlier.admitted, &entry.admitted)
+        let State { entries, bytes } = &mut *self.state.borrow_mut();
+        let variants = entries.entry(key).or_insert_with(|| {
+            *bytes += key_bytes;
+            Vec::with_capacity(1)
         });
+        *bytes -= cost(variants);
+        variants.retain(|earlier| !self.is_outdated(&earlier.admitted, &entry.admitted, from));
         variants.push(entry);
-        while variants.len() > VARIANTS || cost(key, &variants) > self.capacity {
+        while variants.len() > VARIANTS || key_bytes + cost(variants) > self.capacity {
             variants.remove(0);
         }
-        state.bytes += cost(key, &variants);
-        state.entries.insert(key.into(), variants);
-        while state.bytes > self.capacity
-            && let Some((key, variants)) = state.entries.pop_front()
+        *bytes += cost(variants);
+        while *bytes > self.capacity
+            && let Some((key, variants)) = entries.pop_front()
         {
-            state.bytes -= cost(&key, &variants);
+            *bytes -= size_of_val(&*key) + cost(&variants);
         }
     }
-}
 
-fn size_of_question(question: &Question) -> usize {
-    ENTRY_OVERHEAD
-        + match question {
-            Question::Verdict(matcher, _) => matcher.bytes(),
-            Question::Surrounding(_, text) | Question::LoaderKey(text) => text.len(),
+    fn is_outdated(&self, earlier: &Admitted, later: &Admitted, from: Viewpoint) -> bool {
+        let has_same_answers = || {
+            earlier.questions.len() == later.questions.len()
+                && earlier.questions.iter().zip(&later.questions).all(|(a, b)| a.has_answer_of(b))
+        };
+        match self.keeper {
+            // Those of one key differ in their props too.
+            Keeper::Sections => false,
+            // A document of other content may be a draft's, which is still in use.
+            keeper if !keeper.has_many() && !earlier.footprint.content_holds(from) => true,
+            _ => has_same_answers() && earlier.footprint.holds(from),
         }
-}
-
-fn have_same_conditions(a: &Admitted, b: &Admitted) -> bool {
-    let is_same = |pair: (&Question, &Question)| match pair {
-        (Question::Verdict(_, a), Question::Verdict(_, b)) => a == b,
-        (Question::Surrounding(_, a), Question::Surrounding(_, b)) => a == b,
-        (Question::LoaderKey(_), Question::LoaderKey(_)) => true,
-        _ => false,
-    };
-    a.footprint == b.footprint
-        && a.questions.len() == b.questions.len()
-        && a.questions.iter().zip(&b.questions).all(is_same)
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cache::Hazard;
+    use crate::cache::{AppsStamp, Hazard};
+    use crate::decofile::{Snapshot, View};
     use crate::request::Request;
-    use crate::resolve::Content;
 
     #[test]
     fn the_oldest_entries_make_room_and_neither_a_giant_nor_a_private_one_is_kept() {
-        let (cache, record) = (Cache::new(Keeper::Documents, 10_000), Record::default());
-        let content = Content::of(Rc::default(), Rc::default());
+        let (cache, record) = (Cache::<()>::new(Keeper::Documents, 10_000), Record::default());
+        let (snapshot, apps) = (Snapshot::default(), AppsStamp::default());
         let request = Request::get("http://a/".parse().unwrap(), Rc::default());
-        let from = Viewpoint::new(&content, &request);
+        let from = Viewpoint::new(View { snapshot: &snapshot, draft: None }, &apps, &request);
         let entry = |bytes| cache.admit(((), bytes), &record, from, 1.0);
         for key in 0..100 {
-            cache.insert(&key.to_string(), entry(1000).unwrap(), from);
+            cache.insert(key.to_string(), entry(1000).unwrap(), from);
         }
         cache.insert("giant", entry(5000).unwrap(), from);
         record.flag(Hazard::Private);

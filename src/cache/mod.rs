@@ -5,11 +5,15 @@
 //! later request must match to reuse it. Every [`Cache`], `Vary` and the watches rest on that.
 
 mod bounded;
+mod conditions;
+mod facet;
 mod footprint;
 mod reader;
 mod record;
 
 pub use bounded::{Cache, Cached};
-pub use footprint::{Facet, Footprint, Viewpoint};
+pub use conditions::{Admitted, Hazard, Keeper, Question, Surrounding};
+pub use facet::Facet;
+pub use footprint::{AppsStamp, Footprint, Viewpoint};
 pub use reader::{Reader, Visit};
-pub use record::{Admitted, Hazard, Keeper, Question, Record};
+pub use record::Record;

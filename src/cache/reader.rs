@@ -1,9 +1,9 @@
 //! The only way to a render's request. Each method notes what it gives.
 
-use super::footprint::Cookies;
-use super::{Facet, Hazard, Record, Viewpoint};
+use super::facet::Cookies;
+use super::{AppsStamp, Facet, Hazard, Record, Viewpoint};
+use crate::decofile::View;
 use crate::request::{Device, Request};
-use crate::resolve::Content;
 use crate::value::{Value, object};
 use hashbrown::HashMap;
 use std::cell::OnceCell;
@@ -31,8 +31,8 @@ impl Visit {
         Reader { visit: self, record }
     }
 
-    pub fn viewpoint<'a>(&'a self, content: &'a Content) -> Viewpoint<'a> {
-        Viewpoint::new(content, &self.request)
+    pub fn viewpoint<'a>(&'a self, blocks: View<'a>, apps: &'a AppsStamp) -> Viewpoint<'a> {
+        Viewpoint::new(blocks, apps, &self.request)
     }
 
     /// For the bridge alone, which builds a request that reports each read of it to a [`Reader`].
@@ -58,6 +58,10 @@ impl<'a> Reader<'a> {
 
     pub fn url(self) -> &'a Url {
         &self.noting(Facet::Url).url
+    }
+
+    pub fn path(self) -> &'a str {
+        self.noting(Facet::Path).url.path()
     }
 
     /// The values of one parameter of the query.

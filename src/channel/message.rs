@@ -1,9 +1,9 @@
 //! Reads frames. Props stay text, so a cached preview is answered without parsing them.
 
 use crate::failure::{Failure, Result};
-use crate::limits;
-use crate::value;
-use serde::{Deserialize, de::IgnoredAny};
+use crate::{limits, value};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 use std::borrow::Cow;
 

@@ -4,22 +4,25 @@ mod message;
 mod reply;
 mod saved;
 mod session;
+mod targets;
 mod watches;
 
 pub use message::keys_in;
 pub use reply::Reply;
 pub use session::Sessions;
+pub use watches::published;
 
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
-use crate::preview::{Preview, block_in};
+use crate::preview::{self, Preview, Target};
 use crate::request::Request;
 use crate::store::Sql;
-use futures_util::{FutureExt, future::LocalBoxFuture};
-use hashbrown::HashSet;
+use futures_util::FutureExt;
+use futures_util::future::LocalBoxFuture;
 use message::{Asked, Message};
 use session::{Job, Session};
-use std::{panic::AssertUnwindSafe, rc::Rc};
+use std::panic::AssertUnwindSafe;
+use std::rc::Rc;
 
 /// A Channel object and its socket, as the platform has them during one event.
 pub trait Socket {
@@ -39,19 +42,20 @@ pub trait Socket {
 #[derive(Clone)]
 pub struct Channel {
     engine: Rc<Engine>,
+    sessions: Rc<Sessions>,
     socket: Rc<dyn Socket>,
     session: Rc<Session>,
 }
 
 impl Channel {
     /// Finds the socket's session in memory, or reads it back after hibernation.
-    pub fn open(engine: Rc<Engine>, socket: Rc<dyn Socket>) -> Result<Self> {
-        let session = engine.sessions.get_or_restore(socket.id(), || saved::restore(&*socket))?;
-        Ok(Self { engine, socket, session })
-    }
-
-    pub fn close(engine: &Engine, id: &str) {
-        engine.sessions.forget(id);
+    pub fn open(
+        engine: Rc<Engine>,
+        sessions: Rc<Sessions>,
+        socket: Rc<dyn Socket>,
+    ) -> Result<Self> {
+        let session = sessions.get_or_restore(socket.id(), || saved::restore(&*socket))?;
+        Ok(Self { engine, sessions, socket, session })
     }
 
     /// Takes one frame. Whatever has to wait goes on in the background.
@@ -63,9 +67,12 @@ impl Channel {
         }
         // Once for the frame, however many drafts it held.
         if self.session.draft_version.get() != draft_before {
-            self.engine.sessions.trim();
+            self.sessions.trim();
             let channel = self.clone();
-            self.engine.platform.spawn(Box::pin(async move { channel.refresh().await }));
+            self.engine
+                .runtime
+                .platform
+                .spawn(Box::pin(async move { watches::refresh(&channel).await }));
         }
     }
 
@@ -81,10 +88,11 @@ impl Channel {
         self.socket.owe(&key);
         let handled = std::panic::catch_unwind(AssertUnwindSafe(|| match message? {
             Message::Render(asked) => self.start(&key, asked, text),
-            Message::Unwatch => self.unwatch(&key).map(|()| self.socket.send(&Reply::ok(&key))),
-            Message::Draft { blocks, reset } => {
-                self.change_draft(blocks, reset).map(|()| self.socket.send(&Reply::ok(&key)))
+            Message::Unwatch => {
+                watches::unwatch(self, &key).map(|()| self.socket.send(&Reply::ok(&key)))
             }
+            Message::Draft { blocks, reset } => watches::change_draft(self, blocks, reset)
+                .map(|()| self.socket.send(&Reply::ok(&key))),
         }));
         if let Err(failure) = handled.unwrap_or_else(|panic| Err(Failure::from_panic(panic))) {
             self.socket.send(&Reply::refusal(&key, &failure));
@@ -92,51 +100,33 @@ impl Channel {
     }
 
     fn start(&self, key: &str, asked: Asked, text: &str) -> Result<()> {
-        let request = self.request_for(&asked.url)?;
-        let props_bytes = asked.props.as_ref().map_or(0, |props| props.len());
-        self.session.check_room(key.len() + request.url.as_str().len() + props_bytes)?;
-        let watch = if asked.watch { Some(self.watch(key, text)?) } else { None };
-        self.run(self.job(key, request, asked, watch));
+        let (target, draft) = (self.session.target(&asked.url)?, self.session.draft());
+        let props = asked.props.as_deref();
+        let preview = Preview { target: &target, props, draft: draft.as_ref(), is_message: true };
+        let kept = || preview::at_hand(&self.engine, preview, self.engine.runtime.now());
+        if let Some(previewed) = (!asked.watch).then(kept).flatten() {
+            self.socket.send(&Reply::rendered(key, &previewed));
+            return Ok(());
+        }
+        drop(draft);
+        self.session.check_room(
+            key.len() + target.request.url.as_str().len() + props.map_or(0, str::len),
+        )?;
+        let watch = if asked.watch { Some(watches::watch(self, key, text)?) } else { None };
+        self.run(self.job(key, target, asked, watch));
         Ok(())
     }
 
-    fn job(&self, key: &str, request: Request, asked: Asked, watch: Option<u64>) -> Job {
+    fn job(&self, key: &str, target: Rc<Target>, asked: Asked, watch: Option<u64>) -> Job {
         let (draft, draft_version) = (self.session.draft(), self.session.draft_version.get());
         let props = asked.props.map(Into::into);
-        Job { key: key.into(), request, props, draft, draft_version, watch, is_push: false }
-    }
-
-    /// The message's URL on the socket's own origin, with the socket's headers and parameters.
-    fn request_for(&self, url: &str) -> Result<Request> {
-        let opening = &self.session.opening;
-        let given =
-            opening.url.join(url).map_err(|error| Failure::bad_message(format!("url: {error}")))?;
-        if block_in(given.path()).is_none() {
-            return Err(Failure::bad_message("url must be /live/previews/<block>"));
-        }
-        let mut request = Request::get(given, opening.headers.clone());
-        if request.origin() != opening.origin() {
-            let mut own = opening.url.clone();
-            own.set_path(request.url.path());
-            own.set_query(request.url.query());
-            request.url = own;
-        }
-        if opening.url.query().is_some() {
-            let own: HashSet<String> =
-                request.url.query_pairs().map(|(name, _)| name.into()).collect();
-            let mut inherited =
-                opening.url.query_pairs().filter(|(name, _)| !own.contains(&**name)).peekable();
-            if inherited.peek().is_some() {
-                request.url.query_pairs_mut().extend_pairs(inherited);
-            }
-        }
-        Ok(request)
+        Job { key: key.into(), target, props, draft, draft_version, watch, is_push: false }
     }
 
     /// Runs a job now, or when one of those running ends.
     fn run(&self, job: Job) {
         if let Some(job) = self.session.admit(job) {
-            self.engine.platform.spawn(Box::pin(self.clone().work_from(job)));
+            self.engine.runtime.platform.spawn(Box::pin(self.clone().work_from(job)));
         }
     }
 
@@ -155,11 +145,11 @@ impl Channel {
 
     async fn render(&self, job: &Job) {
         if job.watch.is_some() {
-            self.subscribe().await;
+            Box::pin(watches::subscribe(self)).await;
         }
-        let (request, draft) = (job.request.clone(), job.draft.clone());
-        let preview = Preview { request, props: job.props.as_deref(), draft, is_message: true };
-        let outcome = self.engine.preview(preview, self.engine.platform.now()).await;
+        let (props, draft) = (job.props.as_deref(), job.draft.as_ref());
+        let preview = Preview { target: &job.target, props, draft, is_message: true };
+        let outcome = preview::render(&self.engine, preview, self.engine.runtime.now()).await;
         let is_watched = job.watch.is_some_and(|turn| self.session.is_current(&job.key, turn));
         if job.is_push && !is_watched {
             return;
@@ -172,12 +162,12 @@ impl Channel {
             Err(failure) => Reply::refusal(&job.key, failure).pushed_if(job.is_push),
         };
         if is_watched {
-            self.remember_reads(job, outcome.as_ref().ok());
+            watches::remember_reads(self, job, outcome.as_ref().ok());
         }
         self.socket.send(&reply);
         if is_watched {
             // The content may have moved on while this one was being drawn.
-            Box::pin(self.refresh_one(&job.key)).await;
+            Box::pin(watches::refresh_one(self, &job.key)).await;
         }
     }
 }

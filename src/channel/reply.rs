@@ -2,6 +2,7 @@ use crate::failure::Failure;
 use crate::preview::Previewed;
 use crate::render::{Document, failure_document};
 use crate::value;
+use crate::value::Value;
 use std::rc::Rc;
 
 /// One frame: `before`, the document as a JSON string if there is one, and `after`. It stays in pieces so
@@ -72,13 +73,14 @@ impl Reply {
             before,
             document: previewed.document.clone().ok(),
             after,
-            is_cached: previewed.render.is_none(),
+            is_cached: previewed.resolver().is_none(),
             answers: Some(key.into()),
         }
     }
 
     pub fn to_text(&self) -> String {
-        let html = self.document.as_ref().map(|document| value::quote(&document.text));
+        let html =
+            self.document.as_ref().map(|document| value::quote(&document.markup.to_string()));
         [&*self.before, html.as_deref().unwrap_or_default(), &self.after].concat()
     }
 }
@@ -88,7 +90,7 @@ fn card(failure: &Failure) -> String {
 }
 
 fn errors(failures: &[Failure]) -> String {
-    let json = |failure: &Failure| failure.to_value().to_json();
+    let json = |failure: &Failure| Value::from(failure).to_json();
     match failures {
         [] => String::new(),
         [only] => format!(",\"error\":{}", json(only)),

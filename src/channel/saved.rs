@@ -4,7 +4,7 @@
 use super::Socket;
 use super::session::{Session, Watch};
 use crate::cache::Footprint;
-use crate::decofile::{Block, Draft, changes_of};
+use crate::decofile::{Block, Draft};
 use crate::failure::Result;
 use crate::store::{ensure_format, row};
 use crate::{limits, value};
@@ -56,7 +56,7 @@ pub fn restore(socket: &dyn Socket) -> Result<Session> {
     };
     let block =
         |(id, text): (String, String)| (id.into(), (text != "null").then(|| Block::new(text)));
-    session.draft.replace(Draft::of(changes_of(texts(DRAFT)?.into_iter().map(block))).into());
+    session.draft.replace(Draft::of(texts(DRAFT)?.into_iter().map(block).collect()).into());
     let reads = texts(READS)?;
     for (key, message) in texts(WATCH)? {
         // With no reads saved, its first render ended in a trap, which it would repeat at every publish.

@@ -1,9 +1,11 @@
 //! What is held in memory for one socket.
 
+use super::targets::Targets;
 use crate::cache::Footprint;
 use crate::decofile::Draft;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
+use crate::preview::Target;
 use crate::request::Request;
 use crate::value::Text;
 use hashlink::LinkedHashMap;
@@ -15,7 +17,7 @@ const SESSION_OVERHEAD: usize = 4096;
 
 pub struct Job {
     pub key: String,
-    pub request: Request,
+    pub target: Rc<Target>,
     pub props: Option<String>,
     /// As it was when the message arrived.
     pub draft: Option<Rc<Draft>>,
@@ -28,7 +30,7 @@ pub struct Job {
 impl Job {
     pub fn bytes(&self) -> usize {
         self.key.len()
-            + self.request.url.as_str().len()
+            + self.target.request.url.as_str().len()
             + self.props.as_ref().map_or(0, String::len)
     }
 }
@@ -56,6 +58,7 @@ impl Watch {
 
 pub struct Session {
     pub opening: Request,
+    targets: Targets,
     pub draft: RefCell<Rc<Draft>>,
     pub draft_version: Cell<u64>,
     /// Earlier drafts that jobs still use, oldest first, with what each holds beyond the next.
@@ -73,6 +76,7 @@ impl Session {
     pub fn new(opening: Request) -> Self {
         Self {
             opening,
+            targets: Targets::default(),
             draft: RefCell::default(),
             draft_version: Cell::new(0),
             earlier_drafts: RefCell::default(),
@@ -83,6 +87,10 @@ impl Session {
             waiting: RefCell::default(),
             held_bytes: Cell::new(0),
         }
+    }
+
+    pub fn target(&self, url: &str) -> Result<Rc<Target>> {
+        self.targets.get(url, &self.opening)
     }
 
     pub fn draft(&self) -> Option<Rc<Draft>> {
@@ -210,7 +218,7 @@ impl Sessions {
         Ok(session)
     }
 
-    pub(super) fn forget(&self, id: &str) {
+    pub fn forget(&self, id: &str) {
         let session = self.0.borrow_mut().remove(id);
         if let Some(session) = session {
             session.watches.take();
@@ -224,6 +232,7 @@ impl Sessions {
         let size = |session: &Session| {
             SESSION_OVERHEAD
                 + session.draft.borrow().bytes()
+                + session.targets.bytes()
                 + session.watched_bytes()
                 + session.reads_bytes()
         };

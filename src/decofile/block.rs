@@ -1,3 +1,4 @@
+use super::Kind;
 use crate::digest::Digest;
 use crate::failure::Result;
 use crate::limits;
@@ -14,9 +15,25 @@ pub struct Block {
     text: Box<str>,
     digest: Digest,
     head: OnceCell<Head>,
-    value: RefCell<Option<Value>>,
+    plan: RefCell<Option<Plan>>,
     names: OnceCell<Box<[Text]>>,
     leads: OnceCell<Box<Leads>>,
+}
+
+/// A block as the resolver takes it, made once for its content.
+#[derive(Clone)]
+pub struct Plan {
+    pub value: Value,
+    /// Its props, if none of them needs resolving.
+    pub constant_props: Option<Value>,
+}
+
+impl Plan {
+    pub fn of(value: Value) -> Self {
+        let is_constant = value.resolve_type().is_some()
+            && value.entries().iter().all(|(_, prop)| !prop.has_references());
+        Self { constant_props: is_constant.then(|| value.without(&[RESOLVE_TYPE])), value }
+    }
 }
 
 /// Where a flag's variants lead. Any caller can ask, so it is not parsed each time.
@@ -34,6 +51,7 @@ pub struct Leads {
 #[derive(Default)]
 struct Head {
     resolve_type: Option<Text>,
+    kind: Option<Kind>,
     path: Option<Text>,
 }
 
@@ -57,7 +75,7 @@ fn make_room_for(block: &Rc<Block>) {
             && let Some((oldest, weight)) = blocks.pop_front()
         {
             *total -= weight;
-            oldest.upgrade().map(|oldest| oldest.value.take());
+            oldest.upgrade().map(|oldest| oldest.plan.take());
         }
         blocks.push_back((Rc::downgrade(block), weight));
     });
@@ -66,8 +84,8 @@ fn make_room_for(block: &Rc<Block>) {
 impl Block {
     /// `compact` must be valid JSON as [`Compact`] leaves it.
     pub fn new(compact: impl Into<Box<str>>) -> Rc<Self> {
-        let (text, (head, value, names, leads)) = (compact.into(), Default::default());
-        Rc::new(Self { digest: Digest::of(&*text), text, head, value, names, leads })
+        let (text, (head, plan, names, leads)) = (compact.into(), Default::default());
+        Rc::new(Self { digest: Digest::of(&*text), text, head, plan, names, leads })
     }
 
     /// Reuses `known` if its content is the same, along with all that was learnt of it.
@@ -88,24 +106,33 @@ impl Block {
         value::weight(&self.text)
     }
 
-    pub fn value(self: &Rc<Self>) -> Result<Value> {
-        if let Some(value) = &*self.value.borrow() {
-            return Ok(value.clone());
+    pub fn plan(self: &Rc<Self>) -> Result<Plan> {
+        if let Some(plan) = &*self.plan.borrow() {
+            return Ok(plan.clone());
         }
-        let value = value::parse_saved(&self.text)?;
+        let plan = Plan::of(value::parse_saved(&self.text)?);
         make_room_for(self);
-        self.value.replace(Some(value.clone()));
-        Ok(value)
+        self.plan.replace(Some(plan.clone()));
+        Ok(plan)
+    }
+
+    pub fn value(self: &Rc<Self>) -> Result<Value> {
+        self.plan().map(|plan| plan.value)
     }
 
     /// The value, for one look: it is not kept unless a render has already used it.
     pub fn peek(&self) -> Value {
         let parse = || value::parse_within(&self.text, limits::PARSED_CONTENT).unwrap_or_default();
-        self.value.borrow().clone().unwrap_or_else(parse)
+        self.plan.borrow().as_ref().map_or_else(parse, |plan| plan.value.clone())
     }
 
     pub fn resolve_type(&self) -> Option<&Text> {
         self.head().resolve_type.as_ref()
+    }
+
+    /// What its own `__resolveType` says that it is.
+    pub fn kind(&self) -> Option<Kind> {
+        self.head().kind
     }
 
     /// A page's `path`.
@@ -138,7 +165,9 @@ impl Block {
                 let text = json.starts_with('"').then(|| value::parse(json).ok())??;
                 text.as_text().filter(|text| !text.is_empty()).cloned()
             };
-            Head { resolve_type: text_of(RESOLVE_TYPE), path: text_of("path") }
+            let resolve_type = text_of(RESOLVE_TYPE);
+            let kind = resolve_type.as_deref().and_then(Kind::of_key);
+            Head { resolve_type, kind, path: text_of("path") }
         })
     }
 }

@@ -5,11 +5,9 @@ use crate::digest::Digest;
 use crate::failure::Result;
 use crate::limits;
 use crate::value::{self, Text};
-use std::{
-    cell::{OnceCell, RefCell},
-    collections::VecDeque,
-    rc::Rc,
-};
+use std::cell::{OnceCell, RefCell};
+use std::collections::VecDeque;
+use std::rc::Rc;
 
 /// What an entry takes besides its id and its text.
 const ENTRY_BYTES: usize = 256;

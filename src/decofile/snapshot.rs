@@ -3,17 +3,11 @@ use crate::digest::Digest;
 use crate::failure::Result;
 use crate::limits;
 use crate::value::{self, Compact, Text};
-use std::{collections::BTreeMap, rc::Rc};
+use std::collections::BTreeMap;
+use std::rc::Rc;
 
 /// New content by block id. `None` deletes.
 pub type Changes = BTreeMap<Text, Option<Rc<Block>>>;
-
-/// Unlike `collect`, this brings no sort into the module.
-pub fn changes_of(entries: impl Iterator<Item = (Text, Option<Rc<Block>>)>) -> Changes {
-    let mut changes = Changes::new();
-    changes.extend(entries);
-    changes
-}
 
 /// One whole version of the decofile. Versions share the blocks that they have in common.
 pub struct Snapshot {
@@ -55,7 +49,7 @@ impl Snapshot {
 
     /// Every block, as if each were new.
     pub fn as_changes(&self) -> Changes {
-        changes_of(self.iter().map(|(id, block)| (id.clone(), Some(block.clone()))))
+        self.iter().map(|(id, block)| (id.clone(), Some(block.clone()))).collect()
     }
 
     pub fn apply(&self, changes: &Changes) -> Self {
@@ -98,7 +92,7 @@ impl Snapshot {
         let changed = changes.iter().filter(|(id, block)| differs(id, block));
         let left_out = self.blocks.keys().filter(|id| whole && !changes.contains_key(*id));
         let deleted = left_out.map(|id| (id.clone(), None));
-        changes_of(changed.map(|(id, block)| (id.clone(), block.clone())).chain(deleted))
+        changed.map(|(id, block)| (id.clone(), block.clone())).chain(deleted).collect()
     }
 
     pub fn to_json(&self) -> String {

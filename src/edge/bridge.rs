@@ -1,6 +1,6 @@
 //! What worker/bridge/host.ts offers.
 
-use js_sys::{Array, Promise};
+use js_sys::{Array, JsString, Promise};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(js_namespace = vitrineHost)]
@@ -51,32 +51,38 @@ extern "C" {
     pub fn open_socket(url: &str, headers: &str) -> JsValue;
 
     #[wasm_bindgen(js_name = newScope)]
-    pub fn new_scope(render: u32) -> JsValue;
+    pub fn new_scope(render: u32, spin_ms: f64) -> JsValue;
     #[wasm_bindgen(catch)]
-    pub fn operate(scope: &JsValue, operation: u8, args: &JsValue) -> Result<JsValue, JsValue>;
+    pub fn operate(
+        scope: &JsValue,
+        operation: &JsValue,
+        args: &JsValue,
+    ) -> Result<JsValue, JsValue>;
     #[wasm_bindgen(catch, js_name = drawExport)]
     pub fn draw_export(
         scope: &JsValue,
         module: &JsValue,
-        name: &str,
+        name: &JsValue,
         props: &JsValue,
         id: &str,
-    ) -> Result<js_sys::JsString, JsValue>;
+    ) -> Result<JsString, JsValue>;
     #[wasm_bindgen(catch, js_name = drawElement)]
-    pub fn draw_element(scope: &JsValue, element: &JsValue) -> Result<js_sys::JsString, JsValue>;
+    pub fn draw_element(scope: &JsValue, element: &JsValue) -> Result<JsString, JsValue>;
 
     /// Sets aside what fills the next hole, for `decode`.
     pub fn stage(thing: &JsValue);
     pub fn decode(scope: &JsValue, json: &str, holes: &str) -> JsValue;
     pub fn parse(json: &str) -> JsValue;
-    pub fn quote(text: &str) -> JsValue;
+    /// The text, with a string that has been staged put in at each of the places.
+    pub fn join(text: &str, places: &[u32], as_json: bool) -> JsValue;
+    pub fn test(pattern: &js_sys::RegExp, text: &JsString) -> bool;
     /// `[json, holes]`.
     #[wasm_bindgen(catch)]
     pub fn encode(value: &JsValue) -> Result<Array, JsValue>;
     /// Zero for anything that the engine did not make.
     #[wasm_bindgen(js_name = nativeId)]
     pub fn native_id(value: &JsValue) -> f64;
-    /// `[message, stack, status, location, response]`.
+    /// `[message, stack, status or code, location, response]`.
     #[wasm_bindgen(js_name = describeError)]
     pub fn describe_error(error: &JsValue) -> Array;
 }

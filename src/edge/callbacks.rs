@@ -1,27 +1,45 @@
 //! What the bridge calls while site code runs. An outcome is `[true, value]` or `[false, failure]`,
 //! and undefined once the render has ended.
 
-use super::site::{Scope, render_by_id};
+use super::html::{self, Form};
+use super::site::{Counterpart, resolver_by_id};
 use super::{task, wire};
 use crate::failure::Result;
-use crate::resolve::{Callback, Render};
-use crate::value::{Value, object};
+use crate::handle::Handle;
+use crate::render::{self, Renderer};
+use crate::resolve::Resolver;
+use crate::resolve::callbacks::{self, Callback};
+use crate::value::Value;
 use js_sys::{Array, Uint8Array};
 use std::rc::Rc;
 use wasm_bindgen::prelude::*;
 
-fn outcome(render: &Rc<Render>, result: Result<Value>) -> JsValue {
+/// Undefined if the render has ended.
+fn within(render: u32, answer: impl FnOnce(&Rc<Resolver>) -> JsValue) -> JsValue {
+    resolver_by_id(render).map_or(JsValue::UNDEFINED, |resolver| answer(&resolver))
+}
+
+fn drawing(render: u32, work: impl FnOnce(Renderer)) {
+    if let Some(resolver) = resolver_by_id(render) {
+        work(Renderer::of(&resolver));
+    }
+}
+
+fn to_js(resolver: &Resolver, value: &Value) -> JsValue {
+    Counterpart::of(&resolver.scope).to_js(value)
+}
+
+fn outcome(resolver: &Resolver, result: Result<Value>) -> JsValue {
     let is_ok = result.is_ok();
-    Array::of2(&is_ok.into(), &Scope::of(render).to_js(&result.unwrap_or_else(Value::Failed)))
-        .into()
+    Array::of2(&is_ok.into(), &to_js(resolver, &result.unwrap_or_else(Value::Failed))).into()
 }
 
 fn start(render: u32, position: f64, callback: impl FnOnce() -> Result<Callback>) -> JsValue {
-    let Some(render) = render_by_id(render) else { return JsValue::UNDEFINED };
+    let Some(resolver) = resolver_by_id(render) else { return JsValue::UNDEFINED };
     let (callback, from) = (callback(), wire::native(position).unwrap_or_default());
     task::start(async move {
-        let answer = async { render.clone().answer_callback(callback?, &from).await };
-        outcome(&render, answer.await)
+        let answer = async { callbacks::answer(&resolver, callback?, &from).await };
+        outcome(&resolver, answer.await)
     })
 }
 
@@ -48,67 +66,77 @@ pub fn force(render: u32, position: f64, native: f64) -> JsValue {
 
 #[wasm_bindgen]
 pub fn observe(render: u32, position: f64, what: &str) -> JsValue {
-    let Some(render) = render_by_id(render) else { return JsValue::UNDEFINED };
-    Scope::of(&render).to_js(&render.observe(what, &wire::native(position).unwrap_or_default()))
+    let from = wire::native(position).unwrap_or_default();
+    within(render, |resolver| to_js(resolver, &callbacks::observe(resolver, what, &from)))
 }
 
 #[wasm_bindgen(js_name = requestBody)]
 pub fn request_body(render: u32) -> Option<Uint8Array> {
-    render_by_id(render)?.visit.to_be_watched().1.map(Uint8Array::from)
+    resolver_by_id(render)?.visit.to_be_watched().1.map(Uint8Array::from)
 }
 
 /// A section's `props` or `metadata`. Native zero is the section being drawn.
 #[wasm_bindgen(js_name = readSection)]
 pub fn read_section(render: u32, native: f64, part: &str) -> JsValue {
-    let Some(render) = render_by_id(render) else { return JsValue::UNDEFINED };
-    let section = match wire::native(native) {
-        Some(Value::Section(section)) => Some(section),
-        _ => render.canvas.frame().map(|frame| frame.section.clone()),
-    };
-    let value = section.map(|section| match part {
-        "props" if section.props.is_nullish() => Value::empty_object(),
-        "props" => section.props.clone(),
-        _ => object! {"component": section.key.clone(), "resolveChain": section.chain.to_value()},
-    });
-    Scope::of(&render).to_js(&value.unwrap_or_default())
+    within(render, |resolver| {
+        let given = wire::native(native).and_then(|value| value.shared_native());
+        let section = given.or_else(|| Some(Renderer::of(resolver).frame()?.section.clone()));
+        let value = section.map(|section| match part {
+            "props" if section.props.is_nullish() => Value::empty_object(),
+            "props" => section.props.clone(),
+            _ => section.metadata(),
+        });
+        to_js(resolver, &value.unwrap_or_default())
+    })
 }
 
 /// Draws a section that a TSX parent was given. Without props, it has its own.
 #[wasm_bindgen(js_name = drawSection)]
-pub fn draw_section(render: u32, native: f64, props: JsValue) -> Option<String> {
-    let (render, Value::Section(section)) = (render_by_id(render)?, wire::native(native)?) else {
-        return None;
+pub fn draw_section(render: u32, native: f64, props: JsValue, has_site_context: bool) -> JsValue {
+    let Some(section) = wire::native(native).and_then(|value| value.shared_native()) else {
+        return JsValue::UNDEFINED;
     };
-    let props = if props.is_undefined() { section.props.clone() } else { wire::from_js(props) };
-    Some(render.draw(&section, &props))
+    let props = (!props.is_undefined()).then(|| wire::from_js(props));
+    within(render, |resolver| {
+        let markup = Renderer::of(resolver).draw_child(&section, props.as_ref(), has_site_context);
+        html::join("", &markup, "", Form::Html)
+    })
 }
 
 #[wasm_bindgen(js_name = addToHead)]
-pub fn add_to_head(render: u32, html: String, key: Option<String>) {
-    if let Some(render) = render_by_id(render) {
-        render.canvas.add_to_head_as(key, html);
-    }
+pub fn add_to_head(render: u32, html: &str, key: Option<String>) {
+    drawing(render, |renderer| renderer.add_to_head(html, key.map(Into::into)));
+}
+
+#[wasm_bindgen(js_name = addIslandClaim)]
+pub fn add_island_claim(render: u32, claim: JsValue) {
+    drawing(render, |renderer| renderer.add_island_claim(Handle::new(claim).into()));
 }
 
 #[wasm_bindgen(js_name = setLanguage)]
 pub fn set_language(render: u32, language: String) {
-    if let Some(render) = render_by_id(render) {
-        render.canvas.language.replace(Some(language));
-    }
+    drawing(render, |renderer| renderer.set_language(language));
 }
 
 #[wasm_bindgen(js_name = drawDocument)]
 pub fn draw_document(render: u32, element: JsValue) -> JsValue {
-    let Some(render) = render_by_id(render) else { return JsValue::UNDEFINED };
-    outcome(&render, render.document_around(&wire::from_js(element)).map(Value::from))
+    within(render, |resolver| {
+        let markup = render::document_around(Renderer::of(resolver), &wire::from_js(element));
+        outcome(
+            resolver,
+            markup.map(|markup| Handle::new(html::join("", &markup, "", Form::Html)).into()),
+        )
+    })
 }
 
 #[wasm_bindgen]
 pub fn link(render: u32, props: &str, href: Option<String>) -> JsValue {
-    let Some(render) = render_by_id(render) else { return JsValue::UNDEFINED };
-    let Some(frame) = render.canvas.frame() else { return JsValue::UNDEFINED };
-    match render.link(&frame, props, href.as_deref()) {
-        Ok(link) => link.into(),
-        Err(failure) => outcome(&render, Err(failure)),
-    }
+    within(render, |resolver| {
+        let renderer = Renderer::of(resolver);
+        match renderer.frame().map(|frame| renderer.link(&frame, props, href.as_deref())) {
+            Some(Ok(link)) => link.into(),
+            Some(Err(failure)) => outcome(resolver, Err(failure)),
+            None => JsValue::UNDEFINED,
+        }
+    })
 }

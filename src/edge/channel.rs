@@ -1,18 +1,29 @@
 //! The events of a Channel object.
 
-use super::bridge::{self, Port};
-use super::{engine, sql::Sqlite, task, wire};
-use crate::channel::{self, Channel, Reply, Socket};
+use super::bridge::Port;
+use super::html::{self, Form};
+use super::sql::Sqlite;
+use super::{engine, task, wire};
+use crate::channel::{self, Channel, Reply, Sessions, Socket};
 use crate::failure::{Code, Failure, Result};
+use crate::handle::Handle;
 use crate::limits;
 use crate::request::{Headers, Request};
 use crate::store::Sql;
-use crate::value::Handle;
 use js_sys::{JsString, Uint8Array};
-use std::{cell::RefCell, rc::Rc};
+use std::cell::RefCell;
+use std::rc::Rc;
 use wasm_bindgen::prelude::*;
 
 const KEY_WITHIN: u32 = 1024;
+
+thread_local! {
+    static SESSIONS: Rc<Sessions> = Rc::default();
+}
+
+fn open(socket: Rc<Connection>) -> Result<Channel> {
+    Channel::open(engine(), SESSIONS.with(Rc::clone), socket)
+}
 
 struct Connection {
     id: String,
@@ -59,17 +70,24 @@ impl Socket for Connection {
             late => late.map_or(JsValue::FALSE, JsValue::from),
         };
         let (before, after) = (&reply.before, &reply.after);
-        match &reply.document {
-            Some(document) if reply.is_cached => {
-                let kept =
-                    document.for_sockets.get_or_init(|| Handle::new(bridge::quote(&document.text)));
-                self.port.send(&answers, before, wire::js_of(kept), after);
-            }
-            Some(document) => {
-                self.port.send(&answers, before, &bridge::quote(&document.text), after)
-            }
-            None => self.port.send(&answers, before, &JsValue::UNDEFINED, after),
+        let Some(document) = &reply.document else {
+            return self.port.send(&answers, before, &JsValue::UNDEFINED, after);
+        };
+        if !reply.is_cached {
+            return self.port.send(
+                &answers,
+                "",
+                &html::join(before, &document.markup, after, Form::Json),
+                "",
+            );
         }
+        let quote = || Handle::new(html::join("", &document.markup, "", Form::KeptJson));
+        self.port.send(
+            &answers,
+            before,
+            wire::js_of(document.for_sockets.get_or_init(quote)),
+            after,
+        );
     }
 
     fn sql(&self) -> Rc<dyn Sql> {
@@ -106,7 +124,7 @@ fn bytes_of(frame: &JsValue) -> (Vec<u8>, bool) {
 pub fn channel_receive(id: String, port: Port, frame: &JsValue) {
     let socket = Connection::new(id, port);
     let (bytes, is_whole) = bytes_of(frame);
-    match Channel::open(engine(), socket.clone()) {
+    match open(socket.clone()) {
         Ok(channel) if is_whole => channel.receive(&bytes),
         Ok(channel) => channel.refuse(&bytes, &limits::FRAME.exceeded()),
         Err(failure) => channel::keys_in(&bytes)
@@ -118,15 +136,15 @@ pub fn channel_receive(id: String, port: Port, frame: &JsValue) {
 
 #[wasm_bindgen(js_name = channelPublished)]
 pub fn channel_published(id: String, port: Port) {
-    match Channel::open(engine(), Connection::new(id, port)) {
-        Ok(channel) => task::spawn(async move { channel.published().await }),
-        Err(failure) => engine().log(&failure, None),
+    match open(Connection::new(id, port)) {
+        Ok(channel) => task::spawn(async move { channel::published(&channel).await }),
+        Err(failure) => engine().runtime.log(&failure, None),
     }
 }
 
 #[wasm_bindgen(js_name = channelClose)]
 pub fn channel_close(id: &str) {
-    Channel::close(&engine(), id);
+    SESSIONS.with(|sessions| sessions.forget(id));
 }
 
 /// The keys of a frame's messages, for the bridge to answer those that a trap cut off.

@@ -5,6 +5,7 @@ mod bridge;
 mod callbacks;
 mod channel;
 mod copies;
+mod html;
 mod platform;
 mod response;
 mod site;
@@ -17,10 +18,13 @@ mod wire;
 
 use crate::engine::Engine;
 use crate::failure::Failure;
-use crate::request::{Headers, Request, Response};
+use crate::handle::Handle;
+use crate::http::{self, Response};
+use crate::request::{Headers, Request};
 use crate::settings::Build;
-use crate::value::{self, Handle};
-use std::{cell::RefCell, rc::Rc};
+use crate::value::{self};
+use std::cell::RefCell;
+use std::rc::Rc;
 use wasm_bindgen::prelude::*;
 
 #[global_allocator]
@@ -39,13 +43,16 @@ fn engine() -> Rc<Engine> {
 pub fn configure(env: worker::Env, build: &str) {
     if let Some((engine, platform)) = ENGINE.with_borrow(Clone::clone) {
         platform.env.replace(env);
-        return engine.reread_settings();
+        return engine.runtime.reread_settings();
     }
     // A panic is reported with the section that it costs, so the hook need not log it again.
     std::panic::set_hook(Box::new(|_| {}));
     let platform = Rc::new(platform::Workers { env: env.into() });
     let build = Build::read(&value::parse(build).expect("the bundler writes it as JSON"));
-    ENGINE.set(Some((Engine::new(platform.clone(), Rc::new(site::Site), build), platform)));
+    ENGINE.set(Some((
+        Engine::new(platform.clone(), Rc::new(site::Site::default()), build),
+        platform,
+    )));
 }
 
 /// Gives a response, or the number of a task that will.
@@ -54,7 +61,7 @@ pub fn fetch(source: JsValue, method: String, url: &str, headers: &str) -> JsVal
     let url = match url.parse() {
         Ok(url) => url,
         Err(error) => {
-            return response::to_js(Response::from(Failure::bad_message(format!("URL: {error}"))));
+            return response::to_js(&Response::from(Failure::bad_message(format!("URL: {error}"))));
         }
     };
     let headers = Rc::new(Headers::from_lines(headers));
@@ -66,5 +73,5 @@ pub fn fetch(source: JsValue, method: String, url: &str, headers: &str) -> JsVal
         body: None,
         state: None,
     };
-    task::start(async move { response::to_js(engine().respond(request).await) })
+    task::start(async move { response::to_js(&http::respond(engine(), request).await) })
 }

@@ -1,12 +1,14 @@
 use super::{bridge, task, wire};
 use crate::failure::{Code, Failure, Result};
-use crate::host::{Fetched, Params, Platform, Task};
+use crate::handle::Handle;
 use crate::limits;
+use crate::platform::{Fetched, Params, Platform, StoreAddress};
 use crate::request::Headers;
-use crate::settings::Settings;
-use crate::value::{Handle, Value};
+use crate::task::{Clock, Task};
+use crate::value::Value;
 use js_sys::{Array, Date, Math, Promise, Reflect, Uint8Array};
-use std::{borrow::Cow, cell::RefCell};
+use std::borrow::Cow;
+use std::cell::RefCell;
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 
@@ -59,13 +61,9 @@ async fn read_all(source: &JsValue, max: usize, code: Code) -> Result<Vec<u8>> {
     }
 }
 
-impl Platform for Workers {
+impl Clock for Workers {
     fn now(&self) -> f64 {
         Date::now()
-    }
-
-    fn random(&self) -> f64 {
-        Math::random()
     }
 
     fn sleep(&self, ms: f64) -> Task<()> {
@@ -78,6 +76,12 @@ impl Platform for Workers {
 
     fn spawn(&self, work: Task<()>) {
         task::spawn(work);
+    }
+}
+
+impl Platform for Workers {
+    fn random(&self) -> f64 {
+        Math::random()
     }
 
     fn variable(&self, name: &str) -> Option<String> {
@@ -157,7 +161,7 @@ impl Platform for Workers {
         Box::pin(async move { settled(opening, Code::Busy).await.map(Handle::new) })
     }
 
-    fn call_store(&self, settings: &Settings, parts: &[Cow<[u8]>]) -> Task<Result<Vec<u8>>> {
+    fn call_store(&self, store: &StoreAddress, parts: &[Cow<[u8]>]) -> Task<Result<Vec<u8>>> {
         // Joined outside Wasm's memory, which would never give a decofile's worth back.
         let message = Uint8Array::new_with_length(parts.iter().map(|part| part.len() as u32).sum());
         parts.iter().fold(0, |start, part| {
@@ -165,8 +169,7 @@ impl Platform for Workers {
             message.subarray(start, end).copy_from(part);
             end
         });
-        let call =
-            bridge::call_store(&settings.store_name, settings.store_location.as_deref(), &message);
+        let call = bridge::call_store(&store.name, store.location.as_deref(), &message);
         Box::pin(async move {
             read_all(&from_object(call).await?, usize::MAX, Code::LoaderFailed).await
         })

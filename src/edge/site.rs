@@ -1,14 +1,17 @@
 //! Runs the site's modules, through worker/bridge/operations.ts.
 
+use super::html::Held;
 use super::wire::{self, Loans};
 use super::{bridge, task};
 use crate::failure::{Code, Result};
-use crate::host::{Called, Drawing, Host, Operation};
-use crate::limits;
-use crate::resolve::Render;
-use crate::value::{Handle, Value};
+use crate::handle::Handle;
+use crate::host::{Called, Drawing, Host, Operation, Scope};
+use crate::markup::Fragment;
+use crate::resolve::Resolver;
+use crate::value::Value;
 use hashbrown::HashMap;
 use js_sys::Promise;
+use std::any::Any;
 use std::cell::RefCell;
 use std::rc::{Rc, Weak};
 use wasm_bindgen::prelude::*;
@@ -16,28 +19,32 @@ use wasm_bindgen_futures::JsFuture;
 
 thread_local! {
     /// The renders that site code may call back into, for as long as something keeps them alive.
-    static RENDERS: RefCell<HashMap<u32, Weak<Render>>> = RefCell::default();
+    static OWNERS: RefCell<HashMap<u32, Weak<dyn Any>>> = RefCell::default();
 }
 
-pub fn render_by_id(id: u32) -> Option<Rc<Render>> {
-    RENDERS.with_borrow(|renders| renders.get(&id)?.upgrade())
+pub fn resolver_by_id(id: u32) -> Option<Rc<Resolver>> {
+    OWNERS.with_borrow(|owners| owners.get(&id)?.upgrade())?.downcast().ok()
 }
 
-/// One render's counterpart in JavaScript.
-pub struct Scope {
+/// A scope's counterpart in JavaScript.
+pub struct Counterpart {
     id: u32,
     pub js: JsValue,
     loans: Loans,
 }
 
-impl Scope {
-    pub fn of(render: &Rc<Render>) -> &Self {
-        let handle = render.scope.get_or_init(|| {
+impl Counterpart {
+    pub fn of(scope: &Scope) -> &Self {
+        let handle = scope.counterpart.get_or_init(|| {
             let id = task::next_id();
-            RENDERS.with_borrow_mut(|renders| renders.insert(id, Rc::downgrade(render)));
-            Handle::new(Self { id, js: bridge::new_scope(id), loans: Loans::default() })
+            OWNERS.with_borrow_mut(|owners| owners.insert(id, scope.owner.clone()));
+            Handle::new(Self {
+                id,
+                js: bridge::new_scope(id, scope.spin_ms),
+                loans: Loans::default(),
+            })
         });
-        handle.get().expect("a render's scope is made here")
+        handle.get().expect("a scope's counterpart is made here")
     }
 
     pub fn to_js(&self, value: &Value) -> JsValue {
@@ -45,41 +52,31 @@ impl Scope {
     }
 }
 
-impl Drop for Scope {
+impl Drop for Counterpart {
     fn drop(&mut self) {
-        RENDERS.with_borrow_mut(|renders| renders.remove(&self.id));
+        OWNERS.with_borrow_mut(|owners| owners.remove(&self.id));
     }
 }
 
-pub struct Site;
+/// Names cross once, and are then passed as the strings that JavaScript already has.
+#[derive(Default)]
+pub struct Site {
+    operations: RefCell<HashMap<Operation, Rc<JsValue>>>,
+    exports: RefCell<HashMap<&'static str, Rc<JsValue>>>,
+}
 
 impl Host for Site {
-    fn call(&self, render: &Rc<Render>, operation: Operation, args: &Value, code: Code) -> Called {
-        use Operation::*;
-        let scope = Scope::of(render);
+    fn call(&self, scope: &Scope, operation: Operation, args: &Value, code: Code) -> Called {
+        let counterpart = Counterpart::of(scope);
         let read = move |outcome: Result<JsValue, JsValue>| match outcome {
             Err(error) => Err(wire::failure_of(&error, code)),
-            Ok(value)
-                if matches!(
-                    operation,
-                    SiteModules
-                        | Load
-                        | Install
-                        | BeforeResolve
-                        | Open
-                        | Response
-                        | RouteFiles
-                        | Serve
-                        | ServeError
-                        | ShareState
-                ) =>
-            {
-                wire::opened(&value)
-            }
+            Ok(value) if operation.is_opened() => wire::opened(&value),
             Ok(value) => Ok(wire::from_js(value)),
         };
-        match bridge::operate(&scope.js, operation as u8, &scope.to_js(args)) {
-            Ok(promise) if operation != Open && promise.is_instance_of::<Promise>() => {
+        let spelled = || Rc::new(format!("{operation:?}").into());
+        let name = self.operations.borrow_mut().entry(operation).or_insert_with(spelled).clone();
+        match bridge::operate(&counterpart.js, &name, &counterpart.to_js(args)) {
+            Ok(promise) if operation != Operation::Open && promise.is_instance_of::<Promise>() => {
                 let settling = JsFuture::from(promise.unchecked_into::<Promise>());
                 Called::Pending(Box::pin(async move { read(settling.await) }))
             }
@@ -87,27 +84,28 @@ impl Host for Site {
         }
     }
 
-    fn response(&self, response: crate::request::Response) -> Value {
-        Handle::new(super::response::to_js(response)).into()
-    }
-
-    fn draw(&self, render: &Rc<Render>, drawing: Drawing<'_>) -> Result<String> {
-        let scope = Scope::of(render);
+    fn draw(&self, scope: &Scope, drawing: Drawing<'_>) -> Result<Rc<dyn Fragment>> {
+        let counterpart = Counterpart::of(scope);
         let drawn = match drawing {
-            Drawing::Export { module, name, props, frame } => bridge::draw_export(
-                &scope.js,
-                wire::js_of(module),
-                name,
-                &scope.to_js(props),
-                &frame.id,
-            ),
-            Drawing::Element(element) => bridge::draw_element(&scope.js, &scope.to_js(element)),
+            Drawing::Export { module, name, props, id } => {
+                let name = self
+                    .exports
+                    .borrow_mut()
+                    .entry(name)
+                    .or_insert_with(|| Rc::new(name.into()))
+                    .clone();
+                bridge::draw_export(
+                    &counterpart.js,
+                    wire::js_of(module),
+                    &name,
+                    &counterpart.to_js(props),
+                    id,
+                )
+            }
+            Drawing::Element(element) => {
+                bridge::draw_element(&counterpart.js, &counterpart.to_js(element))
+            }
         };
-        let html = drawn.map_err(|error| wire::failure_of(&error, Code::RenderFailed))?;
-        // Before it is copied in, since Wasm's memory never shrinks.
-        if html.length() as usize > limits::DOCUMENT_HTML.max {
-            return Err(limits::SECTION_HTML.exceeded());
-        }
-        Ok(html.into())
+        drawn.map(Held::of).map_err(|error| wire::failure_of(&error, Code::RenderFailed))
     }
 }

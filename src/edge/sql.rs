@@ -1,6 +1,7 @@
 use crate::failure::{Code, Failure, Result};
 use crate::store::{Cell, Sql};
-use worker::{SqlStorage, SqlStorageValue, State, worker_sys::DurableObjectState};
+use worker::worker_sys::DurableObjectState;
+use worker::{SqlStorage, SqlStorageValue, State};
 
 pub struct Sqlite(SqlStorage);
 

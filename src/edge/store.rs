@@ -1,7 +1,9 @@
 //! The events of the Store object.
 
-use super::{bridge::Lines, engine, sql::Sqlite, task};
-use crate::store::Ledger;
+use super::bridge::Lines;
+use super::sql::Sqlite;
+use super::{engine, task};
+use crate::store::{self, Ledger};
 use js_sys::{Array, Date, Uint8Array};
 use wasm_bindgen::prelude::*;
 use worker::worker_sys::DurableObjectState;
@@ -27,8 +29,8 @@ pub fn store_handle(state: DurableObjectState, message: Uint8Array) -> JsValue {
 pub fn store_notify(state: DurableObjectState, after: String) -> JsValue {
     task::start(async move {
         let (engine, sql) = (engine(), Sqlite::of(state));
-        let next = async { engine.notify(&Ledger::open(&sql)?, &after).await };
-        let next = next.await.inspect_err(|failure| engine.log(failure, None));
+        let next = async { store::notify(&engine.runtime, &Ledger::open(&sql)?, &after).await };
+        let next = next.await.inspect_err(|failure| engine.runtime.log(failure, None));
         next.ok().flatten().map_or(JsValue::NULL, Into::into)
     })
 }

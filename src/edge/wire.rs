@@ -1,10 +1,13 @@
 //! Values between Rust and JavaScript. Plain data crosses as one string of JSON; each part that
-//! JSON cannot carry is a hole in it, listed beside. worker/bridge/wire.ts is the other end.
+//! JSON cannot carry is a hole in it, listed beside. worker/bridge/{decode,encode}.ts are the other end.
 
-use super::{bridge, copies};
+use super::{bridge, copies, response};
 use crate::failure::{Answer, Code, Failure, Result};
+use crate::handle::Handle;
+use crate::http::Response;
 use crate::limits;
-use crate::value::{self, Handle, Segment, Value, Writer};
+use crate::resolve::{Deferred, Position, ResolvedSection};
+use crate::value::{self, Segment, Value, Writer};
 use hashbrown::HashMap;
 use js_sys::Array;
 use std::cell::{Cell, RefCell};
@@ -50,7 +53,7 @@ pub fn js_of(handle: &Handle) -> &JsValue {
     handle.get().expect("every handle that crosses was made here")
 }
 
-/// `HoleKind` of wire.ts.
+/// `HoleKind` of decode.ts.
 #[derive(Clone, Copy)]
 enum Hole {
     Host,
@@ -67,6 +70,7 @@ pub fn to_js(value: &Value, scope: &JsValue, loans: &Loans) -> JsValue {
     match value {
         Value::Undefined => return JsValue::UNDEFINED,
         Value::Handle(handle) => return js_of(handle).clone(),
+        Value::String(text) => return (**text).into(),
         _ => {}
     }
     let mut holes = String::new();
@@ -76,16 +80,19 @@ pub fn to_js(value: &Value, scope: &JsValue, loans: &Loans) -> JsValue {
             Value::Undefined if matches!(path.last(), Some(Segment::Key(_))) => return None,
             Value::Handle(handle) => (Hole::Host, js_of(handle).clone()),
             Value::List(_) | Value::Object(_) => (Hole::Copy, copies::copy_of(part)),
-            Value::Section(_) => (Hole::Section, loans.lend(part)),
-            Value::Position(_) => (Hole::Position, loans.lend(part)),
-            Value::Deferred(deferred) => {
-                let name =
-                    deferred.raw.resolve_type().map_or(JsValue::NULL, |name| (**name).into());
-                (Hole::Function, with_loan(name))
+            Value::Native(_) if ResolvedSection::is(part) => (Hole::Section, loans.lend(part)),
+            Value::Native(_) if part.native::<Position>().is_some() => {
+                (Hole::Position, loans.lend(part))
             }
-            Value::Matcher(_) | Value::Continuation(_) => {
-                (Hole::Function, with_loan(JsValue::UNDEFINED))
-            }
+            Value::Native(_) => match (part.native::<Response>(), part.native::<Deferred>()) {
+                (Some(made), _) => (Hole::Host, response::to_js(made)),
+                (_, Some(Deferred { raw, .. })) => {
+                    let name = raw.resolve_type().map_or(JsValue::NULL, |name| (**name).into());
+                    (Hole::Function, with_loan(name))
+                }
+                // A matcher, or the rest of a block's work.
+                _ => (Hole::Function, with_loan(JsValue::UNDEFINED)),
+            },
             Value::Secret(secret) => {
                 (Hole::Secret, with_loan(secret.as_deref().map_or(JsValue::NULL, Into::into)))
             }
@@ -166,8 +173,9 @@ pub fn failure_of(error: &JsValue, code: Code) -> Failure {
             response: Handle::new(described.get(4)),
         }),
         None => {
-            let code =
-                if described.get(2) == Code::TooLarge.as_str() { Code::TooLarge } else { code };
+            let named = described.get(2).as_string();
+            let is_named = |own: &Code| named.as_deref() == Some(own.as_str());
+            let code = [Code::TooLarge, Code::Timeout].into_iter().find(is_named).unwrap_or(code);
             Failure::new(code, described.get(0).as_string().unwrap_or_default())
         }
     };

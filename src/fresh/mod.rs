@@ -1,38 +1,36 @@
 //! The site's own `routes/` folder, by Fresh's rules. `http::fresh` serves what is chosen here.
 
 mod pattern;
-mod state;
 mod table;
 
-pub use state::SharedState;
 pub use table::SiteRoutes;
 
 use crate::failure::{Code, Failure, Result};
-use crate::host::{Called, Operation};
-use crate::resolve::Render;
+use crate::host::{Operation, Scope};
 use crate::value::Value;
-use std::rc::Rc;
+use std::cell::OnceCell;
 
-impl Render {
-    /// Read once for an isolate, since plugins and `routeOverride` are known only by running them.
-    pub(crate) async fn site_routes(self: &Rc<Self>) -> Result<Rc<SiteRoutes>> {
-        let engine = &self.engine;
-        if let Some(routes) = engine.site_routes.get() {
-            return Ok(routes.clone());
+/// Read once for an isolate, since plugins and `routeOverride` are known only by running them.
+#[derive(Default)]
+pub struct RouteFiles(OnceCell<SiteRoutes>);
+
+impl RouteFiles {
+    pub fn loaded(&self) -> Option<&SiteRoutes> {
+        self.0.get()
+    }
+
+    pub async fn load(&self, scope: &Scope) -> Result<&SiteRoutes> {
+        if let Some(routes) = self.loaded() {
+            return Ok(routes);
         }
-        // Not in the render's time, which a slow loader may have used up.
-        let none = Value::list([]);
-        let listed = match engine.host.call(self, Operation::RouteFiles, &none, Code::ModuleFailed)
-        {
-            Called::Done(listed) => listed?,
-            Called::Pending(work) => work.await?,
-        };
-        let read = || {
+        let listed = scope.call_untimed(Operation::RouteFiles, [], Code::ModuleFailed).await?;
+        Ok(self.0.get_or_init(|| {
             for cause in listed.get("failures").items().iter().filter_map(Value::as_str) {
-                engine.log(&Failure::new(Code::ModuleFailed, cause).context("a plugin"), None);
+                scope
+                    .runtime
+                    .log(&Failure::new(Code::ModuleFailed, cause).context("a plugin"), None);
             }
-            Rc::new(SiteRoutes::read(listed.get("files").items()))
-        };
-        Ok(engine.site_routes.get_or_init(read).clone())
+            SiteRoutes::read(listed.get("files").items())
+        }))
     }
 }

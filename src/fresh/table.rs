@@ -1,8 +1,8 @@
 //! Which route file answers a URL, and which middleware and layouts go around it.
 
 use super::pattern;
-use crate::host::{Params, Platform};
-use crate::resolve::pattern::check_template;
+use crate::pattern::check_template;
+use crate::platform::{Params, Platform};
 use crate::value::{Value, object};
 use url::Url;
 

@@ -1,9 +1,9 @@
 //! Who may do what. docs/access.md has the table.
 
-use super::Route;
+use super::{Response, Route, login, token};
 use crate::digest::same_secret;
-use crate::engine::Engine;
-use crate::request::{Request, Response, base64_decode, percent_decode};
+use crate::host::Runtime;
+use crate::request::{Request, base64_decode, percent_decode};
 use crate::resolve::Clearance;
 use std::rc::Rc;
 
@@ -69,141 +69,136 @@ impl Place {
     }
 }
 
-impl Engine {
-    /// Our credentials are then taken out of the request, so that site code, links and caches never
-    /// see them.
-    pub(super) async fn admit(
-        &self,
-        route: Route,
-        request: &mut Request,
-    ) -> Result<Admitted, Response> {
-        let settings = self.settings();
-        let needed = route.needs(settings.public_previews);
-        let right = match route {
-            _ if route.is_for_visitors() => self.right_beyond_need(request).await,
-            Route::Preview | Route::Socket => {
-                Box::pin(self.authorize(route, needed, request)).await?
-            }
-            _ if needed == Right::Nothing => Right::Nothing,
-            _ => Box::pin(self.authorize(route, needed, request)).await?,
-        };
-        if route == Route::Socket || Place::Subprotocol.token_in(request).is_some() {
-            let is_ours = subprotocols(request).any(|offered| offered == SUBPROTOCOL);
-            let headers = Rc::make_mut(&mut request.headers);
-            headers.remove(SUBPROTOCOLS);
-            if is_ours {
-                headers.set(SUBPROTOCOLS, SUBPROTOCOL);
-            }
+/// Our credentials are then taken out of the request, so that site code, links and caches never
+/// see them.
+pub(super) async fn admit(
+    runtime: &Runtime,
+    route: Route,
+    request: &mut Request,
+) -> Result<Admitted, Response> {
+    let settings = runtime.settings();
+    let needed = route.needs(settings.public_previews);
+    let right = match route {
+        _ if route.is_for_visitors() => right_beyond_need(runtime, request).await,
+        Route::Preview | Route::Socket => {
+            Box::pin(authorize(runtime, route, needed, request)).await?
         }
-        let is_signed_in = request.cookie(SESSION_COOKIE).is_some();
-        if is_signed_in {
-            let kept = request.cookies().filter(|(name, _)| *name != SESSION_COOKIE);
-            let kept: Vec<String> = kept.map(|(name, value)| format!("{name}={value}")).collect();
-            let headers = Rc::make_mut(&mut request.headers);
-            headers.remove("cookie");
-            if !kept.is_empty() {
-                headers.set("cookie", kept.join("; "));
-            }
+        _ if needed == Right::Nothing => Right::Nothing,
+        _ => Box::pin(authorize(runtime, route, needed, request)).await?,
+    };
+    if route == Route::Socket || Place::Subprotocol.token_in(request).is_some() {
+        let is_ours = subprotocols(request).any(|offered| offered == SUBPROTOCOL);
+        let headers = Rc::make_mut(&mut request.headers);
+        headers.remove(SUBPROTOCOLS);
+        if is_ours {
+            headers.set(SUBPROTOCOLS, SUBPROTOCOL);
         }
-        let clearance = match right {
-            _ if settings.are_previews_open() => Clearance::Open,
-            Right::Nothing => Clearance::Visitor,
-            Right::Read | Right::Write => Clearance::Editor,
-        };
-        Ok(Admitted { right, clearance, is_signed_in })
     }
+    let is_signed_in = request.cookie(SESSION_COOKIE).is_some();
+    if is_signed_in {
+        let kept = request.cookies().filter(|(name, _)| *name != SESSION_COOKIE);
+        let kept: Vec<String> = kept.map(|(name, value)| format!("{name}={value}")).collect();
+        let headers = Rc::make_mut(&mut request.headers);
+        headers.remove("cookie");
+        if !kept.is_empty() {
+            headers.set("cookie", kept.join("; "));
+        }
+    }
+    let clearance = match right {
+        _ if settings.are_previews_open() => Clearance::Open,
+        Right::Nothing => Clearance::Visitor,
+        Right::Read | Right::Write => Clearance::Editor,
+    };
+    Ok(Admitted { right, clearance, is_signed_in })
+}
 
-    /// On a route that is open to all, a token only lets the links of previews reach what they
-    /// show. Another site's link does not get the use of the cookie.
-    async fn right_beyond_need(&self, request: &mut Request) -> Right {
-        let mut right = Right::Nothing;
-        for place in [Place::Header, Place::Query, Place::Cookie] {
-            let Some(token) = place.token_in(request) else { continue };
-            let Ok(given) = Box::pin(self.right_of(&token)).await else { continue };
-            place.take_from(request);
-            let is_cross_site = request.header("sec-fetch-site") == Some("cross-site");
-            match place {
-                Place::Cookie if is_cross_site => {}
-                // A URL is what caches keep a reply by.
-                Place::Query => {}
-                _ => right = right.max(given),
-            }
+/// On a route that is open to all, a token only lets the links of previews reach what they
+/// show. Another site's link does not get the use of the cookie.
+async fn right_beyond_need(runtime: &Runtime, request: &mut Request) -> Right {
+    let mut right = Right::Nothing;
+    for place in [Place::Header, Place::Query, Place::Cookie] {
+        let Some(token) = place.token_in(request) else { continue };
+        let Ok(given) = Box::pin(right_of(runtime, &token)).await else { continue };
+        place.take_from(request);
+        let is_cross_site = request.header("sec-fetch-site") == Some("cross-site");
+        match place {
+            Place::Cookie if is_cross_site => {}
+            // A URL is what caches keep a reply by.
+            Place::Query => {}
+            _ => right = right.max(given),
         }
-        right
     }
+    right
+}
 
-    async fn authorize(
-        &self,
-        route: Route,
-        needed: Right,
-        request: &mut Request,
-    ) -> Result<Right, Response> {
-        let settings = self.settings();
-        if matches!(route, Route::Socket | Route::WriteDecofile | Route::Mcp) {
-            self.check_origin(request)?;
-        }
-        let mut right = if settings.is_dev { Right::Read } else { Right::Nothing };
-        let mut rejection = None;
-        for place in [Place::Header, Place::Query, Place::Cookie, Place::Subprotocol] {
-            let Some(token) = place.token_in(request) else { continue };
-            match self.right_of(&token).await {
-                Ok(given) => right = right.max(given),
-                Err(cause) => {
-                    rejection.get_or_insert(cause);
-                    continue;
-                }
-            }
-            place.take_from(request);
-        }
-        if right >= needed {
-            return Ok(right);
-        }
-        let can_write = settings.write_token.is_some() || !settings.trusted_keys.is_empty();
-        let has_token = right > Right::Nothing && !settings.is_dev;
-        Err(match rejection {
-            _ if needed == Right::Write && !can_write => unauthorized(
-                "writes are off: set DECO_RELEASE_RELOAD_TOKEN, or trust a key in DECO_ADMIN_PUBLIC_KEY",
-            ),
-            Some(Rejection::Claims(cause)) => Response::refusal(403, "forbidden", cause),
-            _ if has_token => {
-                Response::refusal(403, "forbidden", "this token may read, but not write")
-            }
-            _ if route == Route::Library => self.login_page(401, request.url.path(), None),
-            Some(Rejection::Unknown) => unauthorized("the token is not valid"),
-            None if needed == Right::Write => {
-                unauthorized("writing needs the token in DECO_RELEASE_RELOAD_TOKEN")
-            }
-            None => unauthorized(
-                "this needs the token in VITRINE_TOKEN; a browser signs in at /live/login",
-            ),
-        })
+async fn authorize(
+    runtime: &Runtime,
+    route: Route,
+    needed: Right,
+    request: &mut Request,
+) -> Result<Right, Response> {
+    let settings = runtime.settings();
+    if matches!(route, Route::Socket | Route::WriteDecofile | Route::Mcp) {
+        check_origin(runtime, request)?;
     }
+    let mut right = if settings.is_dev { Right::Read } else { Right::Nothing };
+    let mut rejection = None;
+    for place in [Place::Header, Place::Query, Place::Cookie, Place::Subprotocol] {
+        let Some(token) = place.token_in(request) else { continue };
+        match right_of(runtime, &token).await {
+            Ok(given) => right = right.max(given),
+            Err(cause) => {
+                rejection.get_or_insert(cause);
+                continue;
+            }
+        }
+        place.take_from(request);
+    }
+    if right >= needed {
+        return Ok(right);
+    }
+    let can_write = settings.write_token.is_some() || !settings.trusted_keys.is_empty();
+    let has_token = right > Right::Nothing && !settings.is_dev;
+    Err(match rejection {
+        _ if needed == Right::Write && !can_write => unauthorized(
+            "writes are off: set DECO_RELEASE_RELOAD_TOKEN, or trust a key in DECO_ADMIN_PUBLIC_KEY",
+        ),
+        Some(Rejection::Claims(cause)) => Response::refusal(403, "forbidden", cause),
+        _ if has_token => Response::refusal(403, "forbidden", "this token may read, but not write"),
+        _ if route == Route::Library => login::login_page(runtime, 401, request.url.path(), None),
+        Some(Rejection::Unknown) => unauthorized("the token is not valid"),
+        None if needed == Right::Write => {
+            unauthorized("writing needs the token in DECO_RELEASE_RELOAD_TOKEN")
+        }
+        None => {
+            unauthorized("this needs the token in VITRINE_TOKEN; a browser signs in at /live/login")
+        }
+    })
+}
 
-    pub(super) async fn right_of(&self, token: &str) -> Result<Right, Rejection> {
-        let settings = self.settings();
-        let is = |secret: &Option<String>| {
-            secret.as_ref().is_some_and(|secret| same_secret(secret, token))
-        };
-        if is(&settings.write_token) | is(&settings.command_token) {
-            return Ok(Right::Write);
-        }
-        if is(&settings.read_token) {
-            return Ok(Right::Read);
-        }
-        self.right_of_signed(token).await
+pub(super) async fn right_of(runtime: &Runtime, token: &str) -> Result<Right, Rejection> {
+    let settings = runtime.settings();
+    let is =
+        |secret: &Option<String>| secret.as_ref().is_some_and(|secret| same_secret(secret, token));
+    if is(&settings.write_token) | is(&settings.command_token) {
+        return Ok(Right::Write);
     }
+    if is(&settings.read_token) {
+        return Ok(Right::Read);
+    }
+    token::right_of_signed(runtime, token).await
+}
 
-    /// A browser names the page behind a socket or a write, and sends our cookie whatever it is.
-    pub(super) fn check_origin(&self, request: &Request) -> Result<(), Response> {
-        let Some(origin) = request.header("origin") else { return Ok(()) };
-        // By host alone, since a proxy in front may have ended TLS.
-        let host_of = |origin: &'_ str| origin.split_once("://").map(|(_, host)| host.to_owned());
-        if host_of(origin) == host_of(request.origin()) || self.settings().is_admin_origin(origin) {
-            return Ok(());
-        }
-        let message = format!("the origin {origin} is not allowed; add it to ADMIN_DOMAINS");
-        Err(Response::refusal(403, "forbidden", &message))
+/// A browser names the page behind a socket or a write, and sends our cookie whatever it is.
+pub(super) fn check_origin(runtime: &Runtime, request: &Request) -> Result<(), Response> {
+    let Some(origin) = request.header("origin") else { return Ok(()) };
+    // By host alone, since a proxy in front may have ended TLS.
+    let host_of = |origin: &'_ str| origin.split_once("://").map(|(_, host)| host.to_owned());
+    if host_of(origin) == host_of(request.origin()) || runtime.settings().is_admin_origin(origin) {
+        return Ok(());
     }
+    let message = format!("the origin {origin} is not allowed; add it to ADMIN_DOMAINS");
+    Err(Response::refusal(403, "forbidden", &message))
 }
 
 /// The operator writes `Token`, others `Bearer`, and deco's successor no scheme at all.

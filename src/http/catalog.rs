@@ -1,57 +1,53 @@
 //! What is loaded, and how its blocks relate: for the library and `vitrine check`.
 
+use super::Response;
 use super::access::Right;
-use crate::decofile::Block;
+use crate::decofile::{Block, Kind};
 use crate::digest::Digest;
 use crate::engine::Engine;
-use crate::failure::Result;
-use crate::request::{Request, Response};
-use crate::resolve::keys::{BUILTINS, Kind};
-use crate::resolve::{Content, Implementation};
+use crate::failure::{Failure, Result};
+use crate::request::Request;
+use crate::resolve::keys::BUILTINS;
+use crate::resolve::{Content, Environment, Implementation};
 use crate::sections;
 use crate::value::{Segment, Text, Value, object};
-use std::rc::Rc;
 
-impl Engine {
-    pub(super) async fn catalog(
-        self: &Rc<Self>,
-        request: Request,
-        right: Right,
-    ) -> Result<Response> {
-        let content = self.content(&request, self.platform.now()).await?;
-        let can_write = right == Right::Write;
-        let parts = [
-            content.snapshot.revision().as_bytes(),
-            content.apps.digest.as_ref(),
-            &[u8::from(can_write)],
-        ];
-        let describe = || {
-            let module = |(key, kind): (Text, Kind)| object! {"key": key, "kind": kind.name()};
-            let app = |(block, failure): (&Text, &Option<crate::Failure>)| {
-                object! {"block": block.clone(), "error": failure.as_ref().map(|failure| failure.message.as_str())}
-            };
-            Response::json(
-                200,
-                &object! {
-                    "revision": content.snapshot.revision().clone(),
-                    "site": self.settings().site_name.as_str(),
-                    "canWrite": can_write,
-                    "modules": Value::list(modules(&content).into_iter().map(module)),
-                    "apps": Value::list(content.apps.installs.iter().map(app)),
-                    "blocks": Value::list(content.snapshot.iter().map(|(id, block)| describe_block(&content, id, block))),
-                },
-            )
+pub(super) async fn respond(engine: &Engine, request: Request, right: Right) -> Result<Response> {
+    let content = engine.content(&request, engine.runtime.platform.now()).await?;
+    let can_write = right == Right::Write;
+    let parts = [
+        content.snapshot.revision().as_bytes(),
+        content.apps.stamp.digest.as_ref(),
+        &[u8::from(can_write)],
+    ];
+    let describe = || {
+        let module = |(key, kind): (Text, Kind)| object! {"key": key, "kind": kind.name()};
+        let app = |(block, failure): (&Text, &Option<Failure>)| {
+            object! {"block": block.clone(), "error": failure.as_ref().map(|failure| failure.message.as_str())}
         };
-        Ok(Response::tagged(&request, &Digest::of_parts(parts).to_string(), describe)
-            .with("cache-control", "private, no-cache"))
-    }
+        Response::json(
+            200,
+            &object! {
+                "revision": content.snapshot.revision().clone(),
+                "site": engine.runtime.settings().site_name.as_str(),
+                "canWrite": can_write,
+                "modules": Value::list(modules(&engine.resolving, &content).into_iter().map(module)),
+                "apps": Value::list(content.apps.installs.iter().map(app)),
+                "blocks": Value::list(content.snapshot.iter().map(|(id, block)| describe_block(&content, id, block))),
+            },
+        )
+    };
+    Ok(Response::tagged(&request, &Digest::of_parts(parts).to_string(), describe)
+        .with("cache-control", "private, no-cache"))
 }
 
 /// Every module that a block could name.
-pub fn modules(content: &Content) -> Vec<(Text, Kind)> {
+pub fn modules(env: &Environment, content: &Content) -> Vec<(Text, Kind)> {
     let of_site = content.apps.modules().map(|module| (module.key.clone(), module.kind));
-    let keys = sections::offered()
-        .into_iter()
+    let keys = env
+        .rust_sections
+        .iter()
+        .filter(|section| sections::is_offered(section))
         .map(|section| section.key)
         .chain(BUILTINS.iter().map(|(key, _)| *key));
     of_site

@@ -1,37 +1,39 @@
 //! Which other sites may call and frame this one.
 
-use super::Route;
-use crate::engine::Engine;
-use crate::request::{Request, Response};
+use super::{Response, Route};
+use crate::host::Runtime;
+use crate::request::Request;
 use crate::settings::Settings;
 
 const LOCAL_FRAMERS: &str = "localhost:* 127.0.0.1:* http://localhost:* http://127.0.0.1:*";
 const DECO_FRAMERS: &str = "https://deco.cx https://www.deco.cx https://*.deco.studio";
 
-impl Engine {
-    /// The request's origin, if it may read the response.
-    pub(super) fn allowed_origin<'a>(&self, request: &'a Request, route: Route) -> Option<&'a str> {
-        let origin = request.header("origin")?;
-        let settings = self.settings();
-        // Where anyone may preview, so may a sandboxed preview fetch what anyone could.
-        let is_from_preview = origin == "null" && settings.public_previews && !settings.is_dev;
-        // The schemas are public, and any admin reads them without credentials.
-        let is_public = route == Route::Meta
-            || is_from_preview && matches!(route, Route::Fetch | Route::Invoke);
-        settings.is_admin_origin(origin).then_some(origin).or(is_public.then_some("*"))
-    }
+/// The request's origin, if it may read the response.
+pub(super) fn allowed_origin<'a>(
+    runtime: &Runtime,
+    request: &'a Request,
+    route: Route,
+) -> Option<&'a str> {
+    let origin = request.header("origin")?;
+    let settings = runtime.settings();
+    // Where anyone may preview, so may a sandboxed preview fetch what anyone could.
+    let is_from_preview = origin == "null" && settings.public_previews && !settings.is_dev;
+    // The schemas are public, and any admin reads them without credentials.
+    let is_public =
+        route == Route::Meta || is_from_preview && matches!(route, Route::Fetch | Route::Invoke);
+    settings.is_admin_origin(origin).then_some(origin).or(is_public.then_some("*"))
+}
 
-    /// OPTIONS never reaches a block.
-    pub(super) fn preflight(&self, request: &Request, route: Route) -> Response {
-        if self.allowed_origin(request, route).is_none() {
-            return Response::empty(204);
-        }
-        let asked = request.header("access-control-request-headers");
-        Response::empty(204)
-            .with("access-control-allow-methods", "GET, POST, OPTIONS")
-            .with("access-control-allow-headers", asked.unwrap_or("content-type, if-none-match"))
-            .with("access-control-max-age", "600")
+/// OPTIONS never reaches a block.
+pub(super) fn preflight(runtime: &Runtime, request: &Request, route: Route) -> Response {
+    if allowed_origin(runtime, request, route).is_none() {
+        return Response::empty(204);
     }
+    let asked = request.header("access-control-request-headers");
+    Response::empty(204)
+        .with("access-control-allow-methods", "GET, POST, OPTIONS")
+        .with("access-control-allow-headers", asked.unwrap_or("content-type, if-none-match"))
+        .with("access-control-max-age", "600")
 }
 
 pub fn frame_ancestors(settings: &Settings) -> String {

@@ -1,37 +1,39 @@
 //! The site's static files.
 
-use crate::engine::Engine;
+use super::Response;
 use crate::failure::Result;
-use crate::request::{Request, Response, percent_decode};
+use crate::host::Runtime;
+use crate::request::{Request, percent_decode};
 use crate::settings::StaticFile;
 
-impl Engine {
-    /// With its decoded path.
-    pub(super) fn file_at(&self, request: &Request) -> Option<(&str, &StaticFile)> {
-        let path = percent_decode(request.url.path()).ok().filter(|_| request.is_safe())?;
-        self.build.files.get_key_value(&*path).map(|(path, file)| (&**path, file))
-    }
+/// With its decoded path.
+pub(super) fn file_at<'a>(
+    runtime: &'a Runtime,
+    request: &Request,
+) -> Option<(&'a str, &'a StaticFile)> {
+    let path = percent_decode(request.url.path()).ok().filter(|_| request.is_safe())?;
+    runtime.build.files.get_key_value(&*path).map(|(path, file)| (&**path, file))
+}
 
-    pub(super) async fn static_file(&self, request: &Request) -> Result<Option<Response>> {
-        let Some((_, file)) = self.file_at(request) else { return Ok(None) };
-        let is_held = request.names_tag("if-none-match", &file.asset);
-        let asset = if is_held { None } else { Some(self.platform.open_asset(&file.asset).await?) };
-        let response = Response::tagged(request, &file.asset, || {
-            asset.map_or(Response::empty(304), Response::from_host)
-        });
-        // `asset()` puts the build's id in the URL, so that URL's content never changes.
-        let is_versioned = request.url.query().is_some_and(|query| query.contains(&self.build.id));
-        let policy = if is_versioned || file.is_named_by_content {
-            "public, max-age=31536000, immutable"
-        } else {
-            "public, max-age=0, must-revalidate"
-        };
-        let mut response =
-            response.with("content-type", &file.content_type).with("cache-control", policy);
-        // A sandboxed preview has an origin of its own, and needs this for modules and fonts.
-        if request.header("origin") == Some("null") {
-            response.headers.set("access-control-allow-origin", "*");
-        }
-        Ok(Some(response.with("x-content-type-options", "nosniff")))
+pub(super) async fn static_file(runtime: &Runtime, request: &Request) -> Result<Option<Response>> {
+    let Some((_, file)) = file_at(runtime, request) else { return Ok(None) };
+    let is_held = request.names_tag("if-none-match", &file.asset);
+    let asset = if is_held { None } else { Some(runtime.platform.open_asset(&file.asset).await?) };
+    let response = Response::tagged(request, &file.asset, || {
+        asset.map_or(Response::empty(304), Response::from_host)
+    });
+    // `asset()` puts the build's id in the URL, so that URL's content never changes.
+    let is_versioned = request.url.query().is_some_and(|query| query.contains(&runtime.build.id));
+    let policy = if is_versioned || file.is_named_by_content {
+        "public, max-age=31536000, immutable"
+    } else {
+        "public, max-age=0, must-revalidate"
+    };
+    let mut response =
+        response.with("content-type", &file.content_type).with("cache-control", policy);
+    // A sandboxed preview has an origin of its own, and needs this for modules and fonts.
+    if request.header("origin") == Some("null") {
+        response.headers.set("access-control-allow-origin", "*");
     }
+    Ok(Some(response.with("x-content-type-options", "nosniff")))
 }

@@ -1,124 +1,117 @@
 //! `/live/invoke`: one call, or a batch of them.
 
-use super::{documents::answered, sandbox};
-use crate::allowance::Lease;
+use super::documents::answered;
+use super::{Body, Response, body, sandbox};
+use crate::decofile::Kind;
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
+use crate::limits::Meter;
 use crate::preview::parse_props;
+use crate::request::Request;
 use crate::request::form::{self, Numbers};
-use crate::request::{Body, Request, Response};
-use crate::resolve::keys::Kind;
-use crate::resolve::{Caller, Clearance, Content, Meter, Occasion, Render, Resolving};
+use crate::resolve::{Caller, Clearance, Content, Options, Resolver, Resolving, invoke};
+use crate::task::Lease;
 use crate::value::{self, Value};
 use futures_util::future::join_all;
 use std::rc::Rc;
 
-impl Engine {
-    pub(super) async fn invoke(
-        self: &Rc<Self>,
-        request: Request,
-        clearance: Clearance,
-    ) -> Result<Response> {
-        // A loader can answer with any Response, made of props that a link chose.
-        let response = self.answer_calls(request, clearance).await?;
-        Ok(response.with("content-security-policy", sandbox::APART))
-    }
+pub(super) async fn respond(
+    engine: &Engine,
+    request: Request,
+    clearance: Clearance,
+) -> Result<Response> {
+    // A loader can answer with any Response, made of props that a link chose.
+    let response = answer_calls(engine, request, clearance).await?;
+    Ok(response.with("content-security-policy", sandbox::APART))
+}
 
-    async fn answer_calls(
-        self: &Rc<Self>,
-        request: Request,
-        clearance: Clearance,
-    ) -> Result<Response> {
-        let content = self.content(&request, self.platform.now()).await?;
-        let render_of = |request| self.render_for_calls(content.clone(), request, clearance);
-        let key = match request.url.path().splitn(4, '/').nth(3).unwrap_or_default() {
-            "" => None,
-            key => Some(render_of(request.clone()).callable(key)?),
-        };
-        let request = self.with_body(request).await?;
-        let _room = self.room_for_payload(&request).await?;
-        let payload = self.payload(&request, if key.is_none() { "body" } else { "props" }).await?;
-        let select = Value::list(request.queries("select").map(|path| Value::from(&*path)));
-        let render = render_of(request);
-        let outcome = match (&key, payload.get("key").as_str()) {
-            (Some(key), _) => {
-                single(&render, key, &value::object! {"props": payload, "select": select}).await
-            }
-            (None, Some(key)) => single(&render, key, &payload).await,
-            (None, None) => {
-                let (calls, groups) = count_calls(&payload)?;
-                limits::BATCH_CALLS.check(calls).and(limits::BATCH_GROUPS.check(groups))?;
-                let results = batch(&render, &payload, &Meter::default()).await;
-                results.and_then(|results| response_for(&render, results))
-            }
-        };
-        Ok(outcome.unwrap_or_else(|failure| {
-            if failure.answer.is_none() && failure.code.status() >= 500 {
-                render.report(&failure, false);
-            }
-            answered(failure, Some(&render))
-        }))
-    }
-
-    pub(super) fn render_for_calls(
-        self: &Rc<Self>,
-        content: Content,
-        request: Request,
-        clearance: Clearance,
-    ) -> Rc<Render> {
-        let occasion = Occasion { clearance, cache_space: "invoke".into(), ..Occasion::default() };
-        Render::new(self.clone(), content, request, occasion)
-    }
-
-    async fn room_for_payload(&self, request: &Request) -> Result<Lease> {
-        let body = request.body_bytes();
-        let weight = match (&*request.media_type(), request.body_text()) {
-            (kind, Ok(json)) if kind.ends_with("json") => return self.room_to_parse(json).await,
-            ("multipart/form-data" | "application/x-www-form-urlencoded", _) => {
-                form::worst_weight(body)
-            }
-            (_, text) => text.map_or(0, value::weight).min(limits::PARSED_INPUT.max),
-        };
-        self.parsed_inputs.take(&*self.platform, weight).await
-    }
-
-    async fn payload(&self, request: &Request, parameter: &str) -> Result<Value> {
-        let as_field = |(name, text): (_, std::borrow::Cow<str>)| (name, Value::from(&*text));
-        if request.is_safe() {
-            return match request.query(parameter) {
-                Some(text) => parse_props(
-                    &form::json_parameter(&text).map_err(|failure| failure.context(parameter))?,
-                ),
-                None => form::nest(request.url.query_pairs().map(as_field), Numbers::AreKeys),
-            };
+async fn answer_calls(engine: &Engine, request: Request, clearance: Clearance) -> Result<Response> {
+    let content = engine.content(&request, engine.runtime.platform.now()).await?;
+    let resolver_of = |request| resolver_for_calls(engine, content.clone(), request, clearance);
+    let key = match request.url.path().splitn(4, '/').nth(3).unwrap_or_default() {
+        "" => None,
+        key => Some(invoke::callable(&resolver_of(request.clone()), key)?),
+    };
+    let request = body::with_body(engine, request).await?;
+    let _room = room_for_payload(engine, &request).await?;
+    let payload = payload(engine, &request, if key.is_none() { "body" } else { "props" }).await?;
+    let select = Value::list(request.queries("select").map(|path| Value::from(&*path)));
+    let resolver = resolver_of(request);
+    let outcome = match (&key, payload.get("key").as_str()) {
+        (Some(key), _) => {
+            single(&resolver, key, &value::object! {"props": payload, "select": select}).await
         }
-        match &*request.media_type() {
-            "multipart/form-data" => {
-                let kind = request.header("content-type").unwrap_or_default();
-                form::check_parts(request.body_bytes())?;
-                let fields = self
-                    .platform
-                    .parse_multipart(
-                        kind,
-                        &form::with_dots_kept_escaped(kind, request.body_bytes()),
-                    )
-                    .await;
-                form::nest(
-                    fields.map_err(|failure| failure.context("invalid multipart body"))?,
-                    Numbers::AreIndexes,
-                )
-            }
-            "application/x-www-form-urlencoded" => form::nest(
-                form_urlencoded::parse(request.body_bytes()).map(as_field),
-                Numbers::AreIndexes,
+        (None, Some(key)) => single(&resolver, key, &payload).await,
+        (None, None) => {
+            let (calls, groups) = count_calls(&payload)?;
+            limits::BATCH_CALLS.check(calls).and(limits::BATCH_GROUPS.check(groups))?;
+            let results = batch(&resolver, &payload, &Meter::default()).await;
+            results.and_then(|results| response_for(&resolver, results))
+        }
+    };
+    Ok(outcome.unwrap_or_else(|failure| {
+        if failure.answer.is_none() && failure.code.status() >= 500 {
+            resolver.report(&failure, false);
+        }
+        answered(failure, Some(&resolver))
+    }))
+}
+
+pub(super) fn resolver_for_calls(
+    engine: &Engine,
+    content: Content,
+    request: Request,
+    clearance: Clearance,
+) -> Rc<Resolver> {
+    let options = Options { clearance, cache_space: "invoke".into(), ..Options::default() };
+    Resolver::new(&engine.resolving, content, request, options)
+}
+
+async fn room_for_payload(engine: &Engine, request: &Request) -> Result<Lease> {
+    let body = request.body_bytes();
+    let weight = match (&*request.media_type(), request.body_text()) {
+        (kind, Ok(json)) if kind.ends_with("json") => return engine.room_to_parse(json).await,
+        ("multipart/form-data" | "application/x-www-form-urlencoded", _) => {
+            form::worst_weight(body)
+        }
+        (_, text) => text.map_or(0, value::weight).min(limits::PARSED_INPUT.max),
+    };
+    engine.parsed_inputs.take(&*engine.runtime.platform, weight).await
+}
+
+async fn payload(engine: &Engine, request: &Request, parameter: &str) -> Result<Value> {
+    let as_field = |(name, text): (_, std::borrow::Cow<str>)| (name, Value::from(&*text));
+    if request.is_safe() {
+        return match request.query(parameter) {
+            Some(text) => parse_props(
+                &form::json_parameter(&text).map_err(|failure| failure.context(parameter))?,
             ),
-            kind if kind.ends_with("json") => parse_props(request.body_text()?),
-            // A webhook's action reads any other body from its request.
-            _ => Ok(request
-                .body_text()
-                .and_then(parse_props)
-                .unwrap_or_else(|_| Value::empty_object())),
+            None => form::nest(request.url.query_pairs().map(as_field), Numbers::AreKeys),
+        };
+    }
+    match &*request.media_type() {
+        "multipart/form-data" => {
+            let kind = request.header("content-type").unwrap_or_default();
+            form::check_parts(request.body_bytes())?;
+            let fields = engine
+                .runtime
+                .platform
+                .parse_multipart(kind, &form::with_dots_kept_escaped(kind, request.body_bytes()))
+                .await;
+            form::nest(
+                fields.map_err(|failure| failure.context("invalid multipart body"))?,
+                Numbers::AreIndexes,
+            )
+        }
+        "application/x-www-form-urlencoded" => form::nest(
+            form_urlencoded::parse(request.body_bytes()).map(as_field),
+            Numbers::AreIndexes,
+        ),
+        kind if kind.ends_with("json") => parse_props(request.body_text()?),
+        // A webhook's action reads any other body from its request.
+        _ => {
+            Ok(request.body_text().and_then(parse_props).unwrap_or_else(|_| Value::empty_object()))
         }
     }
 }
@@ -139,46 +132,52 @@ fn count_calls(node: &Value) -> Result<(usize, usize)> {
 }
 
 /// Runs `{props, select}`.
-pub async fn call(render: &Rc<Render>, key: &str, call: &Value) -> Result<Value> {
-    let result = render.invoke(key, call.get("props"), &render.start(), Caller::Outside).await?;
+pub async fn call(resolver: &Rc<Resolver>, key: &str, call: &Value) -> Result<Value> {
+    let result =
+        invoke::invoke(resolver, key, call.get("props"), &resolver.start(), Caller::Outside)
+            .await?;
     let paths = call.get("select").flattened();
-    match render.selected(result, &paths.iter().filter_map(Value::as_str).collect::<Vec<_>>()) {
+    match invoke::selected(
+        &resolver.scope,
+        result,
+        &paths.iter().filter_map(Value::as_str).collect::<Vec<_>>(),
+    ) {
         Value::Failed(failure) => Err(failure),
         selected => Ok(selected),
     }
 }
 
-async fn single(render: &Rc<Render>, key: &str, payload: &Value) -> Result<Response> {
-    let kind =
-        render.invocable(key, &render.start()).and_then(|name| render.content.kind_of(&name));
-    if render.request().is_safe() && matches!(kind, Some((Kind::Action, _))) {
+async fn single(resolver: &Rc<Resolver>, key: &str, payload: &Value) -> Result<Response> {
+    let kind = invoke::invocable(resolver, key, &resolver.start())
+        .and_then(|name| resolver.content.kind_of(&name));
+    if resolver.request().is_safe() && matches!(kind, Some((Kind::Action, _))) {
         return Ok(Response::wrong_method("POST"));
     }
-    response_for(render, call(render, key, payload).await?)
+    response_for(resolver, call(resolver, key, payload).await?)
 }
 
 /// A call that fails is null in its slot, unless it throws a response for the whole request.
-fn batch<'a>(render: &'a Rc<Render>, node: &'a Value, size: &'a Meter) -> Resolving<'a> {
+fn batch<'a>(resolver: &'a Rc<Resolver>, node: &'a Value, size: &'a Meter) -> Resolving<'a> {
     Box::pin(async move {
         if let Some(key) = node.get("key").as_str() {
-            let result = call(render, key, node).await;
+            let result = call(resolver, key, node).await;
             size.add(0, limits::BATCH_RESULTS)?;
             let json = result.and_then(|result| match result {
                 Value::Undefined => Ok(result),
-                _ => Ok(Value::Json(render.stringify(&result)?.into())),
+                _ => Ok(Value::Json(resolver.scope.stringify(&result)?.into())),
             });
             size.add(json.as_ref().map_or(0, |json| json.shape().bytes), limits::BATCH_RESULTS)?;
             return json.or_else(|failure| match failure.code {
                 _ if failure.answer.is_some() => Err(failure),
                 Code::Forbidden => Ok(Value::empty_object()),
                 _ => {
-                    render.report(&failure, false);
+                    resolver.report(&failure, false);
                     Ok(Value::Null)
                 }
             });
         }
         let results =
-            join_all(node.entries().iter().map(|(_, inner)| batch(render, inner, size))).await;
+            join_all(node.entries().iter().map(|(_, inner)| batch(resolver, inner, size))).await;
         let named = node
             .entries()
             .iter()
@@ -188,20 +187,21 @@ fn batch<'a>(render: &'a Rc<Render>, node: &'a Value, size: &'a Meter) -> Resolv
     })
 }
 
-fn response_for(render: &Rc<Render>, result: Value) -> Result<Response> {
-    let (status, headers) = render.response_parts();
-    let form = render.form_of(&result)?;
+fn response_for(resolver: &Rc<Resolver>, result: Value) -> Result<Response> {
+    let (status, headers) = resolver.response_parts();
+    let form = resolver.scope.form_of(&result)?;
     let mut response = match (&result, form.as_str()) {
         (Value::Handle(response), Some("response")) => Response::from_host(response.clone()),
         (Value::Handle(events), Some("stream")) => {
-            Response::new(200, Body::Events(events.clone(), render.clone()))
+            Response::new(200, Body::Events(events.clone(), resolver.clone()))
                 .with("content-type", "text/event-stream")
                 .uncached()
         }
         (Value::Undefined, _) | (_, Some("function")) => {
             Response::empty(status.unwrap_or(204)).uncached()
         }
-        _ => Response::json_text(status.unwrap_or(200), render.stringify(&result)?).uncached(),
+        _ => Response::json_text(status.unwrap_or(200), resolver.scope.stringify(&result)?)
+            .uncached(),
     };
     response.headers.extend(&headers);
     Ok(response)

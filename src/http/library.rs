@@ -1,8 +1,8 @@
 //! The library's page. Its script, from worker/library, does the rest.
 
-use crate::engine::Engine;
+use super::{Body, Response};
 use crate::failure::Result;
-use crate::request::{Body, Response};
+use crate::host::Runtime;
 use askama::Template;
 
 #[derive(Template)]
@@ -11,11 +11,9 @@ struct Library<'a> {
     site: &'a str,
 }
 
-impl Engine {
-    pub(super) fn library(&self) -> Result<Response> {
-        let html = Library { site: &self.settings().site_name }.render()?;
-        Ok(Response::html(200, Body::Text(html))
-            .uncached()
-            .with("content-security-policy", super::cors::frame_ancestors(&self.settings())))
-    }
+pub(super) fn respond(runtime: &Runtime) -> Result<Response> {
+    let html = Library { site: &runtime.settings().site_name }.render()?;
+    Ok(Response::html(200, Body::Text(html))
+        .uncached()
+        .with("content-security-policy", super::cors::frame_ancestors(&runtime.settings())))
 }

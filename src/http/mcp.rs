@@ -1,12 +1,11 @@
 //! An MCP server over Streamable HTTP. It keeps no session: each POST gets one JSON reply.
 
-use super::mcp_tools;
+use super::{Response, body, invoke, mcp_tools};
 use crate::engine::Engine;
 use crate::failure::Result;
-use crate::request::{Request, Response, base64_decode};
+use crate::request::{Request, base64_decode};
 use crate::resolve::Clearance;
 use crate::value::{self, Value, object};
-use std::rc::Rc;
 
 /// The revision with no handshake, in which each request says all that it needs.
 const STATELESS: &str = "2026-07-28";
@@ -19,70 +18,66 @@ const INVALID_PARAMS: f64 = -32602.0;
 const HEADER_MISMATCH: f64 = -32020.0;
 const UNSUPPORTED_VERSION: f64 = -32022.0;
 
-impl Engine {
-    pub(super) async fn mcp(self: &Rc<Self>, request: Request) -> Result<Response> {
-        if request.method != "POST" {
-            return Ok(Response::wrong_method("POST"));
+pub(super) async fn respond(engine: &Engine, request: Request) -> Result<Response> {
+    if request.method != "POST" {
+        return Ok(Response::wrong_method("POST"));
+    }
+    let request = body::with_body(engine, request).await?;
+    let _room = engine.room_to_parse(request.body_text().unwrap_or_default()).await?;
+    let message = match request.body_text().and_then(value::parse) {
+        Ok(message) if message.as_object().is_some() => message,
+        Ok(_) => {
+            return Ok(refusal(400, &Value::Null, error(INVALID_REQUEST, "expected one message")));
         }
-        let request = self.with_body(request).await?;
-        let _room = self.room_to_parse(request.body_text().unwrap_or_default()).await?;
-        let message = match request.body_text().and_then(value::parse) {
-            Ok(message) if message.as_object().is_some() => message,
-            Ok(_) => {
-                return Ok(refusal(
-                    400,
-                    &Value::Null,
-                    error(INVALID_REQUEST, "expected one message"),
-                ));
-            }
-            Err(failure) => {
-                return Ok(refusal(400, &Value::Null, error(PARSE_ERROR, &failure.message)));
-            }
-        };
-        let (id, params) = (message.get("id"), message.get("params"));
-        let is_stateless = match check_version(&request, &message) {
-            Ok(is_stateless) => is_stateless,
-            Err(error) => return Ok(refusal(400, id, error)),
-        };
-        let Some(method) = message.get("method").as_str().filter(|_| !id.is_nullish()) else {
-            return Ok(Response::empty(202));
-        };
-        let render = async || -> Result<_> {
-            let content = self.content(&request, self.platform.now()).await?;
-            Ok(self.render_for_calls(content, request.clone(), Clearance::Editor))
-        };
-        // Tools change with any publish that installs an app.
-        let uncached = object! {"ttlMs": 0_usize, "cacheScope": "private"};
-        let result = match (method, is_stateless) {
-            ("initialize", false) => introduction(params),
-            ("ping", false) => Value::empty_object(),
-            ("server/discover", true) => {
-                object! {"supportedVersions": versions(), "capabilities": capabilities()}
-                    .merged(&uncached)
-            }
-            ("tools/list", _) => {
-                let listed = object! {"tools": mcp_tools::list(&render().await?).await?};
-                if is_stateless { listed.merged(&uncached) } else { listed }
-            }
-            ("tools/call", _) => match mcp_tools::call(&render().await?, &request, params).await {
+        Err(failure) => {
+            return Ok(refusal(400, &Value::Null, error(PARSE_ERROR, &failure.message)));
+        }
+    };
+    let (id, params) = (message.get("id"), message.get("params"));
+    let is_stateless = match check_version(&request, &message) {
+        Ok(is_stateless) => is_stateless,
+        Err(error) => return Ok(refusal(400, id, error)),
+    };
+    let Some(method) = message.get("method").as_str().filter(|_| !id.is_nullish()) else {
+        return Ok(Response::empty(202));
+    };
+    let resolver = async || -> Result<_> {
+        let content = engine.content(&request, engine.runtime.platform.now()).await?;
+        Ok(invoke::resolver_for_calls(engine, content, request.clone(), Clearance::Editor))
+    };
+    // Tools change with any publish that installs an app.
+    let uncached = object! {"ttlMs": 0_usize, "cacheScope": "private"};
+    let result = match (method, is_stateless) {
+        ("initialize", false) => introduction(params),
+        ("ping", false) => Value::empty_object(),
+        ("server/discover", true) => {
+            object! {"supportedVersions": versions(), "capabilities": capabilities()}
+                .merged(&uncached)
+        }
+        ("tools/list", _) => {
+            let listed = object! {"tools": mcp_tools::list(engine, &resolver().await?).await?};
+            if is_stateless { listed.merged(&uncached) } else { listed }
+        }
+        ("tools/call", _) => {
+            match mcp_tools::call(engine, &resolver().await?, &request, params).await {
                 Some(result) => result,
                 None => {
                     let message = format!("unknown tool {}", params.text("name"));
                     return Ok(refusal(200, id, error(INVALID_PARAMS, &message)));
                 }
-            },
-            _ => {
-                let unknown = error(UNKNOWN_METHOD, &format!("unknown method {method}"));
-                return Ok(refusal(if is_stateless { 404 } else { 200 }, id, unknown));
             }
-        };
-        let about = object! {"io.modelcontextprotocol/serverInfo": server_info()};
-        let result = match is_stateless {
-            true => result.merged(&object! {"resultType": "complete", "_meta": about}),
-            false => result,
-        };
-        Ok(Response::json(200, &envelope(id).with("result", result)).uncached())
-    }
+        }
+        _ => {
+            let unknown = error(UNKNOWN_METHOD, &format!("unknown method {method}"));
+            return Ok(refusal(if is_stateless { 404 } else { 200 }, id, unknown));
+        }
+    };
+    let about = object! {"io.modelcontextprotocol/serverInfo": server_info()};
+    let result = match is_stateless {
+        true => result.merged(&object! {"resultType": "complete", "_meta": about}),
+        false => result,
+    };
+    Ok(Response::json(200, &envelope(id).with("result", result)).uncached())
 }
 
 /// Whether the request is of the stateless revision, whose headers must repeat its body.

@@ -1,12 +1,14 @@
 //! The tools that the MCP server offers: the site's loaders and actions, and two of its own.
 
-use super::{catalog, invoke};
+use super::{catalog, invoke, meta};
+use crate::decofile::Kind;
 use crate::digest::Digest;
+use crate::engine::Engine;
 use crate::failure::{Failure, Result};
-use crate::preview::Preview;
+use crate::preview;
+use crate::preview::{Preview, Target};
 use crate::request::{Request, base64_encode, percent_encode};
-use crate::resolve::keys::Kind;
-use crate::resolve::{Implementation, Render};
+use crate::resolve::{Implementation, Resolver, exposure};
 use crate::value::{self, Text, Value, object};
 use hashlink::LinkedHashMap;
 use std::rc::Rc;
@@ -26,12 +28,16 @@ const OWN_TOOLS: &str = r#"[
 ]"#;
 
 /// Each loader and action that a caller may name, by the name of its tool.
-fn callable(render: &Render) -> LinkedHashMap<String, (Text, Kind)> {
+fn callable(resolver: &Resolver) -> LinkedHashMap<String, (Text, Kind)> {
     let mut named = LinkedHashMap::new();
-    let of_site = catalog::modules(&render.content).into_iter().filter(|(key, kind)| {
-        matches!(kind, Kind::Loader | Kind::Action) && render.content.apps.module(key).is_some()
-    });
-    for (key, kind) in of_site.filter(|(key, _)| render.content.check_reference(key).is_ok()) {
+    let of_site =
+        catalog::modules(&resolver.env, &resolver.content).into_iter().filter(|(key, kind)| {
+            matches!(kind, Kind::Loader | Kind::Action)
+                && resolver.content.apps.module(key).is_some()
+        });
+    for (key, kind) in
+        of_site.filter(|(key, _)| exposure::check_reference(&resolver.content, key).is_ok())
+    {
         let stem = key.rsplit_once('.').map_or(&*key, |(stem, _)| stem);
         let mut name = stem.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
         if name.len() > NAME_LENGTH || named.contains_key(&name) {
@@ -46,16 +52,16 @@ fn callable(render: &Render) -> LinkedHashMap<String, (Text, Kind)> {
     named
 }
 
-pub async fn list(render: &Rc<Render>) -> Result<Value> {
-    let _room = render.engine.room_for_schemas().await?;
-    let built = render.engine.built_schemas().await?;
+pub async fn list(engine: &Engine, resolver: &Rc<Resolver>) -> Result<Value> {
+    let _room = meta::room_for_schemas(engine).await?;
+    let built = meta::built_schemas(engine).await?;
     let mut tools = value::parse(OWN_TOOLS)?.items().to_vec();
-    for (name, (key, kind)) in callable(render) {
+    for (name, (key, kind)) in callable(resolver) {
         // Only a module can say whether it is private, and one that cannot load is no tool.
-        let Some(Implementation::Site(module)) = render.content.implementation(&key) else {
+        let Some(Implementation::Site(module)) = resolver.content.implementation(&key) else {
             continue;
         };
-        if module.load(render).await.is_ok_and(|exports| !exports.is_private) {
+        if module.load(&resolver.scope).await.is_ok_and(|exports| !exports.is_private) {
             let definition = built.get("schema").get("definitions").get(&base64_encode(&*key));
             let description = [definition.get("description"), definition.get("title")]
                 .into_iter()
@@ -116,15 +122,20 @@ fn plain(node: &Value, definitions: &Value, reached: &mut Vec<String>) -> Value 
 }
 
 /// `None` if there is no such tool.
-pub async fn call(render: &Rc<Render>, request: &Request, params: &Value) -> Option<Value> {
+pub async fn call(
+    engine: &Engine,
+    resolver: &Rc<Resolver>,
+    request: &Request,
+    params: &Value,
+) -> Option<Value> {
     let (name, arguments) = (params.text("name"), params.get("arguments"));
     let outcome = match name {
-        "list_blocks" => Ok(list_blocks(render, arguments.get("kind").as_str())),
-        "render_preview" => render_preview(render, request, arguments).await,
+        "list_blocks" => Ok(list_blocks(resolver, arguments.get("kind").as_str())),
+        "render_preview" => render_preview(engine, request, arguments).await,
         _ => {
-            let (key, _) = callable(render).remove(name)?;
-            let result = invoke::call(render, &key, &object! {"props": arguments.clone()}).await;
-            result.and_then(|result| render.stringify(&result))
+            let (key, _) = callable(resolver).remove(name)?;
+            let result = invoke::call(resolver, &key, &object! {"props": arguments.clone()}).await;
+            result.and_then(|result| resolver.scope.stringify(&result))
         }
     };
     let (is_error, text) =
@@ -134,9 +145,9 @@ pub async fn call(render: &Rc<Render>, request: &Request, params: &Value) -> Opt
     )
 }
 
-fn list_blocks(render: &Render, wanted: Option<&str>) -> String {
-    let described = render.content.snapshot.iter().filter_map(|(id, _)| {
-        let (kind, module) = render.content.kind_of(id).unzip();
+fn list_blocks(resolver: &Resolver, wanted: Option<&str>) -> String {
+    let described = resolver.content.snapshot.iter().filter_map(|(id, _)| {
+        let (kind, module) = resolver.content.kind_of(id).unzip();
         let kind = kind.map(Kind::name);
         (wanted.is_none() || wanted == kind)
             .then(|| object! {"id": id.clone(), "kind": kind, "module": module})
@@ -144,7 +155,7 @@ fn list_blocks(render: &Render, wanted: Option<&str>) -> String {
     Value::list(described).to_json()
 }
 
-async fn render_preview(render: &Render, request: &Request, arguments: &Value) -> Result<String> {
+async fn render_preview(engine: &Engine, request: &Request, arguments: &Value) -> Result<String> {
     let block = arguments
         .get("block")
         .as_str()
@@ -159,10 +170,15 @@ async fn render_preview(render: &Render, request: &Request, arguments: &Value) -
             .as_deref(),
     );
     let props = arguments.get("props").to_json();
-    let preview = Preview { request, props: Some(&props), draft: None, is_message: false };
-    let document = render.engine.preview(preview, render.started).await?.document?;
+    let preview = Preview {
+        target: &Target::new(request),
+        props: Some(&props),
+        draft: None,
+        is_message: false,
+    };
+    let document = preview::render(engine, preview, engine.runtime.now()).await?.document?;
     document.failures.first().map_or_else(
-        || Ok(document.text.clone()),
+        || Ok(document.markup.to_string()),
         |failure| Err(failure.clone().context(failure.code.as_str())),
     )
 }

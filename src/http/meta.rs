@@ -1,107 +1,105 @@
 //! `/live/_meta`: the build's schemas, joined by the Rust sections' and by the saved blocks.
 
+use super::Response;
 use super::catalog::today;
-use crate::allowance::Lease;
 use crate::digest::Digest;
 use crate::engine::Engine;
 use crate::failure::Result;
-use crate::limits;
-use crate::request::{Request, Response, base64_encode};
+use crate::request::{Request, base64_encode};
 use crate::resolve::Content;
-use crate::sections;
+use crate::task::Lease;
 use crate::value::{self, RESOLVE_TYPE, Text, Value, object};
+use crate::{limits, sections};
 use hashbrown::{HashMap, HashSet};
-use std::rc::Rc;
 
 const SECTIONS_SLOT: &str = "/root/sections/anyOf";
 const WAIT_MS: f64 = 120_000.0;
 
-impl Engine {
-    pub(super) async fn meta(self: &Rc<Self>, request: Request) -> Result<Response> {
-        let give_up_at = self.platform.now() + WAIT_MS;
-        let waits = request.query("waitForChanges").as_deref() == Some("true");
-        loop {
-            let now = self.platform.now();
-            let content = self.content(&request, now).await?;
-            let tag = Digest::of_parts([
-                &**content.snapshot.revision(),
-                &self.build.id,
-                &self.build.schema,
-            ])
-            .to_string();
-            let is_held = request.names_tag("if-none-match", &tag);
-            if is_held && waits && now < give_up_at {
-                self.platform.sleep(1000.0).await;
-                continue;
-            }
-            let json = if is_held {
-                String::new()
-            } else {
-                let _room = self.room_for_schemas().await?;
-                self.describe(&content, &self.built_schemas().await?, &tag)
-            };
-            let response = Response::tagged(&request, &tag, || Response::json_text(200, json));
-            return Ok(response.with("cache-control", "no-cache, must-revalidate"));
+pub(super) async fn respond(engine: &Engine, request: Request) -> Result<Response> {
+    let give_up_at = engine.runtime.platform.now() + WAIT_MS;
+    let waits = request.query("waitForChanges").as_deref() == Some("true");
+    loop {
+        let now = engine.runtime.platform.now();
+        let content = engine.content(&request, now).await?;
+        let tag = Digest::of_parts([
+            &**content.snapshot.revision(),
+            &engine.runtime.build.id,
+            &engine.runtime.build.schema,
+        ])
+        .to_string();
+        let is_held = request.names_tag("if-none-match", &tag);
+        if is_held && waits && now < give_up_at {
+            engine.runtime.platform.sleep(1000.0).await;
+            continue;
         }
-    }
-
-    /// Schemas are megabytes, and anyone may ask for them, so one request at a time has them parsed.
-    pub(super) async fn room_for_schemas(&self) -> Result<Lease> {
-        self.schemas.take(&*self.platform, usize::MAX / 2).await
-    }
-
-    /// Read each time rather than kept: admins hold on to them by their ETag.
-    pub(super) async fn built_schemas(&self) -> Result<Value> {
-        let bytes = self.platform.read_asset(&self.build.schema).await?;
-        value::parse_within(&String::from_utf8_lossy(&bytes), limits::PARSED_SCHEMAS)
-    }
-
-    fn describe(&self, content: &Content, built: &Value, tag: &str) -> String {
-        let mut additions = Additions::default();
-        let mut listed = Vec::new();
-        for section in sections::offered() {
-            let Some(props) = section.schema.and_then(|schema| value::parse(&schema()).ok()) else {
-                continue;
-            };
-            let title = props.get("title").clone();
-            let description = props.get("description").clone();
-            let definition = definition(section.key, title)
-                .with("description", description)
-                .with("allOf", Value::list([with_loaders(&props)]));
-            let reference = additions.define(section.key, definition, [SECTIONS_SLOT]);
-            let namespace = section.key.split('/').next().unwrap_or_default();
-            listed.push((section.key, reference.with("namespace", namespace)));
-        }
-        for (id, _) in content.snapshot.iter() {
-            let Some((_, key)) = content.kind_of(id) else { continue };
-            let key = today(content, key);
-            let slots = built.get("slots").get(&key).items().iter().filter_map(Value::as_str);
-            let of_rust =
-                listed.iter().any(|(listed, _)| **listed == *key).then_some(SECTIONS_SLOT);
-            // A block named like a module must not replace that module's definition.
-            if built.get("schema").get("definitions").get(&base64_encode(&**id)).is_nullish() {
-                additions.define(
-                    id,
-                    definition(id, format!("#{key}@{id}").into()),
-                    slots.chain(of_rust),
-                );
-            }
-        }
-        let blocks = installed_only(content, built, &mut additions);
-        let blocks = blocks.with("sections", blocks.get("sections").merged(&Value::object(listed)));
-        let meta = object! {
-            "major": 1_usize,
-            "version": env!("CARGO_PKG_VERSION"),
-            "namespace": content.apps.site.as_str(),
-            "site": self.settings().site_name.as_str(),
-            "platform": "vitrine",
-            "cloudProvider": "cloudflare",
-            "etag": tag,
-            "manifest": object! {"blocks": blocks},
-            "schema": additions.applied_to(built.get("schema")),
+        let json = if is_held {
+            String::new()
+        } else {
+            let _room = room_for_schemas(engine).await?;
+            describe(engine, &content, &built_schemas(engine).await?, &tag)
         };
-        meta.to_json()
+        let response = Response::tagged(&request, &tag, || Response::json_text(200, json));
+        return Ok(response.with("cache-control", "no-cache, must-revalidate"));
     }
+}
+
+/// Schemas are megabytes, and anyone may ask for them, so one request at a time has them parsed.
+pub(super) async fn room_for_schemas(engine: &Engine) -> Result<Lease> {
+    engine.schemas.take(&*engine.runtime.platform, usize::MAX / 2).await
+}
+
+/// Read each time rather than kept: admins hold on to them by their ETag.
+pub(super) async fn built_schemas(engine: &Engine) -> Result<Value> {
+    let bytes = engine.runtime.platform.read_asset(&engine.runtime.build.schema).await?;
+    value::parse_within(&String::from_utf8_lossy(&bytes), limits::PARSED_SCHEMAS)
+}
+
+fn describe(engine: &Engine, content: &Content, built: &Value, tag: &str) -> String {
+    let mut additions = Additions::default();
+    let mut listed = Vec::new();
+    for section in
+        engine.resolving.rust_sections.iter().filter(|section| sections::is_offered(section))
+    {
+        let Some(props) = section.schema.and_then(|schema| value::parse(&schema()).ok()) else {
+            continue;
+        };
+        let title = props.get("title").clone();
+        let description = props.get("description").clone();
+        let definition = definition(section.key, title)
+            .with("description", description)
+            .with("allOf", Value::list([with_loaders(&props)]));
+        let reference = additions.define(section.key, definition, [SECTIONS_SLOT]);
+        let namespace = section.key.split('/').next().unwrap_or_default();
+        listed.push((section.key, reference.with("namespace", namespace)));
+    }
+    for (id, _) in content.snapshot.iter() {
+        let Some((_, key)) = content.kind_of(id) else { continue };
+        let key = today(content, key);
+        let slots = built.get("slots").get(&key).items().iter().filter_map(Value::as_str);
+        let of_rust = listed.iter().any(|(listed, _)| **listed == *key).then_some(SECTIONS_SLOT);
+        // A block named like a module must not replace that module's definition.
+        if built.get("schema").get("definitions").get(&base64_encode(&**id)).is_nullish() {
+            additions.define(
+                id,
+                definition(id, format!("#{key}@{id}").into()),
+                slots.chain(of_rust),
+            );
+        }
+    }
+    let blocks = installed_only(content, built, &mut additions);
+    let blocks = blocks.with("sections", blocks.get("sections").merged(&Value::object(listed)));
+    let meta = object! {
+        "major": 1_usize,
+        "version": env!("CARGO_PKG_VERSION"),
+        "namespace": content.apps.site.as_str(),
+        "site": engine.runtime.settings().site_name.as_str(),
+        "platform": "vitrine",
+        "cloudProvider": "cloudflare",
+        "etag": tag,
+        "manifest": object! {"blocks": blocks},
+        "schema": additions.applied_to(built.get("schema")),
+    };
+    meta.to_json()
 }
 
 /// The build describes every app that the site imports, but an editor can use only those installed.

@@ -17,21 +17,25 @@ mod mcp_tools;
 mod meta;
 mod page_json;
 mod pages;
+mod patience;
 mod publish_body;
+mod response;
 mod sandbox;
 mod token;
 
+pub use response::{Body, Response};
+
 use crate::engine::Engine;
 use crate::failure::{Failure, Result};
-use crate::flight::within;
-use crate::limits;
-use crate::preview;
 use crate::render::link;
-use crate::request::{Request, Response};
+use crate::request::Request;
+use crate::task::within;
 use crate::value::{Value, object};
+use crate::{limits, preview};
 use access::{Admitted, Right};
 use futures_util::FutureExt;
-use std::{panic::AssertUnwindSafe, rc::Rc};
+use std::panic::AssertUnwindSafe;
+use std::rc::Rc;
 
 /// How long a reply waits for the rest of a body that nobody wants.
 const SKIP_MS: f64 = 2000.0;
@@ -111,89 +115,90 @@ impl Route {
     }
 }
 
-impl Engine {
-    pub async fn respond(self: Rc<Self>, request: Request) -> Response {
-        let route = Route::of(&request);
-        let origin = self.allowed_origin(&request, route).map(str::to_owned);
-        let body = request.source.clone().filter(|_| !request.is_safe());
-        let mut response = contained(self.route(route, request)).await;
-        // A client that is still sending would not see its refusal.
-        if let Some(body) = body.filter(|_| response.status >= 400) {
-            let skipping = self.platform.skip_body(&body, limits::BODY.max * 4);
-            Box::pin(within(&*self.platform, SKIP_MS, skipping)).await;
-        }
-        cors::finish(&mut response, origin, route);
-        response
+pub async fn respond(engine: Rc<Engine>, request: Request) -> Response {
+    let route = Route::of(&request);
+    let origin = cors::allowed_origin(&engine.runtime, &request, route).map(str::to_owned);
+    let body = request.source.clone().filter(|_| !request.is_safe());
+    let mut response = contained(admit_and_run(&engine, route, request)).await;
+    // A client that is still sending would not see its refusal.
+    if let Some(body) = body.filter(|_| response.status >= 400) {
+        let skipping = engine.runtime.platform.skip_body(&body, limits::BODY.max * 4);
+        Box::pin(within(&*engine.runtime.platform, SKIP_MS, skipping)).await;
     }
+    cors::finish(&mut response, origin, route);
+    response
+}
 
-    async fn route(self: &Rc<Self>, route: Route, mut request: Request) -> Result<Response> {
-        let is_wrapped = self.build.has_routes && route.is_for_visitors();
-        if request.method == "OPTIONS" && !is_wrapped {
-            return Ok(self.preflight(&request, route));
-        }
-        if route == Route::Site
-            && let Some(redirect) = self.slash_redirect(&request.url)
-        {
-            return Ok(redirect);
-        }
-        let admitted = match self.admit(route, &mut request).await {
-            Ok(admitted) => admitted,
-            Err(refusal) => return Ok(refusal),
-        };
-        if is_wrapped {
-            return Box::pin(self.through_fresh(route, request, admitted)).await;
-        }
-        self.run(route, request, admitted).await
+async fn admit_and_run(
+    engine: &Rc<Engine>,
+    route: Route,
+    mut request: Request,
+) -> Result<Response> {
+    let is_wrapped = engine.runtime.build.has_routes && route.is_for_visitors();
+    if request.method == "OPTIONS" && !is_wrapped {
+        return Ok(cors::preflight(&engine.runtime, &request, route));
     }
+    if route == Route::Site
+        && let Some(redirect) = fresh::slash_redirect(&engine.runtime, &request.url)
+    {
+        return Ok(redirect);
+    }
+    let admitted = match access::admit(&engine.runtime, route, &mut request).await {
+        Ok(admitted) => admitted,
+        Err(refusal) => return Ok(refusal),
+    };
+    if is_wrapped {
+        return Box::pin(fresh::respond(engine, route, request, admitted)).await;
+    }
+    run(engine, route, request, admitted).await
+}
 
-    /// As if the site had no routes or middleware of its own.
-    async fn answer(
-        self: &Rc<Self>,
-        route: Route,
-        request: Request,
-        admitted: Admitted,
-    ) -> Response {
-        if request.method == "OPTIONS" {
-            return self.preflight(&request, route);
-        }
-        contained(self.run(route, request, admitted)).await
+/// As if the site had no routes or middleware of its own.
+async fn answer(
+    engine: &Rc<Engine>,
+    route: Route,
+    request: Request,
+    admitted: Admitted,
+) -> Response {
+    if request.method == "OPTIONS" {
+        return cors::preflight(&engine.runtime, &request, route);
     }
+    contained(run(engine, route, request, admitted)).await
+}
 
-    async fn run(
-        self: &Rc<Self>,
-        route: Route,
-        request: Request,
-        admitted: Admitted,
-    ) -> Result<Response> {
-        match route {
-            Route::Fetch => self.fetch_section(request, admitted.clearance).await,
-            Route::Health => Ok(Box::pin(self.health()).await),
-            Route::Socket => Ok(Response::new(101, crate::request::Body::Socket(request.into()))),
-            Route::Preview => Box::pin(self.preview_over_http(request, admitted)).await,
-            Route::Invoke => Box::pin(self.invoke(request, admitted.clearance)).await,
-            Route::Meta => Box::pin(self.meta(request)).await,
-            Route::Catalog => Box::pin(self.catalog(request, admitted.right)).await,
-            Route::Library => self.library(),
-            Route::Login => Box::pin(self.login(request)).await,
-            Route::Mcp => Box::pin(self.mcp(request)).await,
-            Route::ReadDecofile => Box::pin(self.read_decofile(request)).await,
-            Route::WriteDecofile => Box::pin(self.write_decofile(request)).await,
-            Route::Site => Box::pin(self.site(request, admitted.clearance)).await,
-        }
+async fn run(
+    engine: &Rc<Engine>,
+    route: Route,
+    request: Request,
+    admitted: Admitted,
+) -> Result<Response> {
+    match route {
+        Route::Fetch => fetch::respond(engine, request, admitted.clearance).await,
+        Route::Health => Ok(Box::pin(health(engine)).await),
+        Route::Socket => Ok(Response::new(101, Body::Socket(request.into()))),
+        Route::Preview => Box::pin(documents::preview_over_http(engine, request, admitted)).await,
+        Route::Invoke => Box::pin(invoke::respond(engine, request, admitted.clearance)).await,
+        Route::Meta => Box::pin(meta::respond(engine, request)).await,
+        Route::Catalog => Box::pin(catalog::respond(engine, request, admitted.right)).await,
+        Route::Library => library::respond(&engine.runtime),
+        Route::Login => Box::pin(login::respond(engine, request)).await,
+        Route::Mcp => Box::pin(mcp::respond(engine, request)).await,
+        Route::ReadDecofile => Box::pin(decofile::read(engine, request)).await,
+        Route::WriteDecofile => Box::pin(decofile::write(engine, request)).await,
+        Route::Site => Box::pin(pages::respond(engine, request, admitted.clearance)).await,
     }
+}
 
-    async fn health(self: &Rc<Self>) -> Response {
-        let loaded = self.snapshot().await;
-        let detail: Value = loaded
-            .as_ref()
-            .map_or_else(|failure| failure.message.as_str().into(), |_| "loaded".into());
-        let check = object! {"name": "decofile", "healthy": loaded.is_ok(), "detail": detail};
-        Response::json(
-            if loaded.is_ok() { 200 } else { 503 },
-            &object! {"checks": Value::list([check])},
-        )
-        .uncached()
-    }
+async fn health(engine: &Rc<Engine>) -> Response {
+    let loaded = engine.replica.snapshot().await;
+    let detail: Value =
+        loaded.as_ref().map_or_else(|failure| failure.message.as_str().into(), |_| "loaded".into());
+    let check = object! {"name": "decofile", "healthy": loaded.is_ok(), "detail": detail};
+    Response::json(
+        if loaded.is_ok() { 200 } else { 503 },
+        &object! {"checks": Value::list([check])},
+    )
+    .uncached()
 }
 
 async fn contained(work: impl Future<Output = Result<Response>>) -> Response {

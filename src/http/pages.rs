@@ -1,149 +1,155 @@
 //! Everything else: static files, then the site's routes.
 
-use super::{cors, documents::answered, page_json};
+use super::documents::answered;
+use super::{Body, Response, body, cors, documents, files, page_json};
 use crate::engine::Engine;
-use crate::failure::{Failure, Result};
-use crate::render::{Document, Dress};
-use crate::request::{Body, Request, Response};
+use crate::failure::{Code, Failure, Result};
+use crate::render::{self, Document, DocumentKind};
+use crate::request::Request;
 use crate::resolve::routes::{Handling, Matched};
-use crate::resolve::{Clearance, Occasion, Render, Route};
+use crate::resolve::{Clearance, Deferred, Options, Resolver, Route, routes, walk};
+use crate::settings::Settings;
 use crate::value::Value;
 use percent_encoding::{CONTROLS, utf8_percent_encode};
 use std::rc::Rc;
 
-impl Engine {
-    pub(super) async fn site(
-        self: &Rc<Self>,
-        request: Request,
-        clearance: Clearance,
-    ) -> Result<Response> {
-        if let Some(file) = self.static_file(&request).await? {
-            return Ok(file);
-        }
-        let now = self.platform.now();
-        let content = self.content(&request, now).await?;
-        let routing = Render::new(self.clone(), content, request.clone(), Occasion::default());
-        let routes = routing.routes().await;
-        // A page that was drawn by deco may still ask for Fresh's scripts.
-        let found = routes.find(&*self.platform, &request.url);
-        let found = found.filter(|_| !request.url.path().starts_with("/_frsh/"));
-        let Some(Matched { handler, template, params }) = found else {
-            let body = Body::Text(format!("No page is at {}", request.url.path()));
-            return Ok(Response::new(404, body)
-                .with("content-type", "text/plain; charset=utf-8")
-                .uncached());
-        };
-        let (raw, place) = match &handler {
-            Value::Deferred(deferred) => (&deferred.raw, deferred.chain.resolver_id()),
-            raw => (raw, String::new()),
-        };
-        let key = (request.is_safe() && !raw.shape().has_unread_parts).then(|| {
-            let (url, way) = (request.url.as_str(), routing.record.outline());
-            Self::document_key(&["page", url, &template, &raw.to_json(), &place, &way])
-        });
-        let policy = cache_policy(routing.content.apps.website().get("caching"));
-        let kept = key.as_ref().and_then(|key| self.cached_document(key, routing.viewpoint(), now));
-        let mut response = match kept {
-            Some(document) => self.document_response(&request, document, Some(&policy), None),
-            None => {
-                let request = self.with_body(request).await?;
-                let route = Route::new(template, params).among(routes);
-                let occasion = Occasion { route, clearance, ..Occasion::default() };
-                let render = routing.after_routing(request.clone(), occasion);
-                self.run_route(&request, &render, &handler, key.as_deref(), &policy).await
-            }
-        };
-        if matches!(response.body, Body::Document(_)) || response.status == 304 {
-            response
-                .headers
-                .append("content-security-policy", cors::frame_ancestors(&self.settings()));
-        }
-        Ok(response)
+pub(super) async fn respond(
+    engine: &Engine,
+    request: Request,
+    clearance: Clearance,
+) -> Result<Response> {
+    if let Some(file) = files::static_file(&engine.runtime, &request).await? {
+        return Ok(file);
     }
-
-    async fn run_route(
-        &self,
-        request: &Request,
-        render: &Rc<Render>,
-        handler: &Value,
-        key: Option<&str>,
-        policy: &str,
-    ) -> Response {
-        // Site code answers for its own caching, but cannot know what chose its route.
-        let way = render.record.vary();
-        let finished = |mut response: Response, vary: Option<String>| {
-            response.headers.extend(&render.response_parts().1);
-            match vary.filter(|_| response.headers.get("set-cookie").is_none()) {
-                Some(vary) if vary.is_empty() => response,
-                Some(vary) => {
-                    response.vary(&vary);
-                    response
-                }
-                None => response.uncached(),
-            }
-        };
-        let drawn = match render.handle(handler).await {
-            Ok(Handling::Page(page)) if request.query("asJson").is_some() => {
-                return finished(
-                    page_json::respond(render, &page).unwrap_or_else(Response::from),
-                    None,
-                );
-            }
-            Ok(Handling::Page(page)) => render.document(page, Dress::Whole, key).await,
-            Ok(Handling::Redirect(props)) => {
-                return finished(redirect(&props, render), render.record.vary());
-            }
-            Ok(Handling::Response(Value::Handle(response))) => {
-                return finished(Response::from_host(response), way);
-            }
-            Ok(Handling::Response(_)) => {
-                Err(Failure::new(crate::Code::LoaderFailed, "the handler gave no response"))
-            }
-            Err(failure) => Err(failure),
-        };
-        match drawn {
-            Ok(document) => self.document_response(request, document, Some(policy), Some(render)),
-            Err(failure) => self.failed_route(request, render, failure).await,
+    let now = engine.runtime.platform.now();
+    let content = engine.content(&request, now).await?;
+    let routing = Resolver::new(&engine.resolving, content, request.clone(), Options::default());
+    let routes = routes::routes(&routing).await;
+    // A page that was drawn by deco may still ask for Fresh's scripts.
+    let found = routes.find(&*engine.runtime.platform, &request.url);
+    let found = found.filter(|_| !request.url.path().starts_with("/_frsh/"));
+    let Some(Matched { handler, template, params }) = found else {
+        let body = Body::Text(format!("No page is at {}", request.url.path()));
+        return Ok(Response::new(404, body)
+            .with("content-type", "text/plain; charset=utf-8")
+            .uncached());
+    };
+    let (raw, place) = match handler.native() {
+        Some(Deferred { raw, chain }) => (raw, chain.resolver_id()),
+        None => (&handler, String::new()),
+    };
+    let key = (request.is_safe() && !raw.shape().has_unread_parts).then(|| {
+        let (url, way) = (request.url.as_str(), routing.record.outline());
+        render::document_key(&["page", url, &template, &raw.to_json(), &place, &way])
+    });
+    let policy = cache_policy(routing.content.apps.website().get("caching"));
+    let kept = key.as_ref().and_then(|key| engine.drawing.document(key, routing.viewpoint(), now));
+    let mut response = match kept {
+        Some(entry) => {
+            documents::document_response(&request, entry.value.clone(), Some(&policy), None)
         }
+        None => {
+            let request = body::with_body(engine, request).await?;
+            let route = Route::new(template, params).among(routes);
+            let options = Options { route, clearance, ..Options::default() };
+            let resolver = routing.after_routing(request.clone(), options);
+            run_route(engine, &request, &resolver, &handler, key, &policy).await
+        }
+    };
+    if matches!(response.body, Body::Document(_)) || response.status == 304 {
+        response
+            .headers
+            .append("content-security-policy", cors::frame_ancestors(&engine.runtime.settings()));
     }
+    Ok(response)
+}
 
-    async fn failed_route(
-        &self,
-        request: &Request,
-        render: &Rc<Render>,
-        failure: Failure,
-    ) -> Response {
-        let status = failure.answer.as_ref().map_or(failure.code.status(), |answer| answer.status);
-        if failure.answer.is_none() {
-            render.report(&failure, false);
+async fn run_route(
+    engine: &Engine,
+    request: &Request,
+    resolver: &Rc<Resolver>,
+    handler: &Value,
+    key: Option<String>,
+    policy: &str,
+) -> Response {
+    // Site code answers for its own caching, but cannot know what chose its route.
+    let way = resolver.record.vary();
+    let finished = |mut response: Response, vary: Option<String>| {
+        response.headers.extend(&resolver.response_parts().1);
+        match vary.filter(|_| response.headers.get("set-cookie").is_none()) {
+            Some(vary) if vary.is_empty() => response,
+            Some(vary) => {
+                response.vary(&vary);
+                response
+            }
+            None => response.uncached(),
         }
-        if status >= 400
-            && let Some(document) = error_page(render).await
-        {
-            return Response {
-                status,
-                ..self.document_response(request, document, None, Some(render))
-            };
+    };
+    let drawn = match routes::handle(resolver, handler).await {
+        Ok(Handling::Page(page)) if request.query("asJson").is_some() => {
+            return finished(
+                page_json::respond(resolver, &page).unwrap_or_else(Response::from),
+                None,
+            );
         }
-        answered(told(self, failure), Some(render))
+        Ok(Handling::Page(page)) => {
+            render::document(resolver, &engine.drawing, page, DocumentKind::Whole, key).await
+        }
+        Ok(Handling::Redirect(props)) => {
+            return finished(redirect(&props, resolver), resolver.record.vary());
+        }
+        Ok(Handling::Response(Value::Handle(response))) => {
+            return finished(Response::from_host(response), way);
+        }
+        Ok(Handling::Response(_)) => {
+            Err(Failure::new(Code::LoaderFailed, "the handler gave no response"))
+        }
+        Err(failure) => Err(failure),
+    };
+    match drawn {
+        Ok(document) => {
+            documents::document_response(request, document, Some(policy), Some(resolver))
+        }
+        Err(failure) => failed_route(engine, request, resolver, failure).await,
     }
 }
 
+async fn failed_route(
+    engine: &Engine,
+    request: &Request,
+    resolver: &Rc<Resolver>,
+    failure: Failure,
+) -> Response {
+    let status = failure.answer.as_ref().map_or(failure.code.status(), |answer| answer.status);
+    if failure.answer.is_none() {
+        resolver.report(&failure, false);
+    }
+    if status >= 400
+        && let Some(document) = error_page(resolver, &engine.drawing).await
+    {
+        return Response {
+            status,
+            ..documents::document_response(request, document, None, Some(resolver))
+        };
+    }
+    answered(told(&engine.runtime.settings(), failure), Some(resolver))
+}
+
 /// Visitors are not told causes, which can name the site's suppliers.
-pub fn told(engine: &Engine, failure: Failure) -> Failure {
-    if failure.answer.is_some() || engine.settings().is_dev {
+pub fn told(settings: &Settings, failure: Failure) -> Failure {
+    if failure.answer.is_some() || settings.is_dev {
         return failure;
     }
     Failure::new(failure.code, "this page failed; the log has the cause")
 }
 
 /// The website app's `errorPage`.
-async fn error_page(failed: &Rc<Render>) -> Option<Rc<Document>> {
+async fn error_page(failed: &Rc<Resolver>, caches: &render::Caches) -> Option<Rc<Document>> {
     let page =
         Some(failed.content.apps.website().get("errorPage")).filter(|page| !page.is_nullish())?;
-    let render = failed.aside(Occasion::default());
-    let root = render.force(page, &render.start()).await.ok()?;
-    render.document(root, Dress::Whole, None).await.ok()
+    let resolver = failed.aside(Options::default());
+    let root = walk::force(&resolver, page, &resolver.start()).await.ok()?;
+    render::document(&resolver, caches, root, DocumentKind::Whole, None).await.ok()
 }
 
 /// A publish shows at once, unless the website app's `caching` says that pages may be kept.
@@ -161,7 +167,7 @@ fn cache_policy(caching: &Value) -> String {
     format!("public{}", if is_on { &directives } else { ", max-age=0, must-revalidate" })
 }
 
-fn redirect(props: &Value, render: &Render) -> Response {
+fn redirect(props: &Value, resolver: &Resolver) -> Response {
     let to = props.get("to").as_str().unwrap_or("/");
     let (to, fragment) = to.split_at(to.find('#').unwrap_or(to.len()));
     let mut pieces = to.split(':');
@@ -170,7 +176,13 @@ fn redirect(props: &Value, render: &Render) -> Response {
         let (name, rest) = piece.split_at(
             piece.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(piece.len()),
         );
-        match render.occasion.route.params(&render.record).iter().find(|(param, _)| param == name) {
+        match resolver
+            .options
+            .route
+            .params(&resolver.record)
+            .iter()
+            .find(|(param, _)| param == name)
+        {
             Some((_, value)) => location.extend([value, rest]),
             None => location.extend([":", piece]),
         }
@@ -179,7 +191,7 @@ fn redirect(props: &Value, render: &Render) -> Response {
     if location.starts_with("//") && !to.starts_with("//") {
         location = format!("/{}", location.trim_start_matches('/'));
     }
-    let query = render.request().url().query().filter(|query| !query.is_empty());
+    let query = resolver.request().url().query().filter(|query| !query.is_empty());
     if let Some(query) = query.filter(|_| !props.get("discardQueryParameters").is_truthy()) {
         location.extend([if location.contains('?') { "&" } else { "?" }, query]);
     }

@@ -3,7 +3,8 @@
 
 use super::access::{Admitted, Right};
 use super::cors;
-use crate::request::{Request, form::only_steers};
+use crate::request::Request;
+use crate::request::form::only_steers;
 use crate::settings::Settings;
 
 /// For a section fetch, of which htmx only reads the markup.

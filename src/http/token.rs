@@ -2,7 +2,7 @@
 //! claims for us, and keeps RSA out of the module.
 
 use super::access::{Rejection, Right};
-use crate::engine::Engine;
+use crate::host::Runtime;
 use crate::request::base64_decode;
 use crate::value::{self, Value};
 
@@ -10,26 +10,24 @@ use crate::value::{self, Value};
 const MILLISECONDS_FROM: f64 = 1e11;
 const CLOCK_SKEW_MS: f64 = 30_000.0;
 
-impl Engine {
-    pub(super) async fn right_of_signed(&self, token: &str) -> Result<Right, Rejection> {
-        let (signed, signature) = token.rsplit_once('.').ok_or(Rejection::Unknown)?;
-        let (header, claims) = signed.split_once('.').ok_or(Rejection::Unknown)?;
-        let signature = base64_decode(signature).ok_or(Rejection::Unknown)?;
-        if json_in(header).get("alg").as_str() != Some("RS256") {
-            return Err(Rejection::Unknown);
-        }
-        let settings = self.settings();
-        for key in &settings.trusted_keys {
-            if self
-                .platform
-                .verify_rs256(&json_in(key).to_json(), signed.as_bytes(), &signature)
-                .await
-            {
-                return right_in(&json_in(claims), &settings.site_name, self.platform.now());
-            }
-        }
-        Err(Rejection::Unknown)
+pub(super) async fn right_of_signed(runtime: &Runtime, token: &str) -> Result<Right, Rejection> {
+    let (signed, signature) = token.rsplit_once('.').ok_or(Rejection::Unknown)?;
+    let (header, claims) = signed.split_once('.').ok_or(Rejection::Unknown)?;
+    let signature = base64_decode(signature).ok_or(Rejection::Unknown)?;
+    if json_in(header).get("alg").as_str() != Some("RS256") {
+        return Err(Rejection::Unknown);
     }
+    let settings = runtime.settings();
+    for key in &settings.trusted_keys {
+        if runtime
+            .platform
+            .verify_rs256(&json_in(key).to_json(), signed.as_bytes(), &signature)
+            .await
+        {
+            return right_in(&json_in(claims), &settings.site_name, runtime.platform.now());
+        }
+    }
+    Err(Rejection::Unknown)
 }
 
 fn json_in(encoded: &str) -> Value {

@@ -1,6 +1,7 @@
 //! What a preview shows in place of a failed section, and of a block that is only data.
 
 use crate::failure::{Failure, Result};
+use crate::markup::Markup;
 use crate::value::{self, Value};
 use askama::Template;
 
@@ -14,8 +15,8 @@ struct Card<'a> {
     failure: &'a Failure,
 }
 
-pub fn failure(key: &str, failure: &Failure) -> String {
-    Card { key, failure }.render().unwrap_or_default()
+pub fn failure(key: &str, failure: &Failure, out: &mut Markup) {
+    let _ = Card { key, failure }.render_into(out.buffer());
 }
 
 #[derive(Template)]
@@ -27,13 +28,13 @@ struct Json<'a> {
     text: &'a str,
 }
 
-pub fn json(compact: &str) -> Result<String> {
+pub fn json(compact: &str, out: &mut Markup) -> Result<()> {
     let mut text = String::new();
     match (compact.len() <= INDENTED_BYTES).then(|| value::parse(compact)) {
         Some(Ok(value)) => indent(&value, 0, &mut text),
         _ => text.push_str(compact),
     }
-    Ok(Json { text: &text }.render()?)
+    Ok(Json { text: &text }.render_into(out.buffer())?)
 }
 
 fn indent(value: &Value, depth: usize, out: &mut String) {

@@ -1,18 +1,24 @@
 //! What sections put in `<head>`, merged as Fresh merges it.
 
+use crate::value::Text;
+use hashbrown::HashSet;
 use hashlink::LinkedHashMap;
 use std::ops::Range;
 
+#[derive(Clone)]
 pub struct Piece {
-    pub html: String,
+    pub html: Text,
     /// Of several with one key, the last stays.
-    pub key: Option<String>,
+    pub key: Option<Text>,
 }
 
 /// The last title, which is the most specific, and the other tags: each once, those with keys last.
-pub fn merged(pieces: &[Piece]) -> (&str, String) {
-    let (mut title, mut tags) = ("", String::new());
-    let (mut seen, mut keyed) = (hashbrown::HashSet::new(), LinkedHashMap::new());
+pub fn merged(pieces: &[Piece]) -> (&str, Vec<&str>) {
+    if pieces.is_empty() {
+        return Default::default();
+    }
+    let (mut title, mut tags) = ("", Vec::new());
+    let (mut seen, mut keyed) = (HashSet::new(), LinkedHashMap::new());
     for Piece { html, key } in pieces {
         let end =
             html.starts_with("<title").then(|| title_in(html)).flatten().map_or(0, |it| it.end);
@@ -21,7 +27,7 @@ pub fn merged(pieces: &[Piece]) -> (&str, String) {
         }
         match key {
             Some(key) => _ = keyed.replace(key, &html[end..]),
-            None if seen.insert(&html[end..]) => tags.push_str(&html[end..]),
+            None if seen.insert(&html[end..]) => tags.push(&html[end..]),
             None => {}
         }
     }

@@ -1,7 +1,6 @@
 //! The `href` in a link: the page's URL without what would only split caches.
 
-use crate::value::sorted;
-use hashbrown::HashMap;
+use std::collections::BTreeMap;
 use url::Url;
 
 const TRACKING: &[&str] = &[
@@ -47,13 +46,13 @@ pub fn stable(page: &Url, is_preview: bool) -> Url {
                 || is_preview && OF_PREVIEWS.contains(&name)
         };
         let pairs: Vec<_> = page.query_pairs().filter(|(name, _)| !is_dropped(name)).collect();
-        let mut values = HashMap::<&str, Vec<&str>>::new();
+        let mut by_name = BTreeMap::<&str, Vec<&str>>::new();
         for (name, value) in &pairs {
-            values.entry(name).or_default().push(value);
+            by_name.entry(name).or_default().push(value);
         }
         url.set_query(None);
-        for name in sorted(values.keys().copied().collect()) {
-            url.query_pairs_mut().extend_pairs(values[name].iter().map(|value| (name, value)));
+        for (name, values) in by_name {
+            url.query_pairs_mut().extend_pairs(values.iter().map(|value| (name, value)));
         }
     }
     url

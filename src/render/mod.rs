@@ -1,19 +1,22 @@
-//! Drawing resolved sections: the failure boundary, links, the document and its cache.
+//! Drawing resolved sections: the failure boundary, links, documents, and the caches of both.
 
+mod anchor;
 mod card;
 mod document;
-mod draw;
-pub mod escape;
+mod frame;
 mod head;
 mod href;
 pub mod link;
-mod section;
+mod renderer;
+pub mod scripts;
+mod section_cache;
+mod shell;
+pub mod trigger;
 
-pub use document::{Document, Dress, failure_document};
-pub use draw::{Canvas, Frame};
-pub use section::{Artist, Section};
-
-/// JSON that is safe inside a `<script>` element.
-pub fn script_json(json: &str) -> String {
-    json.replace('<', "\\u003c").replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029")
-}
+pub use anchor::{locate, pass};
+pub use document::{
+    Caches, Document, DocumentKind, PLAIN_KEY_BYTES, document, document_around, document_key,
+};
+pub use frame::Frame;
+pub use renderer::{Draw, Renderer};
+pub use shell::failure_document;

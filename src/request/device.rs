@@ -67,24 +67,22 @@ fn has_any(agent: &str, tokens: &[&str]) -> bool {
     tokens.iter().any(|token| agent.contains(token))
 }
 
-impl Request {
-    pub fn device(&self) -> Device {
-        let declared = self.header("cf-device-type").filter(|name| !name.is_empty());
-        (declared.map(Device::named))
-            .or_else(|| Device::of_agent(&self.agent()?))
-            .or_else(|| self.query("deviceHint").map(|hint| Device::named(&hint)))
-            .unwrap_or(Device::Desktop)
-    }
+pub(super) fn of(request: &Request) -> Device {
+    let declared = request.header("cf-device-type").filter(|name| !name.is_empty());
+    (declared.map(Device::named))
+        .or_else(|| Device::of_agent(&agent(request)?))
+        .or_else(|| request.query("deviceHint").map(|hint| Device::named(&hint)))
+        .unwrap_or(Device::Desktop)
+}
 
-    pub fn is_bot(&self) -> bool {
-        self.header("cf-verified-bot") == Some("true")
-            || self.query("__asBot").is_some()
-            || self.agent().is_some_and(|agent| has_any(&agent, BOTS) || agent.ends_with("bot"))
-    }
+pub(super) fn is_bot(request: &Request) -> bool {
+    request.header("cf-verified-bot") == Some("true")
+        || request.query("__asBot").is_some()
+        || agent(request).is_some_and(|agent| has_any(&agent, BOTS) || agent.ends_with("bot"))
+}
 
-    fn agent(&self) -> Option<String> {
-        self.header("user-agent").map(str::to_ascii_lowercase)
-    }
+fn agent(request: &Request) -> Option<String> {
+    request.header("user-agent").map(str::to_ascii_lowercase)
 }
 
 #[cfg(test)]

@@ -1,80 +1,22 @@
-//! Requests and responses, free of platform types.
+//! Requests, free of platform types.
 
 mod device;
 pub mod form;
-mod response;
+mod headers;
+mod state;
 
 pub use device::Device;
-pub use response::{Body, Response};
+pub use headers::Headers;
+pub use state::SharedState;
 
-use crate::allowance::Lease;
 use crate::failure::{Failure, Result};
-use crate::fresh::SharedState;
-use crate::value::Handle;
+use crate::handle::Handle;
+use crate::task::Lease;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::{Engine, alphabet};
-use std::{borrow::Cow, rc::Rc};
+use std::borrow::Cow;
+use std::rc::Rc;
 use url::Url;
-
-/// Names are lower case. A name repeats only for `set-cookie`.
-#[derive(Clone, Debug, Default)]
-pub struct Headers(Vec<(Cow<'static, str>, String)>);
-
-impl Headers {
-    /// Reads `name:value` lines, the form in which headers cross to and from the host.
-    pub fn from_lines(lines: &str) -> Self {
-        let pairs = lines.split('\n').filter_map(|line| line.split_once(':'));
-        Self(pairs.map(|(name, value)| (name.to_owned().into(), value.into())).collect())
-    }
-
-    pub fn to_lines(&self) -> String {
-        let mut lines = String::with_capacity(256);
-        for (name, value) in self.iter() {
-            lines.extend([name, ":", value, "\n"]);
-        }
-        lines
-    }
-
-    pub fn get(&self, wanted: &str) -> Option<&str> {
-        self.iter().find(|(name, _)| *name == wanted).map(|(_, value)| value)
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(name, value)| (&**name, value.as_str()))
-    }
-
-    /// Control characters are dropped, so that no value can start another header.
-    pub fn append(&mut self, name: impl Into<Cow<'static, str>>, value: impl Into<String>) {
-        let mut value = value.into();
-        if value.bytes().any(|byte| byte.is_ascii_control()) {
-            value.retain(|character| !character.is_ascii_control());
-        }
-        self.0.push((name.into(), value));
-    }
-
-    pub fn set(&mut self, name: &'static str, value: impl Into<String>) {
-        self.remove(name);
-        self.append(name, value);
-    }
-
-    pub fn remove(&mut self, unwanted: &str) {
-        self.0.retain(|(name, _)| name != unwanted);
-    }
-
-    /// Takes on the other's headers, which replace ours of the same name unless they are cookies.
-    pub fn extend(&mut self, other: &Self) {
-        if other.is_empty() {
-            return;
-        }
-        let replaced: hashbrown::HashSet<&str> = other.iter().map(|(name, _)| name).collect();
-        self.0.retain(|(name, _)| name == "set-cookie" || !replaced.contains(&**name));
-        self.0.extend(other.0.iter().cloned());
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-}
 
 #[derive(Clone)]
 pub struct Request {
@@ -133,6 +75,14 @@ impl Request {
 
     pub fn cookie(&self, wanted: &str) -> Option<&str> {
         self.cookies().filter(|(name, _)| *name == wanted).map(|(_, value)| value).last()
+    }
+
+    pub fn device(&self) -> Device {
+        device::of(self)
+    }
+
+    pub fn is_bot(&self) -> bool {
+        device::is_bot(self)
     }
 
     pub fn origin(&self) -> &str {

@@ -2,15 +2,16 @@
 //! for each way that those flags go.
 
 use super::apps::{self, Apps, Install};
-use super::{Content, Occasion, Personal, Render};
+use super::content::Personal;
+use super::{Content, Environment, Options, Resolver, reuse};
 use crate::cache::{Cache, Facet, Keeper, Record, Viewpoint, Visit};
 use crate::decofile::Snapshot;
-use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
-use crate::flight::{Flights, within};
 use crate::request::Request;
+use crate::task::{Flights, within};
 use crate::value::Text;
-use std::{cell::RefCell, rc::Rc};
+use std::cell::RefCell;
+use std::rc::Rc;
 
 const INSTALL_PATIENCE_MS: f64 = 30_000.0;
 /// Their size cannot be known, so only their number is bounded, by the variants of one key.
@@ -47,34 +48,43 @@ impl AppCache {
 
 /// The apps as they are for a request that tells nothing of any visitor.
 pub async fn shared(
-    engine: &Rc<Engine>,
+    env: &Rc<Environment>,
     snapshot: &Rc<Snapshot>,
     request: &Request,
 ) -> Result<Rc<Apps>> {
-    let (cache, platform) = (&engine.apps, &*engine.platform);
+    let (cache, platform) = (&env.apps, &*env.runtime.platform);
     if let Some(apps) = cache.at_hand(snapshot, request, platform.now()) {
         return Ok(apps);
     }
     let root = request.url.join("/").unwrap_or_else(|_| request.url.clone());
     let install = Install {
-        engine: engine.clone(),
+        env: env.clone(),
         snapshot: snapshot.clone(),
         visit: Visit::new(Request::get(root, Rc::default())).into(),
         choices: Rc::default(),
         keeper: Keeper::SharedApps,
     };
-    if !engine.settings().caches {
+    if !env.runtime.settings().caches {
         return Ok(apps::install(&install).await.0.into());
     }
     let bare = Content::of(snapshot.clone(), Rc::default());
-    let kept = cache.shared.candidates("", install.visit.viewpoint(&bare), platform.now());
+    let kept = cache.shared.candidates(
+        "",
+        install.visit.viewpoint(bare.view(), &bare.apps.stamp),
+        platform.now(),
+    );
     let apps = match kept.iter().find(|entry| entry.value.are_all_of(snapshot)) {
         Some(entry) => entry.value.clone(),
         None => {
             let key = [snapshot.revision(), request.origin()].concat();
             let flight = cache.installs.join(platform, key, INSTALL_PATIENCE_MS, async move {
                 let (apps, record) = apps::install(&install).await;
-                keep(&install.engine.apps.shared, apps, &record, install.visit.viewpoint(&bare))
+                keep(
+                    &install.env.apps.shared,
+                    apps,
+                    &record,
+                    install.visit.viewpoint(bare.view(), &bare.apps.stamp),
+                )
             });
             let installed = within(platform, INSTALL_PATIENCE_MS, flight).await.flatten();
             installed.ok_or_else(|| {
@@ -91,27 +101,27 @@ pub async fn shared(
 }
 
 /// The content with the apps that this visitor's flags come to.
-pub async fn personal(engine: &Rc<Engine>, shared: Content, request: &Request) -> Content {
+pub async fn personal(env: &Rc<Environment>, shared: Content, request: &Request) -> Content {
     let mut as_get = Request::get(request.url.clone(), request.headers.clone());
     as_get.state = request.state.clone();
-    let asking = Render::new(engine.clone(), shared.clone(), as_get, Occasion::default());
-    let cache = &engine.apps.personal;
-    let candidates = cache.candidates("", asking.viewpoint(), asking.started);
-    let apps = match asking.first_that_serves(candidates, &asking.start()).await {
+    let asking = Resolver::new(env, shared.clone(), as_get, Options::default());
+    let cache = &env.apps.personal;
+    let candidates = cache.candidates("", asking.viewpoint(), asking.scope.started);
+    let apps = match reuse::first_that_serves(&asking, candidates, &asking.start()).await {
         Some(entry) => entry.value.clone(),
         None => {
             let install = Install {
-                engine: engine.clone(),
+                env: env.clone(),
                 snapshot: shared.snapshot.clone(),
                 visit: asking.visit.clone(),
                 choices: asking.choices.clone(),
                 keeper: Keeper::PersonalApps,
             };
             let (mut apps, record) = apps::install(&install).await;
-            apps.digest = shared.apps.digest;
+            apps.stamp.digest = shared.apps.stamp.digest;
             record.note(Facet::Apps);
             asking.record.inherit(&record, None);
-            match engine.settings().caches {
+            match env.runtime.settings().caches {
                 true => keep(cache, apps, &record, asking.viewpoint()),
                 false => apps.into(),
             }

@@ -1,18 +1,21 @@
 //! Apps. A saved block of an app's type installs it: the app's function gets the block's props,
 //! and brings modules and the state that they see in `ctx`.
 
-use super::keys::{Builtin, Kind};
-use super::loaders::position;
+use super::environment::OwnBlocks;
 use super::matchers::Choices;
-use super::{At, Content, Deferred, Implementation, Module, Occasion, Render, StepKind};
-use crate::cache::{Keeper, Question, Record, Visit};
-use crate::decofile::Snapshot;
+use super::{
+    Content, Deferred, Environment, Implementation, Matcher, Options, Position, Resolver, confine,
+    loaders, walk,
+};
+use crate::cache::{AppsStamp, Keeper, Question, Record, Visit};
+use crate::decofile::{Kind, Snapshot, StepKind, View};
 use crate::digest::Digest;
-use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
-use crate::host::Operation;
-use crate::value::{Handle, RESOLVE_TYPE, Text, Value, sorted};
+use crate::handle::Handle;
+use crate::host::{Module, Operation};
+use crate::value::{RESOLVE_TYPE, Text, Value};
 use hashlink::LinkedHashMap;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// The website app's props that are resolved for each request, rather than once.
@@ -49,17 +52,13 @@ pub struct Apps {
     /// The prefix of the site's own keys.
     pub site: String,
     modules: LinkedHashMap<Text, Ranked<Rc<Module>>>,
+    own_blocks: OwnBlocks,
     /// The state of the apps whose blocks the engine implements, by the app's name.
     states: LinkedHashMap<String, Ranked<Value>>,
     pub installs: LinkedHashMap<Text, Option<Failure>>,
-    /// Of all that the decofile says of them.
-    pub digest: Digest,
-    /// Of how their flags went for a request, and of what they read as a result.
-    pub variant: Digest,
+    pub stamp: AppsStamp,
     /// An app's props hold a flag or set a cookie, so they may differ between requests.
     pub varies: bool,
-    /// They were installed for one visitor, in a way that `variant` does not describe.
-    pub is_unrepeatable: bool,
     pub retry_at: Option<f64>,
     /// The site's config asks for deco's htmx bindings.
     is_htmx: bool,
@@ -70,6 +69,11 @@ pub struct Apps {
 impl Apps {
     pub fn module(&self, key: &str) -> Option<Rc<Module>> {
         self.modules.get(key).map(|(module, _)| module.clone())
+    }
+
+    /// The code behind a key, as it is spelled today.
+    pub(super) fn implementation(&self, key: &str) -> Option<Implementation> {
+        self.module(key).map(Implementation::Site).or_else(|| self.own_blocks.get(key).cloned())
     }
 
     pub fn modules(&self) -> impl Iterator<Item = &Rc<Module>> {
@@ -103,29 +107,32 @@ impl Apps {
     /// Names what has been installed so far, for the caches of all that uses it.
     fn seal(&mut self, install: &Install, record: &Record) {
         record.forget_apps();
-        let content = Content::of(install.snapshot.clone(), Rc::default());
-        let from = install.visit.viewpoint(&content);
+        let (blocks, none) =
+            (View { snapshot: &install.snapshot, draft: None }, AppsStamp::default());
+        let from = install.visit.viewpoint(blocks, &none);
         let failed = self.installs.values().flatten().count().to_string();
         let blocks = record.content_footprint(from).digest().to_string();
-        self.digest = Digest::of_parts([&blocks, &install.engine.build.id, &failed]);
+        self.stamp.digest = Digest::of_parts([&blocks, &install.env.runtime.build.id, &failed]);
         let verdict = |question: &Question| match question {
-            Question::Verdict(matcher, verdict) => Some(format!("{}={verdict}", matcher.id())),
+            Question::Verdict(matcher, verdict) => {
+                Some(format!("{}={verdict}", matcher.native::<Matcher>()?.id()))
+            }
             _ => None,
         };
-        let mut parts: Vec<String> = record.questions().iter().filter_map(verdict).collect();
+        let mut parts: BTreeSet<String> = record.questions().iter().filter_map(verdict).collect();
         parts.extend(
-            [record.request_footprint(from).digest(), self.digest].map(|it| it.to_string()),
+            [record.request_footprint(from).digest(), self.stamp.digest].map(|it| it.to_string()),
         );
-        self.variant = Digest::of_parts(sorted(parts.iter().map(String::as_str).collect()));
+        self.stamp.variant = Digest::of_parts(parts);
         self.varies = record.is_personal();
-        self.is_unrepeatable = record.admit(install.keeper, from).is_none();
+        self.stamp.is_unrepeatable = record.admit(install.keeper, from).is_none();
     }
 
     /// Takes on what the host lists: `{modules: [[key, kind, module]], states: [[app, state]]}`.
     fn add(&mut self, listed: &Value, rank: Rank) {
         for entry in listed.get("modules").items() {
             let [Value::String(key), kind, Value::Handle(handle)] = entry.items() else { continue };
-            let is_in_rust = Builtin::named(key).is_some() || crate::sections::find(key).is_some();
+            let is_in_rust = self.own_blocks.contains_key(&**key);
             let wins = self.modules.get(key).is_none_or(|(_, held)| rank > *held);
             if let Some(kind) = kind.as_str().and_then(Kind::named).filter(|_| wins && !is_in_rust)
             {
@@ -145,7 +152,7 @@ impl Apps {
 /// The saved blocks whose type is a known app.
 fn app_blocks(content: &Content) -> impl Iterator<Item = (&Text, Rc<Module>)> {
     content.snapshot.iter().filter_map(|(id, block)| {
-        let key = block.resolve_type().filter(|key| Kind::of_key(key) == Some(Kind::App))?;
+        let key = block.resolve_type().filter(|_| block.kind() == Some(Kind::App))?;
         let Implementation::Site(module) = content.implementation(key)? else { return None };
         Some((id, module))
     })
@@ -153,7 +160,7 @@ fn app_blocks(content: &Content) -> impl Iterator<Item = (&Text, Rc<Module>)> {
 
 /// Whom apps are installed for.
 pub struct Install {
-    pub engine: Rc<Engine>,
+    pub env: Rc<Environment>,
     pub snapshot: Rc<Snapshot>,
     pub visit: Rc<Visit>,
     pub choices: Rc<Choices>,
@@ -162,17 +169,22 @@ pub struct Install {
 
 /// Installs every app of a snapshot. One that fails is recorded, and costs only its own modules.
 pub async fn install(install: &Install) -> (Apps, Record) {
-    let Install { engine, snapshot, visit, choices, .. } = install;
-    let (mut apps, record) = (Apps::default(), Record::default());
+    let Install { env, snapshot, visit, choices, .. } = install;
+    let mut apps = Apps { own_blocks: env.own_blocks.clone(), ..Apps::default() };
+    let (runtime, record) = (&env.runtime, Record::default());
     let content_with = |apps: &Apps| Content::of(snapshot.clone(), Rc::new(apps.clone()));
-    let render_with = |apps: &Apps| {
-        let (engine, visit, choices) = (engine.clone(), visit.clone(), choices.clone());
-        let (content, occasion) = (content_with(apps), Occasion::default());
-        Render::of_visit(engine, content, visit, choices, occasion, Record::using(apps))
+    let resolver_with = |apps: &Apps| {
+        Resolver::of_visit(
+            env,
+            content_with(apps),
+            visit.clone(),
+            choices.clone(),
+            Options::default(),
+        )
     };
-    let own = render_with(&apps).call_now(Operation::SiteModules, []).unwrap_or_default();
+    let own = resolver_with(&apps).scope.call_now(Operation::SiteModules, []).unwrap_or_default();
     apps.site = own.get("name").as_str().unwrap_or("site").into();
-    apps.is_htmx = engine.build.is_htmx;
+    apps.is_htmx = runtime.build.is_htmx;
     apps.add(&own, (Standing::Other, 0));
     // An app can bring other apps, and use their loaders in its props, so this goes in rounds.
     // Only when a round gets nowhere is an app installed with its dangling props left failed.
@@ -187,18 +199,17 @@ pub async fn install(install: &Install) -> (Apps, Record) {
         }
         let (before, is_done) = (apps.installs.len(), pending.is_empty());
         for (id, module) in pending {
-            let render = render_with(&apps);
-            let outcome = render.install_app(id, &module, &render.start(), is_lenient).await;
-            record.inherit(&render.record, None);
-            apps.scopes.extend(render.scope.get().cloned());
-            let is_transient =
-                |failure: &Failure| matches!(failure.code, Code::Timeout | Code::LoaderFailed);
-            if outcome.as_ref().err().into_iter().chain(&render.failures()).any(is_transient) {
-                apps.retry_at = Some(engine.platform.now() + RETRY_MS);
+            let resolver = resolver_with(&apps);
+            let outcome = install_app(&resolver, id, &module, &resolver.start(), is_lenient).await;
+            record.inherit(&resolver.record, None);
+            apps.scopes.extend(resolver.scope.counterpart.get().cloned());
+            let is_transient = outcome.as_ref().is_err_and(|failure| failure.code.is_transient());
+            if is_transient || resolver.failures.may_pass() {
+                apps.retry_at = Some(runtime.platform.now() + RETRY_MS);
             }
             match &outcome {
                 Err(failure) if failure.code == Code::Dangling && !is_lenient => continue,
-                Err(failure) => engine
+                Err(failure) => runtime
                     .log(&failure.clone().context("installing an app"), Some(snapshot.revision())),
                 Ok(listed) => apps.add(listed, (Standing::of(id, &module), round)),
             }
@@ -214,57 +225,54 @@ pub async fn install(install: &Install) -> (Apps, Record) {
     (apps, record)
 }
 
-impl Render {
-    async fn install_app(
-        self: &Rc<Self>,
-        id: &Text,
-        module: &Module,
-        at: &At,
-        is_lenient: bool,
-    ) -> Result<Value> {
-        let found = self.find_block(id, at).ok_or_else(|| self.dangling(id))?;
-        let at =
-            at.then(StepKind::Resolvable, id.clone()).then(StepKind::Resolver, module.key.clone());
-        let installed = async {
-            let exports = module.load(self).await?;
-            let mut raw = self.read_block(id, &found, &at).await?.without(&[RESOLVE_TYPE]);
-            for name in PER_REQUEST
-                .into_iter()
-                .filter(|name| raw.get(name).has_references())
-                .collect::<Vec<_>>()
-            {
-                raw = raw.with(name, deferred(raw.get(name), &at.prop(name)));
-            }
-            if exports.has("onBeforeResolveProps") {
-                raw = self
-                    .call(
-                        Operation::BeforeResolve,
-                        [module.to_value(), raw, position(&at)],
-                        Code::ModuleFailed,
-                    )
-                    .await?;
-            }
-            let mut props = Vec::new();
-            for (name, value) in raw.entries() {
-                let outcome = self.resolve(value, at.prop(name.clone())).await;
-                props.push((
-                    name.clone(),
-                    if is_lenient { self.tolerate(outcome, &at) } else { outcome }?,
-                ));
-            }
-            self.call(
-                Operation::Install,
-                [module.to_value(), Value::object(props)],
-                Code::LoaderFailed,
-            )
+async fn install_app(
+    resolver: &Rc<Resolver>,
+    id: &Text,
+    module: &Module,
+    at: &Position,
+    is_lenient: bool,
+) -> Result<Value> {
+    let found = walk::find_block(resolver, id, at).ok_or_else(|| resolver.content.dangling(id))?;
+    let at = at.then(StepKind::Resolvable, id.clone()).then(StepKind::Resolver, module.key.clone());
+    let installed = async {
+        let exports = module.load(&resolver.scope).await?;
+        let mut raw =
+            confine::read_block(resolver, id, &found, &at).await?.without(&[RESOLVE_TYPE]);
+        for name in PER_REQUEST
+            .into_iter()
+            .filter(|name| raw.get(name).has_references())
+            .collect::<Vec<_>>()
+        {
+            raw = raw.with(name, deferred(raw.get(name), &at.prop(name)));
+        }
+        if exports.has("onBeforeResolveProps") {
+            raw = resolver
+                .scope
+                .call(
+                    Operation::BeforeResolve,
+                    [module.to_value(), raw, at.to_value()],
+                    Code::ModuleFailed,
+                )
+                .await?;
+        }
+        let mut props = Vec::new();
+        for (name, value) in raw.entries() {
+            let outcome = walk::resolve(resolver, value, at.prop(name.clone())).await;
+            props.push((
+                name.clone(),
+                if is_lenient { loaders::tolerate(resolver, outcome, &at) } else { outcome }?,
+            ));
+        }
+        resolver
+            .scope
+            .call(Operation::Install, [module.to_value(), Value::object(props)], Code::LoaderFailed)
             .await
-        };
-        installed.await.map_err(|failure| at.chain.place(failure))
-    }
+    };
+    installed.await.map_err(|failure| at.chain.place(failure))
 }
 
 /// A list stays a list, since sites add to `global` and `routes` in code.
-fn deferred(raw: &Value, at: &At) -> Value {
+fn deferred(raw: &Value, at: &Position) -> Value {
     match raw {
         Value::List(items) => Value::list(
             items.iter().enumerate().map(|(index, item)| Deferred::of(item, at.item(index).chain)),

@@ -1,13 +1,14 @@
 //! What one render sees: a snapshot, a draft over it, and the installed apps.
 
 use super::apps::Apps;
-use super::flags;
-use super::keys::{Builtin, Kind, respelled};
+use super::keys::{Builtin, respelled};
 use super::matchers::Choices;
-use super::module::Module;
-use crate::cache::Record;
-use crate::decofile::{Block, Draft, Leads, Snapshot};
-use crate::sections::{self, Registered};
+use super::{RustSection, flags};
+use crate::cache::{Record, Viewpoint};
+use crate::decofile::{Draft, Found, Kind, Leads, Snapshot, View};
+use crate::failure::{Code, Failure};
+use crate::host::Module;
+use crate::request::Request;
 use crate::value::Text;
 use hashbrown::HashSet;
 use std::rc::Rc;
@@ -39,17 +40,11 @@ pub enum End {
     Data,
 }
 
-pub struct Found<'a> {
-    pub block: &'a Rc<Block>,
-    /// It differs from the published block, so it is the caller's word.
-    pub is_drafted: bool,
-}
-
 /// The code behind a key.
 #[derive(Clone)]
 pub enum Implementation {
     Builtin(Builtin),
-    Rust(Registered),
+    Rust(Rc<RustSection>),
     Site(Rc<Module>),
 }
 
@@ -68,38 +63,30 @@ impl Content {
         Self { snapshot, draft: None, apps, personal: None }
     }
 
+    pub fn view(&self) -> View<'_> {
+        View { snapshot: &self.snapshot, draft: self.draft.as_deref() }
+    }
+
+    pub fn viewpoint<'a>(&'a self, request: &'a Request) -> Viewpoint<'a> {
+        Viewpoint::new(self.view(), &self.apps.stamp, request)
+    }
+
     pub fn find(&self, id: &str) -> Option<Found<'_>> {
-        let published = self.snapshot.get(id);
-        let block = self.draft.as_ref().and_then(|draft| draft.get(id)).unwrap_or(published)?;
-        Some(match published.filter(|published| published.digest() == block.digest()) {
-            Some(block) => Found { block, is_drafted: false },
-            None => Found { block, is_drafted: true },
-        })
+        self.view().find(id)
     }
 
-    /// Every block: those that are published, then those that a draft adds.
-    pub fn blocks(&self) -> impl Iterator<Item = (&Text, Found<'_>)> {
-        let drafted = self.draft.iter().flat_map(|draft| draft.ids());
-        let added = drafted.filter(|id| self.snapshot.get(id).is_none());
-        let ids = self.snapshot.iter().map(|(id, _)| id).chain(added);
-        ids.filter_map(|id| Some((id, self.find(id)?)))
-    }
-
-    /// The revision, marked if a draft lies over it.
-    pub fn version(&self) -> Text {
-        let revision = self.snapshot.revision();
-        self.draft.as_ref().map_or_else(
-            || revision.clone(),
-            |draft| format!("{revision}+{}", draft.digest()).into(),
-        )
+    pub fn dangling(&self, name: &str) -> Failure {
+        let mut message = format!("\"{name}\" is neither a saved block nor a module");
+        if let Some((block, cause)) =
+            self.apps.first_failure().filter(|_| Kind::of_key(name).is_some())
+        {
+            message += &format!("; the app in block \"{block}\" failed to install: {cause}");
+        }
+        Failure::new(Code::Dangling, message)
     }
 
     pub fn implementation(&self, key: &str) -> Option<Implementation> {
-        let exact = |key: &str| {
-            (self.apps.module(key).map(Implementation::Site))
-                .or_else(|| sections::find(key).map(Implementation::Rust))
-                .or_else(|| Builtin::named(key).map(Implementation::Builtin))
-        };
+        let exact = |key: &str| self.apps.implementation(key);
         let today = || {
             let spellings = std::iter::successors(respelled(key, &self.apps.site), |key| {
                 respelled(key, &self.apps.site)
@@ -146,7 +133,7 @@ impl Content {
     /// The path of a saved page, or that of the first page in a saved flag.
     pub fn page_path(&self, id: &Text) -> Option<Text> {
         let block = self.find(id)?.block;
-        let is_flag = Kind::of_key(block.resolve_type()?) == Some(Kind::Flag);
+        let is_flag = block.kind() == Some(Kind::Flag);
         let in_variant = || Some(block).filter(|_| is_flag)?.leads(flags::leads).path.clone();
         let path = block.path().cloned().or_else(in_variant)?;
         self.kind_of(id).filter(|(kind, _)| *kind == Kind::Page).map(|_| path)

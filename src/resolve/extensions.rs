@@ -4,8 +4,7 @@
 //! declarative one has the data's shape with functions as leaves. Neighbouring declarative ones run
 //! in parallel on the same data, and what they give is deep-merged into it.
 
-use super::loaders::position;
-use super::{At, Render, Resolving};
+use super::{Position, Resolver, Resolving, loaders, walk};
 use crate::failure::{Code, Result};
 use crate::host::Operation;
 use crate::value::{RESOLVE_TYPE, Value};
@@ -14,108 +13,120 @@ use std::rc::Rc;
 
 const FOR_EACH: &str = "_forEach";
 
-impl Render {
-    pub(super) async fn extension_loader(self: &Rc<Self>, raw: &Value, at: &At) -> Result<Value> {
-        // Props beside the two belong to the data's loader, so that an invoke can pass it some.
-        let extra = raw.without(&[RESOLVE_TYPE, "data", "extensions", "extension"]);
-        let takes_extra = raw.get("data").resolve_type().is_some() && !extra.entries().is_empty();
-        let raw = if takes_extra { &raw.with("data", raw.get("data").merged(&extra)) } else { raw };
-        let props = self.resolve_props(raw, at).await?;
-        let data = props.get("data").clone();
-        if at.is_placeholder || matches!(data, Value::Failed(_)) {
-            return Ok(data);
-        }
-        let listed = Value::list(["extensions", "extension"].map(|name| props.get(name).clone()));
-        let extensions = self.open(&listed).flattened();
-        self.tolerate(self.extend(data, &extensions, at).await, at)
+pub(super) async fn extension_loader(
+    resolver: &Rc<Resolver>,
+    raw: &Value,
+    at: &Position,
+) -> Result<Value> {
+    // Props beside the two belong to the data's loader, so that an invoke can pass it some.
+    let extra = raw.without(&[RESOLVE_TYPE, "data", "extensions", "extension"]);
+    let takes_extra = raw.get("data").resolve_type().is_some() && !extra.entries().is_empty();
+    let raw = if takes_extra { &raw.with("data", raw.get("data").merged(&extra)) } else { raw };
+    let props = walk::resolve_props(resolver, raw, at).await?;
+    let data = props.get("data").clone();
+    if at.is_placeholder || matches!(data, Value::Failed(_)) {
+        return Ok(data);
     }
+    let listed = Value::list(["extensions", "extension"].map(|name| props.get(name).clone()));
+    let extensions = resolver.scope.open(&listed).flattened();
+    loaders::tolerate(resolver, extend(resolver, data, &extensions, at).await, at)
+}
 
-    async fn extend(
-        self: &Rc<Self>,
-        mut data: Value,
-        extensions: &[Value],
-        at: &At,
-    ) -> Result<Value> {
-        let is_declarative = |extension: &Value| matches!(extension, Value::Object(_));
-        for group in extensions.chunk_by(|a, b| is_declarative(a) && is_declarative(b)) {
-            data = match &group[0] {
-                Value::Failed(failure) => return Err(failure.clone()),
-                Value::Object(_) => {
-                    let base = self.open(&data);
-                    let additions =
-                        join_all(group.iter().map(|shape| self.additions(shape, &base, at))).await;
-                    let mut merged = base.clone();
-                    for addition in additions {
-                        merged = deep_merge(&merged, &addition?);
-                    }
-                    merged
+async fn extend(
+    resolver: &Rc<Resolver>,
+    mut data: Value,
+    extensions: &[Value],
+    at: &Position,
+) -> Result<Value> {
+    let is_declarative = |extension: &Value| matches!(extension, Value::Object(_));
+    for group in extensions.chunk_by(|a, b| is_declarative(a) && is_declarative(b)) {
+        data = match &group[0] {
+            Value::Failed(failure) => return Err(failure.clone()),
+            Value::Object(_) => {
+                let base = resolver.scope.open(&data);
+                let additions =
+                    join_all(group.iter().map(|shape| additions(resolver, shape, &base, at))).await;
+                let mut merged = base.clone();
+                for addition in additions {
+                    merged = deep_merge(&merged, &addition?);
                 }
-                function => {
-                    self.call(
+                merged
+            }
+            function => {
+                resolver
+                    .scope
+                    .call(
                         Operation::Apply,
-                        [function.clone(), position(at), data],
+                        [function.clone(), at.to_value(), data],
                         Code::LoaderFailed,
                     )
                     .await?
-                }
-            };
-        }
-        Ok(data)
-    }
-
-    /// When the data is a list, each element is the base of its own extension.
-    async fn additions(self: &Rc<Self>, shape: &Value, data: &Value, at: &At) -> Result<Value> {
-        match data {
-            Value::List(elements) => {
-                let shape =
-                    Some(shape.get(FOR_EACH)).filter(|each| !each.is_nullish()).unwrap_or(shape);
-                list_of(elements.iter().map(|element| self.walk(shape, element, element, at))).await
             }
-            _ if data.is_nullish() => Ok(Value::Undefined),
-            _ => self.walk(shape, data, data, at).await,
-        }
+        };
     }
+    Ok(data)
+}
 
-    fn walk<'a>(
-        self: &'a Rc<Self>,
-        shape: &'a Value,
-        base: &'a Value,
-        current: &'a Value,
-        at: &'a At,
-    ) -> Resolving<'a> {
-        Box::pin(async move {
-            self.step()?;
-            match (shape, shape.get(FOR_EACH)) {
-                (Value::Handle(_), _) => {
-                    let args = [shape.clone(), position(at), base.clone(), current.clone()];
-                    Ok(self.open(&self.call(Operation::Apply, args, Code::LoaderFailed).await?))
-                }
-                (Value::Object(_), Value::Undefined) => {
-                    let members = shape.entries().iter();
-                    let values = list_of(
-                        members
-                            .clone()
-                            .map(|(key, leaf)| self.walk(leaf, base, current.get(key), at)),
-                    )
-                    .await?;
-                    Ok(Value::object(
-                        members.map(|(key, _)| key.clone()).zip(values.items().iter().cloned()),
-                    ))
-                }
-                (Value::Object(_), each) if matches!(current, Value::List(_)) => {
-                    list_of(
-                        current.items().iter().map(|element| self.walk(each, base, element, at)),
-                    )
-                    .await
-                }
-                _ => Ok(Value::Undefined),
-            }
-        })
+/// When the data is a list, each element is the base of its own extension.
+async fn additions(
+    resolver: &Rc<Resolver>,
+    shape: &Value,
+    data: &Value,
+    at: &Position,
+) -> Result<Value> {
+    match data {
+        Value::List(elements) => {
+            let shape =
+                Some(shape.get(FOR_EACH)).filter(|each| !each.is_nullish()).unwrap_or(shape);
+            list_of(elements.iter().map(|element| walk(resolver, shape, element, element, at)))
+                .await
+        }
+        _ if data.is_nullish() => Ok(Value::Undefined),
+        _ => walk(resolver, shape, data, data, at).await,
     }
 }
 
+fn walk<'a>(
+    resolver: &'a Rc<Resolver>,
+    shape: &'a Value,
+    base: &'a Value,
+    current: &'a Value,
+    at: &'a Position,
+) -> Resolving<'a> {
+    Box::pin(async move {
+        resolver.step()?;
+        match (shape, shape.get(FOR_EACH)) {
+            (Value::Handle(_), _) => {
+                let args = [shape.clone(), at.to_value(), base.clone(), current.clone()];
+                Ok(resolver
+                    .scope
+                    .open(&resolver.scope.call(Operation::Apply, args, Code::LoaderFailed).await?))
+            }
+            (Value::Object(_), Value::Undefined) => {
+                let members = shape.entries().iter();
+                let values = list_of(
+                    members
+                        .clone()
+                        .map(|(key, leaf)| walk(resolver, leaf, base, current.get(key), at)),
+                )
+                .await?;
+                Ok(Value::object(
+                    members.map(|(key, _)| key.clone()).zip(values.items().iter().cloned()),
+                ))
+            }
+            (Value::Object(_), each) if matches!(current, Value::List(_)) => {
+                list_of(
+                    current.items().iter().map(|element| walk(resolver, each, base, element, at)),
+                )
+                .await
+            }
+            _ => Ok(Value::Undefined),
+        }
+    })
+}
+
 async fn list_of<'a>(pending: impl Iterator<Item = Resolving<'a>>) -> Result<Value> {
-    let outcomes = super::all(pending).await;
+    let outcomes = walk::all(pending).await;
     outcomes.into_iter().collect::<Result<Vec<_>>>().map(Value::list)
 }
 

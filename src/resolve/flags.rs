@@ -1,81 +1,89 @@
 //! Flags. One resolves to its chosen value, so it can stand wherever that value can.
 
-use super::keys::{Builtin, Kind};
-use super::{At, Module, Place, Render};
-use crate::decofile::Leads;
+use super::keys::Builtin;
+use super::{Deferred, Place, Position, Resolver, loaders, matchers, walk};
+use crate::decofile::{Kind, Leads};
 use crate::failure::Result;
+use crate::host::Module;
 use crate::value::Value;
 use futures_util::future::join_all;
 use std::rc::Rc;
 
-impl Render {
-    pub(super) async fn multivariate(self: &Rc<Self>, raw: &Value, at: &At) -> Result<Value> {
-        let in_variants = at.prop("variants");
-        let variants = raw.get("variants");
-        if variants.resolve_type().is_some() {
-            let variants = self.resolve(variants, in_variants).await?;
-            return self.choose(&self.open(&variants), at).await;
+pub(super) async fn multivariate(
+    resolver: &Rc<Resolver>,
+    raw: &Value,
+    at: &Position,
+) -> Result<Value> {
+    let in_variants = at.prop("variants");
+    let variants = raw.get("variants");
+    if variants.resolve_type().is_some() {
+        let variants = walk::resolve(resolver, variants, in_variants).await?;
+        return choose(resolver, &resolver.scope.open(&variants), at).await;
+    }
+    // Every rule is resolved, so that a broken one is seen before the day that it is reached.
+    let rule = |(index, variant)| rule(resolver, variant, "rule", in_variants.item(index));
+    let rules = join_all(variants.items().iter().enumerate().map(rule)).await;
+    let rules = rules.into_iter().collect::<Result<Vec<_>>>()?;
+    for (index, (variant, rule)) in variants.items().iter().zip(&rules).enumerate() {
+        if matchers::matches(resolver, rule, at).await? {
+            let inside = in_variants.item(index).prop("value").deferred().expecting(at.place);
+            return walk::resolve(resolver, variant.get("value"), inside).await;
         }
-        // Every rule is resolved, so that a broken one is seen before the day that it is reached.
-        let rule = |(index, variant)| self.rule(variant, "rule", in_variants.item(index));
-        let rules = join_all(variants.items().iter().enumerate().map(rule)).await;
-        let rules = rules.into_iter().collect::<Result<Vec<_>>>()?;
-        for (index, (variant, rule)) in variants.items().iter().zip(&rules).enumerate() {
-            if self.matches(rule, at).await? {
-                let inside = in_variants.item(index).prop("value").deferred().expecting(at.place);
-                return self.resolve(variant.get("value"), inside).await;
-            }
+    }
+    Ok(Value::Undefined)
+}
+
+/// A rule's own loaders run even for a placeholder, or it would show the wrong variant's.
+async fn rule(resolver: &Rc<Resolver>, holder: &Value, name: &str, at: Position) -> Result<Value> {
+    walk::resolve(resolver, holder.get(name), at.prop(name).in_full()).await
+}
+
+pub(super) async fn two_way_flag(
+    resolver: &Rc<Resolver>,
+    flag: Builtin,
+    raw: &Value,
+    at: &Position,
+) -> Result<Value> {
+    let is_on = flag == Builtin::Everyone
+        || matchers::matches(resolver, &rule(resolver, raw, "matcher", at.clone()).await?, at)
+            .await?;
+    let (name, place) = match flag {
+        Builtin::Flag => (if is_on { "true" } else { "false" }, at.place),
+        _ if is_on && !raw.get("routes").is_nullish() => ("routes", Place::Value),
+        _ => return Ok(Value::list([])),
+    };
+    walk::resolve(resolver, raw.get(name), at.prop(name).expecting(place)).await
+}
+
+pub(super) async fn site_flag(
+    resolver: &Rc<Resolver>,
+    module: &Module,
+    props: Value,
+    at: &Position,
+) -> Result<Value> {
+    let flag =
+        resolver.scope.open(&loaders::run_export(resolver, module, "default", props, at).await?);
+    if !flag.get("variants").is_nullish() {
+        return choose(resolver, flag.get("variants"), at).await;
+    }
+    let is_on = matchers::matches(resolver, flag.get("matcher"), at).await?;
+    Ok(flag.get(if is_on { "true" } else { "false" }).clone())
+}
+
+/// Chooses among variants whose rules are already resolved.
+async fn choose(resolver: &Rc<Resolver>, variants: &Value, at: &Position) -> Result<Value> {
+    for variant in variants.items() {
+        if matchers::matches(resolver, variant.get("rule"), at).await? {
+            let value = variant.get("value");
+            let is_deferred = value.native::<Deferred>().is_some();
+            return if is_deferred {
+                walk::force(resolver, value, at).await
+            } else {
+                Ok(value.clone())
+            };
         }
-        Ok(Value::Undefined)
     }
-
-    /// A rule's own loaders run even for a placeholder, or it would show the wrong variant's.
-    async fn rule(self: &Rc<Self>, holder: &Value, name: &str, at: At) -> Result<Value> {
-        self.resolve(holder.get(name), at.prop(name).in_full()).await
-    }
-
-    pub(super) async fn two_way_flag(
-        self: &Rc<Self>,
-        flag: Builtin,
-        raw: &Value,
-        at: &At,
-    ) -> Result<Value> {
-        let is_on = flag == Builtin::Everyone
-            || self.matches(&self.rule(raw, "matcher", at.clone()).await?, at).await?;
-        let (name, place) = match flag {
-            Builtin::Flag => (if is_on { "true" } else { "false" }, at.place),
-            _ if is_on && !raw.get("routes").is_nullish() => ("routes", Place::Value),
-            _ => return Ok(Value::list([])),
-        };
-        self.resolve(raw.get(name), at.prop(name).expecting(place)).await
-    }
-
-    pub(super) async fn site_flag(
-        self: &Rc<Self>,
-        module: &Module,
-        props: Value,
-        at: &At,
-    ) -> Result<Value> {
-        let flag = self.open(&self.run_export(module, "default", props, at).await?);
-        if !flag.get("variants").is_nullish() {
-            return self.choose(flag.get("variants"), at).await;
-        }
-        let is_on = self.matches(flag.get("matcher"), at).await?;
-        Ok(flag.get(if is_on { "true" } else { "false" }).clone())
-    }
-
-    /// Chooses among variants whose rules are already resolved.
-    async fn choose(self: &Rc<Self>, variants: &Value, at: &At) -> Result<Value> {
-        for variant in variants.items() {
-            if self.matches(variant.get("rule"), at).await? {
-                return match variant.get("value") {
-                    deferred @ Value::Deferred(_) => self.force(deferred, at).await,
-                    value => Ok(value.clone()),
-                };
-            }
-        }
-        Ok(Value::Undefined)
-    }
+    Ok(Value::Undefined)
 }
 
 /// Where a flag can lead, without resolving anything.

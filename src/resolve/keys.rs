@@ -1,62 +1,7 @@
-//! Block keys: their kinds, their older spellings, and the ones that the engine implements.
+//! The keys of the blocks that the engine implements, and older spellings of keys.
 
 use super::matchers::Rule;
 use std::borrow::Cow;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Section,
-    Page,
-    Loader,
-    Action,
-    Function,
-    Matcher,
-    Flag,
-    Handler,
-    App,
-    Extension,
-    Account,
-    Workflow,
-}
-
-const KINDS: [(&str, Kind); 12] = [
-    ("sections", Kind::Section),
-    ("pages", Kind::Page),
-    ("loaders", Kind::Loader),
-    ("actions", Kind::Action),
-    ("functions", Kind::Function),
-    ("matchers", Kind::Matcher),
-    ("flags", Kind::Flag),
-    ("handlers", Kind::Handler),
-    ("apps", Kind::App),
-    ("extensions", Kind::Extension),
-    ("accounts", Kind::Account),
-    ("workflows", Kind::Workflow),
-];
-
-impl Kind {
-    /// From its name in a manifest.
-    pub fn named(name: &str) -> Option<Self> {
-        KINDS.iter().find(|(known, _)| *known == name).map(|(_, kind)| *kind)
-    }
-
-    pub fn name(self) -> &'static str {
-        KINDS.iter().find(|(_, kind)| *kind == self).map_or("", |(name, _)| name)
-    }
-
-    /// What a module key says of itself, whether or not the module exists.
-    pub fn of_key(key: &str) -> Option<Self> {
-        key.split(['/', '\\']).skip(1).find_map(Self::named)
-    }
-
-    pub fn is_drawn(self) -> bool {
-        matches!(self, Self::Section | Self::Page)
-    }
-
-    pub fn is_invocable(self) -> bool {
-        matches!(self, Self::Loader | Self::Action | Self::Function)
-    }
-}
 
 /// A block that the engine implements, other than a section.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,10 +91,6 @@ pub const BUILTINS: &[(&str, Builtin)] = &[
 ];
 
 impl Builtin {
-    pub fn named(key: &str) -> Option<Self> {
-        BUILTINS.iter().find(|(known, _)| *known == key).map(|(_, builtin)| *builtin)
-    }
-
     pub fn key(self) -> &'static str {
         BUILTINS.iter().find(|(_, builtin)| *builtin == self).map_or("", |(key, _)| key)
     }

@@ -1,15 +1,24 @@
 //! Resolves each saved block once per render, however many places refer to it at the same time.
 
-use super::{Matcher, Place};
+use super::{Matcher, Place, Position};
 use crate::cache::Record;
+use crate::decofile::{Found, Kind};
 use crate::failure::Result;
 use crate::value::{Text, Value};
 use futures_channel::oneshot;
 use hashbrown::HashMap;
-use std::{cell::RefCell, rc::Rc};
+use hashbrown::hash_map::Entry;
+use std::cell::RefCell;
+use std::rc::Rc;
 
 /// A block's id, and the rules that change what it resolves to.
 pub type Key = (Text, Place, bool, bool);
+
+pub fn key(id: &Text, found: &Found, at: &Position) -> Key {
+    // A loader gives the same wherever it stands, so that it runs once.
+    let is_loader = found.block.kind().is_some_and(Kind::is_invocable);
+    (id.clone(), if is_loader { Place::Value } else { at.place }, at.is_placeholder, at.falls_back)
+}
 
 struct Slot {
     id: Text,
@@ -64,6 +73,21 @@ impl Memo {
         let (sender, receiver) = oneshot::channel();
         slots[index].waiters.push(sender);
         Turn::Wait(receiver)
+    }
+
+    /// The value that a block has come to, or else what `resolve` makes of it with no other's help.
+    pub fn at_once(&self, key: Key, resolve: impl FnOnce() -> Option<Value>) -> Option<Value> {
+        let (places, slots) = &mut *self.blocks.borrow_mut();
+        match places.entry(key) {
+            Entry::Occupied(place) => slots[*place.get()].outcome.clone()?.ok(),
+            Entry::Vacant(place) => {
+                let (id, value) = (place.key().0.clone(), resolve()?);
+                place.insert(slots.len());
+                let outcome = Some(Ok(value.clone()));
+                slots.push(Slot { id, outcome, waiters: Vec::new(), needs: Vec::new() });
+                Some(value)
+            }
+        }
     }
 
     pub fn verdict(&self, matcher: &Rc<Matcher>) -> Option<Verdict> {

@@ -1,13 +1,18 @@
 //! Where the resolver is, and under which rules.
 
-use super::chain::{Chain, StepKind};
-use super::content::Found;
 use super::memo::Memo;
 use crate::cache::Record;
-use crate::host::Task;
-use crate::value::{Text, Value};
+use crate::decofile::{Chain, Found, StepKind};
+use crate::task::Task;
+use crate::value::{Native, Text, Value};
 use futures_util::future::Shared;
-use std::{cell::Cell, rc::Rc};
+use std::cell::Cell;
+use std::rc::Rc;
+
+thread_local! {
+    /// The names of the first items of any list.
+    static INDEXES: [Text; 64] = std::array::from_fn(|index| index.to_string().into());
+}
 
 /// Whether a section is expected here, and so whether a failure stops here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,7 +33,7 @@ impl Place {
 }
 
 #[derive(Clone)]
-pub struct At {
+pub struct Position {
     pub chain: Chain,
     pub place: Place,
     /// Where what is read from here is noted.
@@ -53,10 +58,10 @@ pub struct At {
     pub(super) previewed_with: Option<Value>,
 }
 
-impl At {
-    pub fn new(chain: Chain, record: Rc<Record>) -> Self {
+impl Position {
+    pub fn new(record: Rc<Record>) -> Self {
         Self {
-            chain,
+            chain: Chain::default(),
             place: Place::Value,
             record,
             memo: Rc::default(),
@@ -105,7 +110,8 @@ impl At {
     }
 
     pub fn item(&self, index: usize) -> Self {
-        self.then(StepKind::Prop, index.to_string())
+        let known = INDEXES.with(|names| names.get(index).cloned());
+        self.then(StepKind::Prop, known.unwrap_or_else(|| index.to_string().into()))
     }
 
     /// Steps into a saved block. A draft's references were checked against the draft alone, so
@@ -123,4 +129,12 @@ impl At {
         self.place = place;
         self
     }
+
+    /// For a block that is about to run, so that its `ctx` can call back from here.
+    pub(super) fn to_value(&self) -> Value {
+        let calls = Some(self.calls.clone().unwrap_or_default());
+        Value::from_native(Self { calls, ..self.clone() })
+    }
 }
+
+impl Native for Position {}

@@ -1,16 +1,19 @@
 //! Routes, filed so that finding the one for a URL does not depend on how many there are.
 
-use super::keys::Kind;
-use super::{Content, pattern};
+use super::{Content, Deferred};
 use crate::cache::Cached;
-use crate::failure::Result;
-use crate::host::{Params, Platform};
+use crate::decofile::Kind;
+use crate::pattern::match_template;
+use crate::platform::{Params, Platform};
 use crate::request::as_in_a_path;
 use crate::value::{Text, Value, object};
 use hashbrown::{HashMap, HashSet};
 use hashlink::LinkedHashMap;
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
-use std::{borrow::Cow, cell::OnceCell, cmp::Reverse, rc::Rc};
+use std::rc::Rc;
 use url::{Position, Url};
 
 const HIGH_PRIORITY: usize = 1000;
@@ -157,11 +160,7 @@ impl RouteIndex {
                 let Some(block) = content.snapshot.get(&id).filter(|_| reached.insert(id)) else {
                     continue;
                 };
-                if !block
-                    .resolve_type()
-                    .and_then(|key| Kind::of_key(key))
-                    .is_some_and(Kind::is_drawn)
-                {
+                if !block.kind().is_some_and(Kind::is_drawn) {
                     open.extend(block.names().iter().cloned());
                 }
             }
@@ -219,7 +218,7 @@ impl Routes {
 }
 
 fn as_saved(handler: &Value) -> &Value {
-    if let Value::Deferred(unrun) = handler { &unrun.raw } else { handler }
+    handler.native().map_or(handler, |unrun: &Deferred| &unrun.raw)
 }
 
 fn leads_to(redirect: &Value, path: &str) -> bool {
@@ -284,23 +283,6 @@ fn clues(pattern: &str) -> Vec<&str> {
         };
     }
     clues
-}
-
-/// The path's parameters, if the URL fits the template.
-pub fn match_template(
-    platform: &dyn Platform,
-    template: &str,
-    url: &Url,
-) -> Result<Option<Params>> {
-    let is_literal = |byte: u8| byte.is_ascii_alphanumeric() || b"/-_".contains(&byte);
-    if template.starts_with('/') && template.bytes().all(is_literal) {
-        return Ok((template == url.path()).then(Params::new));
-    }
-    if template == "/*" {
-        return Ok(Some(vec![("0".into(), url.path()[1..].into())]));
-    }
-    pattern::check_template(template, url.path().len())?;
-    platform.match_route(template, url.as_str())
 }
 
 #[cfg(test)]

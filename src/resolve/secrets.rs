@@ -1,12 +1,13 @@
 //! Secrets as deco stores them: hex of AES-CBC, under the key and IV in `DECO_CRYPTO_KEY`.
 
-use super::Render;
 use crate::failure::{Code, Failure, Result};
+use crate::host::Runtime;
 use crate::request::{base64_decode, base64_encode, percent_encode};
 use crate::value::{self, Text, Value, object};
-use aes::cipher::{
-    BlockCipher, BlockDecryptMut, BlockEncryptMut, KeyInit, KeyIvInit, block_padding::Pkcs7,
-};
+use aes::cipher::block_padding::Pkcs7;
+use aes::cipher::{BlockCipher, BlockDecryptMut, BlockEncryptMut, KeyInit, KeyIvInit};
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 
 /// A shorter secret would be found in any text.
 const SHORTEST: usize = 4;
@@ -16,24 +17,32 @@ fn is_reserved(name: &str) -> bool {
     name.starts_with("VITRINE_") || name == "DECO_RELEASE_RELOAD_TOKEN"
 }
 
-impl Render {
-    pub(super) fn secret(&self, props: &Value) -> Value {
-        let decrypted = || {
-            let encrypted = props.get("encrypted").as_str().filter(|text| !text.is_empty())?;
-            let key = self.engine.settings().crypto_key.clone()?;
-            let plain = Key::read(&key).and_then(|key| key.decrypt(encrypted));
-            plain.map_err(|failure| self.engine.log(&failure, None)).ok().map(Text::from)
-        };
-        Value::Secret(self.revealed(self.named_variable(props).or_else(decrypted)))
+/// Those that site code has been given, in each of their usual encodings.
+#[derive(Default)]
+pub struct Secrets(RefCell<BTreeSet<Text>>);
+
+impl Secrets {
+    pub fn is_any_in(&self, text: &str) -> bool {
+        self.0.borrow().iter().any(|secret| text.contains(&**secret))
     }
 
-    pub(super) fn environment(&self, props: &Value) -> Value {
+    pub(super) fn secret(&self, runtime: &Runtime, props: &Value) -> Value {
+        let decrypted = || {
+            let encrypted = props.get("encrypted").as_str().filter(|text| !text.is_empty())?;
+            let key = runtime.settings().crypto_key.clone()?;
+            let plain = Key::read(&key).and_then(|key| key.decrypt(encrypted));
+            plain.map_err(|failure| runtime.log(&failure, None)).ok().map(Text::from)
+        };
+        Value::Secret(self.revealed(named_variable(runtime, props).or_else(decrypted)))
+    }
+
+    pub(super) fn environment(&self, runtime: &Runtime, props: &Value) -> Value {
         let given = || props.get("value").as_text().filter(|text| !text.is_empty()).cloned();
-        Value::Secret(self.revealed(self.named_variable(props)).or_else(given))
+        Value::Secret(self.revealed(named_variable(runtime, props)).or_else(given))
     }
 
     fn revealed(&self, secret: Option<Text>) -> Option<Text> {
-        let mut known = self.engine.secrets.borrow_mut();
+        let mut known = self.0.borrow_mut();
         if let Some(plain) =
             secret.as_ref().filter(|it| it.len() >= SHORTEST && !known.contains(*it))
         {
@@ -51,25 +60,24 @@ impl Render {
         }
         secret
     }
+}
 
-    fn named_variable(&self, props: &Value) -> Option<Text> {
-        let name = props.get("name").as_str().filter(|name| !is_reserved(name))?;
-        self.engine.platform.variable(name).map(Into::into)
-    }
+fn named_variable(runtime: &Runtime, props: &Value) -> Option<Text> {
+    let name = props.get("name").as_str().filter(|name| !is_reserved(name))?;
+    runtime.platform.variable(name).map(Into::into)
+}
 
-    pub(super) fn encrypt(&self, props: &Value) -> Result<Value> {
-        let plain = props
-            .get("value")
-            .as_str()
-            .ok_or_else(|| Failure::bad_message("`value` must be a string"))?;
-        let key = self
-            .engine
-            .settings()
-            .crypto_key
-            .clone()
-            .ok_or_else(|| failed("DECO_CRYPTO_KEY is not set"))?;
-        Ok(object! {"value": Key::read(&key)?.encrypt(plain)?})
-    }
+pub(super) fn encrypt(runtime: &Runtime, props: &Value) -> Result<Value> {
+    let plain = props
+        .get("value")
+        .as_str()
+        .ok_or_else(|| Failure::bad_message("`value` must be a string"))?;
+    let key = runtime
+        .settings()
+        .crypto_key
+        .clone()
+        .ok_or_else(|| failed("DECO_CRYPTO_KEY is not set"))?;
+    Ok(object! {"value": Key::read(&key)?.encrypt(plain)?})
 }
 
 fn failed(message: &str) -> Failure {

@@ -1,94 +1,109 @@
 //! Resolving a section: its props, then its own loader or action. Drawing comes later.
 
-use super::loaders::position;
-use super::module::{CachePolicy, Exports, Module};
-use super::{At, Render, keys::Kind};
+use super::{Component, Place, Position, ResolvedSection, Resolver, RustSection, loaders, walk};
 use crate::cache::Hazard;
 use crate::failure::{Code, Failure, Result};
-use crate::host::Operation;
-use crate::render::{Artist, Section};
-use crate::sections::Registered;
+use crate::host::{CachePolicy, Exports, Module, Operation};
 use crate::value::{RESOLVE_TYPE, Text, Value};
+use futures_util::future::join_all;
 use std::rc::Rc;
 
-impl Render {
-    pub(super) async fn rust_section(
-        self: &Rc<Self>,
-        section: Registered,
-        key: &Text,
-        raw: &Value,
-        at: &At,
-    ) -> Result<Value> {
-        let props = match section.prepare {
-            Some(prepare) => prepare(self, raw, at).await,
-            None => self.resolve_props(raw, &inside(at)).await,
-        };
-        let resolved = Section::new(key, at, raw, Artist::Rust(section), section.is_page);
-        finish(resolved, props)
-    }
+pub(super) async fn rust_section(
+    resolver: &Rc<Resolver>,
+    section: Rc<RustSection>,
+    key: &Text,
+    raw: &Value,
+    at: &Position,
+) -> Result<Value> {
+    let props = match section.resolve_props {
+        Some(own_way) => own_way(resolver, raw, at).await,
+        None => walk::resolve_props(resolver, raw, &inside(at)).await,
+    };
+    let resolved = ResolvedSection::new(key, &at.chain, raw, Component::Rust(section));
+    finish(resolved, props)
+}
 
-    pub(super) async fn site_section(
-        self: &Rc<Self>,
-        module: Rc<Module>,
-        key: &Text,
-        raw: &Value,
-        at: &At,
-    ) -> Result<Value> {
-        let artist = Artist::Site { module: module.clone(), export: "default" };
-        let mut section = Section::new(key, at, raw, artist, module.kind == Kind::Page);
-        let props = async {
-            let exports = module.load(self).await?;
-            let props = self.module_props(&module, &exports, raw, &inside(at)).await?;
-            section.given = props.clone();
-            match self.own_loader(&exports, at).filter(|_| !at.is_placeholder) {
-                Some(export) => {
-                    // As on deco. Whatever it reads of its visitor is noted, and counts by itself.
-                    let is_withheld = exports.has("cache") && exports.cache == CachePolicy::NoStore;
-                    let is_shareable = export == "loader" && !is_withheld;
-                    at.record.flag(if is_shareable { Hazard::NoCache } else { Hazard::NoStore });
-                    self.run_through_middleware(&module, &exports, export, props, &inside(at)).await
-                }
-                None => Ok(props),
+pub(super) async fn site_section(
+    resolver: &Rc<Resolver>,
+    module: Rc<Module>,
+    key: &Text,
+    raw: &Value,
+    at: &Position,
+) -> Result<Value> {
+    let component = Component::Site { module: module.clone(), export: "default" };
+    let mut section = ResolvedSection::new(key, &at.chain, raw, component);
+    let props = async {
+        let exports = module.load(&resolver.scope).await?;
+        let props = module_props(resolver, &module, &exports, raw, &inside(at)).await?;
+        section.given = props.clone();
+        match own_loader(resolver, &exports, at).filter(|_| !at.is_placeholder) {
+            Some(export) => {
+                section.is_live = true;
+                // As on deco. Whatever it reads of its visitor is noted, and counts by itself.
+                let is_withheld = exports.has("cache") && exports.cache == CachePolicy::NoStore;
+                let is_shareable = export == "loader" && !is_withheld;
+                at.record.flag(if is_shareable { Hazard::NoCache } else { Hazard::NoStore });
+                loaders::run_through_middleware(
+                    resolver,
+                    &module,
+                    &exports,
+                    export,
+                    props,
+                    &inside(at),
+                )
+                .await
             }
-        };
-        let props = props.await;
-        finish(section, props)
-    }
-
-    fn own_loader(&self, exports: &Exports, at: &At) -> Option<&'static str> {
-        if exports.has("action") && !self.read(at).is_safe() {
-            return Some("action");
+            None => Ok(props),
         }
-        exports.has("loader").then_some("loader")
-    }
-
-    /// A module's props: rewritten by its `onBeforeResolveProps`, then resolved.
-    pub(super) async fn module_props(
-        self: &Rc<Self>,
-        module: &Module,
-        exports: &Exports,
-        raw: &Value,
-        at: &At,
-    ) -> Result<Value> {
-        if !exports.has("onBeforeResolveProps") {
-            return self.resolve_props(raw, at).await;
-        }
-        // Data would come back from the hook as live references, so it goes around.
-        let members = raw.entries().iter().filter(|(key, _)| &**key != RESOLVE_TYPE).cloned();
-        let (data, rest): (Vec<_>, Vec<_>) = members.partition(|(_, value)| value.shape().is_data);
-        let args = [module.to_value(), Value::object(rest), position(at)];
-        let rewritten = self.call(Operation::BeforeResolve, args, Code::LoaderFailed).await?;
-        let rewritten =
-            if data.is_empty() { rewritten } else { rewritten.merged(&Value::object(data)) };
-        self.resolve_props(&rewritten, at).await
-    }
+    };
+    let props = props.await;
+    finish(section, props)
 }
 
-fn inside(at: &At) -> At {
-    At { within_section: true, ..at.clone() }
+fn own_loader(resolver: &Resolver, exports: &Exports, at: &Position) -> Option<&'static str> {
+    if exports.has("action") && !resolver.read(at).is_safe() {
+        return Some("action");
+    }
+    exports.has("loader").then_some("loader")
 }
 
-fn finish(mut section: Section, props: Result<Value, Failure>) -> Result<Value> {
+/// A module's props: rewritten by its `onBeforeResolveProps`, then resolved.
+pub(super) async fn module_props(
+    resolver: &Rc<Resolver>,
+    module: &Module,
+    exports: &Exports,
+    raw: &Value,
+    at: &Position,
+) -> Result<Value> {
+    if !exports.has("onBeforeResolveProps") {
+        return walk::resolve_props(resolver, raw, at).await;
+    }
+    // Data would come back from the hook as live references, so it goes around.
+    let members = raw.entries().iter().filter(|(key, _)| &**key != RESOLVE_TYPE).cloned();
+    let (data, rest): (Vec<_>, Vec<_>) = members.partition(|(_, value)| value.shape().is_data);
+    let args = [module.to_value(), Value::object(rest), at.to_value()];
+    let rewritten = resolver.scope.call(Operation::BeforeResolve, args, Code::LoaderFailed).await?;
+    let rewritten =
+        if data.is_empty() { rewritten } else { rewritten.merged(&Value::object(data)) };
+    walk::resolve_props(resolver, &rewritten, at).await
+}
+
+/// The website app's theme and global sections.
+pub async fn globals(resolver: &Rc<Resolver>, at: &Position) -> Result<Value> {
+    let website = resolver.content.apps.website();
+    let listed =
+        Value::list([website.get("theme").clone(), website.get("global").clone()]).flattened();
+    let mut at = at.along(Default::default()).expecting(Place::Section);
+    (at.falls_back, at.within_section) = (true, true);
+    let resolved = join_all(listed.iter().map(|section| walk::force(resolver, section, &at))).await;
+    resolved.into_iter().collect::<Result<Vec<_>>>().map(Value::list)
+}
+
+fn inside(at: &Position) -> Position {
+    Position { within_section: true, ..at.clone() }
+}
+
+fn finish(mut section: ResolvedSection, props: Result<Value, Failure>) -> Result<Value> {
     match props {
         Ok(props) => section.props = props,
         Err(failure) if failure.answer.is_some() => return Err(failure),

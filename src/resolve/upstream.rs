@@ -1,11 +1,12 @@
 //! `UPSTREAM_URL`: another deployment of the site runs the loaders and actions that this one cannot.
 
-use super::keys::{Builtin, Kind};
-use super::{At, Caller, Render};
+use super::keys::Builtin;
+use super::{Caller, Position, Resolver, invoke, loaders, walk};
 use crate::cache::Hazard;
+use crate::decofile::Kind;
 use crate::failure::{Code, Failure, Result};
-use crate::host::Fetched;
 use crate::limits;
+use crate::platform::Fetched;
 use crate::request::{Headers, media_type};
 use crate::value::{self, Value};
 use serde::de::IgnoredAny;
@@ -15,65 +16,77 @@ use std::rc::Rc;
 const FORWARDED: &str = "x-vitrine-forwarded";
 const PASSED_ON: [&str; 4] = ["cookie", "user-agent", "accept-language", "cf-device-type"];
 
-impl Render {
-    /// A key goes into the upstream's path, so only a plain module path qualifies.
-    pub(super) fn can_forward(&self, key: &str, at: &At) -> bool {
-        let is_plain = |piece: &str| {
-            !matches!(piece, "" | "." | "..")
-                && piece
-                    .bytes()
-                    .all(|byte| byte.is_ascii_alphanumeric() || b"._-$@".contains(&byte))
-        };
-        Kind::of_key(key).is_some_and(Kind::is_invocable)
-            && self.engine.settings().upstream.is_some()
-            && self.read(at).header(FORWARDED).is_none()
-            && key.split('/').all(is_plain)
-    }
+/// A key goes into the upstream's path, so only a plain module path qualifies.
+pub(super) fn can_forward(resolver: &Resolver, key: &str, at: &Position) -> bool {
+    let is_plain = |piece: &str| {
+        !matches!(piece, "" | "." | "..")
+            && piece.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-$@".contains(&byte))
+    };
+    Kind::of_key(key).is_some_and(Kind::is_invocable)
+        && resolver.runtime().settings().upstream.is_some()
+        && resolver.read(at).header(FORWARDED).is_none()
+        && key.split('/').all(is_plain)
+}
 
-    pub(super) async fn forward_block(
-        self: &Rc<Self>,
-        key: &str,
-        raw: &Value,
-        at: &At,
-    ) -> Result<Value> {
-        if at.is_placeholder {
-            return Ok(Value::Undefined);
-        }
-        self.admit(key, Kind::of_key(key).unwrap_or(Kind::Action), false, Caller::Decofile, at)?;
-        at.record.flag(Hazard::NoStore);
-        let props = self.resolve_props(raw, at).await?;
-        let outcome = self.forward(key, &props, at).await;
-        self.tolerate(
-            outcome.map_err(|failure| failure.context(&format!("{key} at UPSTREAM_URL"))),
-            at,
-        )
+pub(super) async fn forward_block(
+    resolver: &Rc<Resolver>,
+    key: &str,
+    raw: &Value,
+    at: &Position,
+) -> Result<Value> {
+    if at.is_placeholder {
+        return Ok(Value::Undefined);
     }
+    invoke::admit(
+        resolver,
+        key,
+        Kind::of_key(key).unwrap_or(Kind::Action),
+        false,
+        Caller::Decofile,
+        at,
+    )?;
+    at.record.flag(Hazard::NoStore);
+    let props = walk::resolve_props(resolver, raw, at).await?;
+    let outcome = forward(resolver, key, &props, at).await;
+    loaders::tolerate(
+        resolver,
+        outcome.map_err(|failure| failure.context(&format!("{key} at UPSTREAM_URL"))),
+        at,
+    )
+}
 
-    async fn forward(self: &Rc<Self>, key: &str, props: &Value, at: &At) -> Result<Value> {
-        let Some(mut url) = self.engine.settings().upstream.clone() else {
-            return Err(self.dangling(key));
-        };
-        url.set_path(&format!("/live/invoke/{key}"));
-        url.set_query(None);
-        let (mut headers, request) = (Headers::default(), self.read(at));
-        for name in PASSED_ON {
-            request.header(name).into_iter().for_each(|value| headers.set(name, value));
-        }
-        headers.set(FORWARDED, "1");
-        // Files have no JSON, so an upload goes on as it came.
-        let is_multipart = |kind: &&str| media_type(kind) == "multipart/form-data";
-        let own_type = (at.chain.depth() == 1).then(|| request.header("content-type")).flatten();
-        let upload_type = own_type.filter(is_multipart);
-        headers.set("content-type", upload_type.unwrap_or("application/json"));
-        let json = self.stringify(&self.open(props).map_children(kept_as_data))?;
-        let body = if upload_type.is_some() { request.body() } else { json.as_bytes() };
-        let fetched = self.in_time(self.engine.platform.post(url.as_str(), &headers, body)).await?;
-        for (_, cookie) in fetched.headers.iter().filter(|(name, _)| *name == "set-cookie") {
-            at.record.flag(Hazard::Private);
-            self.choices.set_cookie(cookie.into());
-        }
-        value_of(&fetched, key)
+async fn forward(
+    resolver: &Rc<Resolver>,
+    key: &str,
+    props: &Value,
+    at: &Position,
+) -> Result<Value> {
+    let Some(mut url) = resolver.runtime().settings().upstream.clone() else {
+        return Err(resolver.content.dangling(key));
+    };
+    url.set_path(&format!("/live/invoke/{key}"));
+    url.set_query(None);
+    let (mut headers, request) = (Headers::default(), resolver.read(at));
+    for name in PASSED_ON {
+        request.header(name).into_iter().for_each(|value| headers.set(name, value));
     }
+    headers.set(FORWARDED, "1");
+    // Files have no JSON, so an upload goes on as it came.
+    let is_multipart = |kind: &&str| media_type(kind) == "multipart/form-data";
+    let own_type = (at.chain.depth() == 1).then(|| request.header("content-type")).flatten();
+    let upload_type = own_type.filter(is_multipart);
+    headers.set("content-type", upload_type.unwrap_or("application/json"));
+    let json = resolver.scope.stringify(&resolver.scope.open(props).map_children(kept_as_data))?;
+    let body = if upload_type.is_some() { request.body() } else { json.as_bytes() };
+    let fetched = resolver
+        .scope
+        .in_time(resolver.runtime().platform.post(url.as_str(), &headers, body))
+        .await?;
+    for (_, cookie) in fetched.headers.iter().filter(|(name, _)| *name == "set-cookie") {
+        at.record.flag(Hazard::Private);
+        resolver.choices.set_cookie(cookie.into());
+    }
+    value_of(&fetched, key)
 }
 
 /// The upstream resolves what it is sent, and these props have been resolved already.

@@ -5,50 +5,69 @@ mod context;
 mod props;
 mod starter;
 
-pub(crate) use builtin::lazy::until_fetched;
-pub(crate) use builtin::{controls_script, events_script, globals, htmx, partials};
 pub use context::Context;
 pub use props::{Link, Sections};
 
 use crate::failure::Result;
-use crate::resolve::{At, Render, Resolving};
+use crate::handle::Handle;
+use crate::markup::Markup;
+use crate::render::{Draw, Frame, Renderer};
+use crate::resolve::{PropsResolver, RustSection};
 use crate::value::Value;
-use builtin::{deferred, fault, lazy, page, seo};
-use schemars::{JsonSchema, generate::SchemaSettings};
+use builtin::{deferred, fault, htmx, lazy, page, seo};
+use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
 use serde::de::DeserializeOwned;
-use std::{cell::RefCell, rc::Rc};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// A section of the starter set. Its struct may borrow from its props, which is why this is no function.
+macro_rules! starter {
+    ($name:ident) => {
+        offered::<starter::$name>(
+            concat!("vitrine/sections/", stringify!($name), ".tsx"),
+            |props, renderer, frame, out| {
+                let context = Context::new(renderer, frame);
+                starter::draw(context.read::<starter::$name>(props)?, &context, out)
+            },
+        )
+    };
+}
 
 /// The engine's own sections. A new one takes a line here.
-const OWN: &[Registered] = &[
-    section::<starter::Hero>("vitrine/sections/Hero.tsx"),
-    section::<starter::Faq>("vitrine/sections/Faq.tsx"),
-    section::<starter::ProductShelf>("vitrine/sections/ProductShelf.tsx"),
-    section::<starter::CampaignTimer>("vitrine/sections/CampaignTimer.tsx"),
-    section::<starter::Counter>("vitrine/sections/Counter.tsx"),
-    section::<starter::Columns>("vitrine/sections/Columns.tsx"),
-    section::<starter::Footer>("vitrine/sections/Footer.tsx"),
-    Registered {
-        is_page: true,
-        ..built_in::<page::Page>("website/pages/Page.tsx", Some(page::prepare))
-    },
-    built_in::<page::PageInclude>("$live/sections/PageInclude.tsx", None),
-    built_in::<page::Empty>("$live/sections/EmptySection.tsx", None),
-    built_in::<page::Empty>("$live/sections/Slot.tsx", None),
-    built_in::<lazy::Lazy>("website/sections/Rendering/Lazy.tsx", Some(lazy::prepare)),
-    built_in::<lazy::Lazy>("website/sections/Rendering/SingleDeferred.tsx", Some(lazy::prepare)),
-    built_in::<deferred::Deferred>(
-        "website/sections/Rendering/Deferred.tsx",
-        Some(deferred::prepare),
-    ),
-    built_in::<deferred::Deferred>("htmx/sections/Deferred.tsx", Some(deferred::prepare_htmx)),
-    built_in::<seo::Seo>("website/sections/Seo/Seo.tsx", Some(seo::prepare)),
-    built_in::<seo::Seo>("website/sections/Seo/SeoV2.tsx", Some(seo::prepare_v2)),
-    built_in::<htmx::Htmx>("htmx/sections/htmx.tsx", None),
-    built_in::<fault::Fault>("vitrine/sections/Fault.tsx", None),
-];
+fn own() -> [RustSection; 19] {
+    [
+        starter!(Hero),
+        starter!(Faq),
+        starter!(ProductShelf),
+        starter!(CampaignTimer),
+        starter!(Counter),
+        starter!(Columns),
+        starter!(Footer),
+        RustSection {
+            is_page: true,
+            ..built_in("website/pages/Page.tsx", Some(page::resolve), page::draw)
+        },
+        built_in("$live/sections/PageInclude.tsx", None, page::draw_included),
+        built_in("$live/sections/EmptySection.tsx", None, |_, _, _, _| Ok(())),
+        built_in("$live/sections/Slot.tsx", None, |_, _, _, _| Ok(())),
+        built_in("website/sections/Rendering/Lazy.tsx", Some(lazy::resolve), lazy::draw),
+        built_in("website/sections/Rendering/SingleDeferred.tsx", Some(lazy::resolve), lazy::draw),
+        built_in(
+            "website/sections/Rendering/Deferred.tsx",
+            Some(deferred::resolve),
+            deferred::draw,
+        ),
+        built_in("htmx/sections/Deferred.tsx", Some(deferred::resolve_htmx), deferred::draw),
+        built_in("website/sections/Seo/Seo.tsx", Some(seo::resolve), draw::<seo::Seo>),
+        built_in("website/sections/Seo/SeoV2.tsx", Some(seo::resolve_v2), draw::<seo::Seo>),
+        built_in("htmx/sections/htmx.tsx", None, htmx::draw),
+        built_in("vitrine/sections/Fault.tsx", None, draw::<fault::Fault>),
+    ]
+}
 
 thread_local! {
-    static ADDED: RefCell<Vec<Registered>> = const { RefCell::new(Vec::new()) };
+    static ADDED: RefCell<Vec<Rc<RustSection>>> = const { RefCell::new(Vec::new()) };
 }
 
 /// A section: its props are read into `Self`, which is then rendered as a template.
@@ -76,34 +95,41 @@ pub trait Section: DeserializeOwned + askama::Template {
 
 /// Adds a section to the engine. Call it from a `#[wasm_bindgen(start)]` function.
 pub fn register<S: Section + JsonSchema>(key: &'static str) {
-    ADDED.with_borrow_mut(|added| added.push(section::<S>(key)));
+    ADDED.with_borrow_mut(|added| {
+        if added.iter().all(|known| known.key != key) {
+            added.push(offered::<S>(key, draw::<S>).into());
+        }
+    });
 }
 
-/// Resolves a built-in's props in its own way.
-type Prepare = for<'a> fn(&'a Rc<Render>, &'a Value, &'a At) -> Resolving<'a>;
-
-#[derive(Clone, Copy)]
-pub struct Registered {
-    pub key: &'static str,
-    pub is_page: bool,
-    pub prepare: Option<Prepare>,
-    pub draw: fn(&Value, &Context) -> Result<String>,
-    /// The JSON Schema of its props. Those of deco's own sections come with the build.
-    pub schema: Option<fn() -> String>,
+/// In the order in which an editor is offered them.
+pub(crate) fn all() -> Vec<Rc<RustSection>> {
+    ADDED.with_borrow(|added| own().map(Rc::new).iter().chain(added).cloned().collect())
 }
 
-const fn built_in<S: Section>(key: &'static str, prepare: Option<Prepare>) -> Registered {
-    Registered { key, is_page: false, prepare, draw: draw::<S>, schema: None }
+/// Whether an editor is offered it.
+pub(crate) fn is_offered(section: &RustSection) -> bool {
+    section.schema.is_some() || ["website/", "htmx/"].iter().any(|app| section.key.starts_with(app))
 }
 
-const fn section<S: Section + JsonSchema>(key: &'static str) -> Registered {
-    Registered { schema: Some(schema::<S>), ..built_in::<S>(key, None) }
+fn built_in(key: &'static str, resolve_props: Option<PropsResolver>, draw: Draw) -> RustSection {
+    RustSection { key, is_page: false, resolve_props, schema: None, draw: Handle::new(draw) }
 }
 
-fn draw<S: Section>(props: &Value, context: &Context) -> Result<String> {
+fn offered<S: JsonSchema>(key: &'static str, draw: Draw) -> RustSection {
+    RustSection { schema: Some(schema::<S>), ..built_in(key, None, draw) }
+}
+
+fn draw<S: Section>(
+    props: &Value,
+    renderer: Renderer,
+    frame: &Frame,
+    out: &mut Markup,
+) -> Result<()> {
+    let context = Context::new(renderer, frame);
     let mut section: S = context.read(props)?;
-    section.prepare(context)?;
-    Ok(section.render()?)
+    section.prepare(&context)?;
+    Ok(section.render_into(out.buffer())?)
 }
 
 fn schema<S: JsonSchema>() -> String {
@@ -112,18 +138,4 @@ fn schema<S: JsonSchema>() -> String {
         settings.meta_schema = None;
     });
     settings.into_generator().into_root_schema_for::<S>().as_value().to_string()
-}
-
-pub(crate) fn find(key: &str) -> Option<Registered> {
-    let named = |all: &[Registered]| all.iter().find(|section| section.key == key).copied();
-    ADDED.with_borrow(|added| named(added)).or_else(|| named(OWN))
-}
-
-/// The sections to offer an editor.
-pub(crate) fn offered() -> Vec<Registered> {
-    let is_offered = |section: &&Registered| {
-        section.schema.is_some()
-            || ["website/", "htmx/"].iter().any(|app| section.key.starts_with(app))
-    };
-    ADDED.with_borrow(|added| OWN.iter().chain(added).filter(is_offered).copied().collect())
 }

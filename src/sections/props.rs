@@ -3,7 +3,8 @@
 use crate::value::typed::SECTIONS;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, de};
-use std::{borrow::Cow, fmt};
+use std::borrow::Cow;
+use std::fmt;
 
 /// A prop that holds sections, in Rust or TSX. It is their markup by the time it is read, and a
 /// template writes it with `|safe`.
@@ -57,25 +58,21 @@ pub struct Link(String);
 
 impl askama::FastWritable for Link {
     fn write_into(&self, out: &mut dyn fmt::Write, _: &dyn askama::Values) -> askama::Result<()> {
-        Ok(out.write_str(self.safe())?)
-    }
-}
-
-impl Link {
-    fn safe(&self) -> &str {
-        let scheme =
-            self.0.find([':', '/', '?', '#']).filter(|end| self.0[*end..].starts_with(':'));
-        let is_known = |end| {
-            ["https", "http", "mailto", "tel"]
-                .iter()
-                .any(|known| self.0[..end].eq_ignore_ascii_case(known))
-        };
-        if scheme.is_none_or(is_known) { &self.0 } else { "#" }
+        Ok(out.write_str(safe_url(&self.0))?)
     }
 }
 
 impl fmt::Display for Link {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.safe())
+        f.write_str(safe_url(&self.0))
     }
+}
+
+pub(super) fn safe_url(url: &str) -> &str {
+    let end = url.bytes().position(|byte| matches!(byte, b':' | b'/' | b'?' | b'#'));
+    let scheme = end.filter(|end| url[*end..].starts_with(':')).map(|end| &url[..end]);
+    let is_known = |scheme: &str| {
+        ["https", "http", "mailto", "tel"].iter().any(|known| scheme.eq_ignore_ascii_case(known))
+    };
+    if scheme.is_none_or(is_known) { url } else { "#" }
 }

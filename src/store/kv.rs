@@ -1,67 +1,81 @@
 //! Follows the keys that deco's operator writes to KV, by publishing what they hold.
 
-use super::{Marks, Publish};
+use super::{Marks, Publish, Replica, publish};
 use crate::decofile::envelope;
-use crate::engine::Engine;
 use crate::failure::Result;
 use crate::limits;
+use crate::platform::Platform;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 const CHECK_EVERY_MS: f64 = 10_000.0;
 
-impl Engine {
-    pub(super) fn follow_kv(self: &Rc<Self>) {
-        let (engine, now) = (self.clone(), self.platform.now());
-        let Some(deployment) = self.settings().kv_deployment.clone() else { return };
-        if now - self.replica.kv_checked_at.get() < CHECK_EVERY_MS {
+#[derive(Default)]
+pub(super) struct KvFollower {
+    checked_at: Cell<f64>,
+    /// The revision that KV gave this isolate the last time.
+    announced: Rc<RefCell<String>>,
+}
+
+impl KvFollower {
+    pub fn follow(&self, replica: &Rc<Replica>) {
+        let (runtime, now) = (&replica.runtime, replica.runtime.now());
+        let Some(deployment) = runtime.settings().kv_deployment.clone() else { return };
+        if now - self.checked_at.get() < CHECK_EVERY_MS {
             return;
         }
-        self.replica.kv_checked_at.set(now);
-        self.platform.spawn(Box::pin(async move {
-            if let Err(failure) = engine.publish_from_kv(deployment).await {
-                engine.log(&failure.context("following DECO_KV"), None);
+        self.checked_at.set(now);
+        let (replica, announced) = (replica.clone(), self.announced.clone());
+        runtime.platform.spawn(Box::pin(async move {
+            if let Err(failure) = publish_from_kv(&replica, &announced, deployment).await {
+                replica.runtime.log(&failure.context("following DECO_KV"), None);
             }
         }));
     }
+}
 
-    async fn publish_from_kv(&self, mut deployment: String) -> Result<()> {
-        if deployment.is_empty() {
-            deployment = self.kv_text("index:live").await?.unwrap_or_default();
-        }
-        let announced = self.kv_text(&format!("index:revision:{deployment}")).await?;
-        let Some(revision) = announced else { return Ok(()) };
-        let (head, snapshot) = self.replica.held();
-        let now = self.platform.now();
-        // An isolate that has just been given a stale revision may next be given one in between.
-        let earlier = self.replica.kv_announced.replace(revision.clone());
-        let lags = head.marks.is_stale_in_kv(&earlier, now) && !earlier.is_empty();
-        if lags && head.marks.kv_revision != revision {
-            self.replica.kv_announced.replace(earlier);
-            return Ok(());
-        }
-        if !head.marks.clone().advance_to_kv(&revision, now) {
-            return Ok(());
-        }
-        let _room = self.decofiles.take(&*self.platform, limits::DECOFILES_BYTES).await?;
-        let stored = self.platform.read_kv(&format!("decofile:{deployment}")).await?;
-        let Some(bytes) = stored else { return Ok(()) };
-        let json = envelope::open(bytes, false)?;
-        // KV's keys spread independently, so the decofile may lag behind its revision. Marking
-        // what was really read makes the next check read again.
-        let read = djb2(&json);
-        let advance = |marks: &mut Marks| marks.advance_to_kv(&read, now);
-        if !advance(&mut head.marks.clone()) {
-            return Ok(());
-        }
-        let publish = Publish::whole(snapshot.read_changes(&json, false)?, "kv");
-        drop((json, snapshot));
-        self.publish_marked(publish, &advance).await.map(drop)
+async fn publish_from_kv(
+    replica: &Replica,
+    last_announced: &RefCell<String>,
+    mut deployment: String,
+) -> Result<()> {
+    let platform = &*replica.runtime.platform;
+    if deployment.is_empty() {
+        deployment = kv_text(platform, "index:live").await?.unwrap_or_default();
     }
+    let announced = kv_text(platform, &format!("index:revision:{deployment}")).await?;
+    let Some(revision) = announced else { return Ok(()) };
+    let (head, snapshot) = replica.held();
+    let now = platform.now();
+    // An isolate that has just been given a stale revision may next be given one in between.
+    let earlier = last_announced.replace(revision.clone());
+    let lags = head.marks.is_stale_in_kv(&earlier, now) && !earlier.is_empty();
+    if lags && head.marks.kv_revision != revision {
+        last_announced.replace(earlier);
+        return Ok(());
+    }
+    if !head.marks.clone().advance_to_kv(&revision, now) {
+        return Ok(());
+    }
+    let _room = replica.decofiles.take(platform, limits::DECOFILES_BYTES).await?;
+    let stored = platform.read_kv(&format!("decofile:{deployment}")).await?;
+    let Some(bytes) = stored else { return Ok(()) };
+    let json = envelope::open(bytes, false)?;
+    // KV's keys spread independently, so the decofile may lag behind its revision. Marking
+    // what was really read makes the next check read again.
+    let read = djb2(&json);
+    let advance = |marks: &mut Marks| marks.advance_to_kv(&read, now);
+    if !advance(&mut head.marks.clone()) {
+        return Ok(());
+    }
+    let publish = Publish::whole(snapshot.read_changes(&json, false)?, "kv");
+    drop((json, snapshot));
+    publish::publish_marked(replica, publish, &advance).await.map(drop)
+}
 
-    async fn kv_text(&self, key: &str) -> Result<Option<String>> {
-        let bytes = self.platform.read_kv(key).await?;
-        Ok(bytes.map(|bytes| String::from_utf8_lossy(&bytes).trim().trim_matches('"').into()))
-    }
+async fn kv_text(platform: &dyn Platform, key: &str) -> Result<Option<String>> {
+    let bytes = platform.read_kv(key).await?;
+    Ok(bytes.map(|bytes| String::from_utf8_lossy(&bytes).trim().trim_matches('"').into()))
 }
 
 /// The operator's revision of a decofile: DJB2 of its UTF-16 units, in base 36.

@@ -1,24 +1,25 @@
 //! The durable decofile. The [`Ledger`] runs in the Store object; each isolate has a [`Replica`].
 
+mod client;
 mod kv;
 mod ledger;
 mod marks;
 mod notify;
 mod publish;
-mod pull;
 mod replica;
 mod sql;
 mod wire;
 
 pub use ledger::Ledger;
 pub use marks::{Marks, in_seconds};
-pub use publish::{Outcome, Publish, Published};
+pub use notify::notify;
+pub use publish::{Outcome, Publish, Published, content_of, publish, publish_at};
 pub use replica::Replica;
 pub use sql::{Cell, Sql};
 pub(crate) use sql::{ensure_format, row};
 
 use crate::failure::{Code, Result};
-use crate::host::Platform;
+use crate::platform::Platform;
 
 /// Calls a Durable Object, and again after each delay. The platform says `busy` of one that is
 /// overloaded, which retrying would worsen.

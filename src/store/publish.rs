@@ -1,13 +1,13 @@
 //! Writing. The isolate checks a publish against the head that it holds, and the Store takes it
 //! only if that is still the head.
 
-use super::{Marks, wire::Command};
+use super::wire::Command;
+use super::{Marks, Replica};
 use crate::decofile::references::{Referrer, left_dangling};
 use crate::decofile::{Changes, Snapshot};
-use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
-use crate::flight::within;
 use crate::limits;
+use crate::task::within;
 use std::rc::Rc;
 
 const ATTEMPTS: u32 = 12;
@@ -44,83 +44,89 @@ pub enum Outcome {
     StillReferenced(Vec<Referrer>),
 }
 
-impl Engine {
-    pub(crate) async fn publish(&self, publish: Publish<'_>) -> Result<Outcome> {
-        self.publish_marked(publish, &|_| true).await
-    }
+pub async fn publish(replica: &Replica, publish: Publish<'_>) -> Result<Outcome> {
+    publish_marked(replica, publish, &|_| true).await
+}
 
-    /// Publishes for the operator, unless a later timestamp is held.
-    pub(crate) async fn publish_at(&self, publish: Publish<'_>, timestamp: f64) -> Result<Outcome> {
-        let now = self.platform.now();
-        let advance = |marks: &mut Marks| marks.advance_to(timestamp, now);
-        self.publish_marked(publish, &advance).await
-    }
+/// Publishes for the operator, unless a later timestamp is held.
+pub async fn publish_at(
+    replica: &Replica,
+    publish: Publish<'_>,
+    timestamp: f64,
+) -> Result<Outcome> {
+    let now = replica.runtime.platform.now();
+    let advance = |marks: &mut Marks| marks.advance_to(timestamp, now);
+    publish_marked(replica, publish, &advance).await
+}
 
-    /// `advance` moves the marks on, and says whether the publish is still due.
-    pub(super) async fn publish_marked(
-        &self,
-        publish: Publish<'_>,
-        advance: &dyn Fn(&mut Marks) -> bool,
-    ) -> Result<Outcome> {
-        // Taking turns only saves conflicts, so a turn that never ends is not waited out.
-        let _turn = within(&*self.platform, TURN_MS, self.replica.writing.lock()).await;
-        let mut attempted: Option<Published> = None;
-        for attempt in 0..ATTEMPTS {
-            // A refusal must rest on the real head. A commit need not: the Store checks its base.
-            if attempt > 0 {
-                self.platform.sleep(f64::from(attempt - 1) * 20.0 * self.platform.random()).await;
-                self.pull().await?;
-            }
-            let (head, before) = self.replica.held();
-            // The reply to a commit can be lost after the commit went through.
-            let went_through = |sent: &Published| {
-                !sent.changes.is_empty() && sent.after.revision() == before.revision()
-            };
-            let mut marks = head.marks.clone();
-            let is_due = advance(&mut marks);
-            if let Some(sent) =
-                attempted.take().filter(|sent| went_through(sent) && marks == head.marks)
-            {
-                return Ok(Outcome::Published(sent));
-            }
-            let plan = if is_due { plan(&publish, before)? } else { Outcome::Outdated(before) };
-            let plan = match plan {
-                Outcome::Published(plan) => plan,
-                _ if attempt == 0 => continue,
-                refusal => return Ok(refusal),
-            };
-            let (revision, source) = (plan.after.revision().to_string(), publish.source.into());
-            let command = Command::Commit { base: head.version, revision, source, marks };
-            let reply = self.ask_store(&command, &plan.changes).await?;
-            if !reply.refused {
-                if self.replica.held().0.version <= head.version {
-                    self.replica.hold(reply.head, plan.after.clone());
-                }
-                return Ok(Outcome::Published(plan));
-            }
-            attempted = Some(plan);
+/// `advance` moves the marks on, and says whether the publish is still due.
+pub(super) async fn publish_marked(
+    replica: &Replica,
+    publish: Publish<'_>,
+    advance: &dyn Fn(&mut Marks) -> bool,
+) -> Result<Outcome> {
+    // Taking turns only saves conflicts, so a turn that never ends is not waited out.
+    let _turn = within(&*replica.runtime.platform, TURN_MS, replica.writing.lock()).await;
+    let mut attempted: Option<Published> = None;
+    for attempt in 0..ATTEMPTS {
+        // A refusal must rest on the real head. A commit need not: the Store checks its base.
+        if attempt > 0 {
+            replica
+                .runtime
+                .platform
+                .sleep(f64::from(attempt - 1) * 20.0 * replica.runtime.platform.random())
+                .await;
+            replica.pull().await?;
         }
-        Err(Failure::new(Code::Busy, "too many publishes at once; nothing was written, try again"))
-    }
-
-    /// What would take the decofile back to a kept revision, as a whole map.
-    pub(crate) async fn content_of(&self, revision: &str) -> Result<Changes> {
-        for _ in 0..ATTEMPTS {
-            self.pull().await?;
-            let (head, snapshot) = self.replica.held();
-            let command = Command::Restore { revision: revision.into(), listed: true };
-            let (reply, changes) = self.ask_for_blocks(&command, &snapshot).await?;
-            if reply.refused {
-                let kept = limits::REVISIONS_KEPT;
-                let message = format!("revision \"{revision}\" is not among the last {kept}");
-                return Err(Failure::new(Code::NotFound, message));
-            }
-            if reply.head.sequence == head.sequence {
-                return Ok(snapshot.apply(&changes).as_changes());
-            }
+        let (head, before) = replica.held();
+        // The reply to a commit can be lost after the commit went through.
+        let went_through = |sent: &Published| {
+            !sent.changes.is_empty() && sent.after.revision() == before.revision()
+        };
+        let mut marks = head.marks.clone();
+        let is_due = advance(&mut marks);
+        if let Some(sent) =
+            attempted.take().filter(|sent| went_through(sent) && marks == head.marks)
+        {
+            return Ok(Outcome::Published(sent));
         }
-        Err(Failure::new(Code::Busy, "too many publishes at once; try again"))
+        let plan = if is_due { plan(&publish, before)? } else { Outcome::Outdated(before) };
+        let plan = match plan {
+            Outcome::Published(plan) => plan,
+            _ if attempt == 0 => continue,
+            refusal => return Ok(refusal),
+        };
+        let (revision, source) = (plan.after.revision().to_string(), publish.source.into());
+        let command = Command::Commit { base: head.version, revision, source, marks };
+        let reply = replica.store().ask(&command, &plan.changes).await?;
+        if !reply.refused {
+            if replica.held().0.version <= head.version {
+                replica.hold(reply.head, plan.after.clone());
+            }
+            return Ok(Outcome::Published(plan));
+        }
+        attempted = Some(plan);
     }
+    Err(Failure::new(Code::Busy, "too many publishes at once; nothing was written, try again"))
+}
+
+/// What would take the decofile back to a kept revision, as a whole map.
+pub async fn content_of(replica: &Replica, revision: &str) -> Result<Changes> {
+    for _ in 0..ATTEMPTS {
+        replica.pull().await?;
+        let (head, snapshot) = replica.held();
+        let command = Command::Restore { revision: revision.into(), listed: true };
+        let (reply, changes) = replica.store().ask_for_blocks(&command, &snapshot).await?;
+        if reply.refused {
+            let kept = limits::REVISIONS_KEPT;
+            let message = format!("revision \"{revision}\" is not among the last {kept}");
+            return Err(Failure::new(Code::NotFound, message));
+        }
+        if reply.head.sequence == head.sequence {
+            return Ok(snapshot.apply(&changes).as_changes());
+        }
+    }
+    Err(Failure::new(Code::Busy, "too many publishes at once; try again"))
 }
 
 fn plan(publish: &Publish, before: Rc<Snapshot>) -> Result<Outcome> {

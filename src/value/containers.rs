@@ -1,8 +1,10 @@
 //! Immutable containers that keep their order and know their shape.
 
-use super::{RESOLVE_TYPE, Shape, Text, UNDEFINED, Value};
-use hashbrown::{HashMap, hash_map::Entry};
-use std::{cell::OnceCell, ops::Deref};
+use super::{RESOLVE_TYPE, Shape, Text, UNDEFINED, Value, same_text};
+use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
+use std::cell::OnceCell;
+use std::ops::Deref;
 
 /// Up to this many keys, comparing each pair is quicker than hashing.
 const SMALL: usize = 16;
@@ -12,16 +14,30 @@ const SCANNED: usize = 64;
 const PUNCTUATION: usize = 4;
 
 fn shape_of<'a>(children: impl Iterator<Item = (&'a str, &'a Value)>) -> Shape {
-    children.fold(Shape { depth: 1, ..Shape::default() }, |whole, (key, child)| {
+    children.fold(Shape { depth: 1, ..Shape::EMPTY }, |whole, (key, child)| {
         let part = child.shape();
         Shape {
             bytes: whole.bytes.saturating_add(part.bytes).saturating_add(key.len() + PUNCTUATION),
+            parts: whole
+                .parts
+                .saturating_add(part.parts)
+                .saturating_add(2 - usize::from(key.is_empty())),
             depth: whole.depth.max(part.depth + 1),
+            has_natives: whole.has_natives || part.has_natives,
+            is_opaque: whole.is_opaque || part.is_opaque,
             has_references: whole.has_references || part.has_references || key == RESOLVE_TYPE,
             has_unread_parts: whole.has_unread_parts || part.has_unread_parts,
-            ..Shape::default()
+            ..Shape::EMPTY
         }
     })
+}
+
+/// What the shapes of two containers tell of whether they are identical, if they tell.
+fn identical_by_shape(a: &Shape, b: &Shape) -> Option<bool> {
+    if a.is_opaque || (a.bytes, a.parts, a.is_data) != (b.bytes, b.parts, b.is_data) {
+        return Some(false);
+    }
+    std::ptr::eq(a, b).then_some(true)
 }
 
 pub struct List {
@@ -47,6 +63,12 @@ impl List {
 
     pub fn shape(&self) -> Shape {
         self.shape
+    }
+
+    pub(super) fn is_identical(&self, other: &Self) -> bool {
+        identical_by_shape(&self.shape, &other.shape).unwrap_or_else(|| {
+            self.len() == other.len() && self.iter().zip(&**other).all(|(a, b)| a.is_identical(b))
+        })
     }
 }
 
@@ -82,6 +104,11 @@ impl Object {
         if entries.len() > SMALL || (1..entries.len()).any(repeats) {
             entries = without_repeats(entries);
         }
+        Self::of_distinct(entries)
+    }
+
+    /// For entries whose keys are known to differ.
+    pub fn of_distinct(entries: Vec<(Text, Value)>) -> Self {
         let shape = shape_of(entries.iter().map(|(key, value)| (&**key, value)));
         Self { entries: entries.into(), by_key: OnceCell::new(), shape }
     }
@@ -110,6 +137,14 @@ impl Object {
 
     pub fn shape(&self) -> Shape {
         self.shape
+    }
+
+    pub(super) fn is_identical(&self, other: &Self) -> bool {
+        identical_by_shape(&self.shape, &other.shape).unwrap_or_else(|| {
+            let mut pairs = self.entries.iter().zip(&other.entries);
+            self.entries.len() == other.entries.len()
+                && pairs.all(|(a, b)| same_text(&a.0, &b.0) && a.1.is_identical(&b.1))
+        })
     }
 
     pub(super) fn same_members(&self, other: &Self) -> bool {

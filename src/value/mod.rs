@@ -2,6 +2,8 @@
 //! of a block that need no resolving are shared rather than copied.
 
 mod containers;
+mod convert;
+mod native;
 mod parse;
 mod scan;
 mod select;
@@ -9,47 +11,25 @@ pub mod typed;
 mod write;
 
 pub use containers::{List, Object};
+pub(crate) use convert::object;
+pub use native::Native;
 pub use parse::{
     Members, member, members, parse, parse_saved, parse_within, with_lone_surrogates_mended,
 };
 pub use scan::{Compact, PART_BYTES, weight};
 pub use select::select;
-pub use write::{Segment, Writer, quote, quote_into};
+pub use write::{Segment, Writer, escape_as_ascii, quote, quote_into};
 
 use crate::failure::{Failure, Result};
-use crate::render::Section;
-use crate::resolve::{At, Deferred, Matcher};
-use futures_util::future::LocalBoxFuture;
-use std::{any::Any, fmt, rc::Rc};
+use crate::handle::Handle;
+use std::any::Any;
+use std::fmt;
+use std::rc::Rc;
 
 pub type Text = Rc<str>;
 
 /// The key that makes an object a reference to a block.
 pub const RESOLVE_TYPE: &str = "__resolveType";
-
-/// Something that belongs to the host, which the engine only holds and hands back.
-#[derive(Clone)]
-pub struct Handle(pub Rc<dyn Any>);
-
-impl Handle {
-    pub fn new(thing: impl Any) -> Self {
-        Self(Rc::new(thing))
-    }
-
-    pub fn get<T: Any>(&self) -> Option<&T> {
-        self.0.downcast_ref()
-    }
-}
-
-impl fmt::Debug for Handle {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Handle")
-    }
-}
-
-/// The rest of a block's work, which an app's middleware runs as `ctx.next`.
-pub type Continuation =
-    Rc<dyn Fn(Rc<crate::resolve::Render>) -> LocalBoxFuture<'static, Result<Value>>>;
 
 #[derive(Clone, Default)]
 pub enum Value {
@@ -64,24 +44,25 @@ pub enum Value {
     /// JSON that nobody has had to parse yet: a cached loader result.
     Json(Text),
     Handle(Handle),
-    Section(Rc<Section>),
-    Deferred(Rc<Deferred>),
-    Matcher(Rc<Matcher>),
+    /// One of the engine's own, such as a section.
+    Native(Rc<dyn Native>),
     /// Site code reads it with `get()`. It is never serialised.
     Secret(Option<Text>),
     /// A failed loader's value: null when serialised, an error when read.
     Failed(Failure),
-    /// Where a block runs, so that its `ctx` can call back from there.
-    Position(Rc<At>),
-    Continuation(Continuation),
 }
 
 /// What is known of a whole tree without walking it.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Shape {
     /// Roughly its size as JSON, with shared parts counted each time.
     pub bytes: usize,
+    /// How many values and keys it holds, counted likewise.
+    pub parts: usize,
     pub depth: usize,
+    pub has_natives: bool,
+    /// It is or holds something that cannot be compared with another, such as a handle.
+    pub is_opaque: bool,
     pub has_references: bool,
     /// A list or an object exactly as a saved block has it, which every render shares.
     pub is_saved: bool,
@@ -92,6 +73,24 @@ pub struct Shape {
 }
 
 impl Shape {
+    pub const OPAQUE: Self = Self { is_opaque: true, ..Self::EMPTY };
+    pub const EMPTY: Self = Self {
+        bytes: 0,
+        parts: 0,
+        depth: 0,
+        has_natives: false,
+        is_opaque: false,
+        has_references: false,
+        is_saved: false,
+        has_unread_parts: false,
+        is_data: false,
+    };
+
+    /// About how much memory the tree takes.
+    pub fn weight(self) -> usize {
+        self.bytes.saturating_add(self.parts.saturating_mul(PART_BYTES))
+    }
+
     fn of_data(self) -> Self {
         Self { has_references: false, is_data: true, ..self }
     }
@@ -102,15 +101,27 @@ impl Value {
         match self {
             Self::List(list) => list.shape(),
             Self::Object(object) => object.shape(),
-            Self::Section(section) => section.shape(),
-            Self::String(text) => Shape { bytes: text.len(), ..Shape::default() },
-            Self::Json(text) => {
-                Shape { bytes: text.len(), has_unread_parts: true, ..Shape::default() }
-            }
-            Self::Handle(_) => Shape { has_unread_parts: true, ..Shape::default() },
-            Self::Failed(_) => Shape { has_references: true, ..Shape::default() },
-            _ => Shape::default(),
+            Self::Native(native) => Shape { has_natives: true, is_saved: false, ..native.shape() },
+            Self::String(text) => Shape { bytes: text.len(), ..Shape::EMPTY },
+            Self::Json(text) => Shape { bytes: text.len(), has_unread_parts: true, ..Shape::EMPTY },
+            Self::Handle(_) => Shape { has_unread_parts: true, ..Shape::OPAQUE },
+            Self::Failed(_) => Shape { has_references: true, ..Shape::OPAQUE },
+            _ => Shape::EMPTY,
         }
+    }
+
+    pub fn from_native(native: impl Native) -> Self {
+        Self::Native(Rc::new(native))
+    }
+
+    pub fn native<T: Native>(&self) -> Option<&T> {
+        let Self::Native(native) = self else { return None };
+        (&**native as &dyn Any).downcast_ref()
+    }
+
+    pub fn shared_native<T: Native>(&self) -> Option<Rc<T>> {
+        let Self::Native(native) = self else { return None };
+        (native.clone() as Rc<dyn Any>).downcast().ok()
     }
 
     pub fn has_references(&self) -> bool {
@@ -227,7 +238,9 @@ impl Value {
     }
 
     pub fn without(&self, keys: &[&str]) -> Self {
-        Self::object(self.entries().iter().filter(|(key, _)| !keys.contains(&&**key)).cloned())
+        let mut kept = Vec::with_capacity(self.entries().len().saturating_sub(keys.len()));
+        kept.extend(self.entries().iter().filter(|(key, _)| !keys.contains(&&**key)).cloned());
+        Object::of_distinct(kept).into()
     }
 
     /// The values within any nesting of lists, but for null and undefined.
@@ -264,6 +277,36 @@ impl Value {
         self.as_object().zip(other.as_object()).is_some_and(|(a, b)| Rc::ptr_eq(a, b))
     }
 
+    /// Whether no code could tell them apart. Unlike equality, this minds the order of keys.
+    pub fn is_identical(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Undefined, Self::Undefined) | (Self::Null, Self::Null) => true,
+            (Self::Bool(a), Self::Bool(b)) => a == b,
+            (Self::Number(a), Self::Number(b)) => a.to_bits() == b.to_bits(),
+            (Self::String(a), Self::String(b)) | (Self::Json(a), Self::Json(b)) => same_text(a, b),
+            (Self::Secret(a), Self::Secret(b)) => a == b,
+            (Self::List(a), Self::List(b)) => a.is_identical(b),
+            (Self::Object(a), Self::Object(b)) => a.is_identical(b),
+            (Self::Native(a), Self::Native(_)) => a.is_identical(other),
+            _ => false,
+        }
+    }
+
+    /// The JSON of this value, without the parts that only the host can read.
+    pub fn to_json(&self) -> String {
+        Writer::write(self, &mut |part, _| part.stand_in())
+    }
+
+    /// What is serialised for a value that is not JSON.
+    pub fn stand_in(&self) -> Option<String> {
+        match self {
+            Self::Failed(_) => Some("null".into()),
+            Self::Secret(_) => Some("{}".into()),
+            Self::Native(native) => native.stand_in(),
+            _ => None,
+        }
+    }
+
     /// Visits each object that has a `__resolveType`, outermost first, with the path to it.
     pub fn visit_references<'a>(&'a self, visit: &mut dyn FnMut(&'a Value, &[Segment<'a>])) {
         self.visit_from(&mut Vec::new(), visit);
@@ -287,12 +330,9 @@ impl Value {
     }
 }
 
-/// In order, and each once. Every use of a sort or a B-tree adds kilobytes to the module, so all
-/// who need no more than this share it.
-pub fn sorted(mut texts: Vec<&str>) -> Vec<&str> {
-    texts.sort_unstable();
-    texts.dedup();
-    texts
+/// Text that comes from one saved block is shared, and need not be read.
+pub fn same_text(a: &Text, b: &Text) -> bool {
+    Rc::ptr_eq(a, b) || a == b
 }
 
 pub const UNDEFINED: &Value = &Value::Undefined;
@@ -315,74 +355,5 @@ impl PartialEq for Value {
 impl fmt::Debug for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.to_json())
-    }
-}
-
-impl From<Object> for Value {
-    fn from(object: Object) -> Self {
-        Self::Object(Rc::new(object))
-    }
-}
-
-impl From<&str> for Value {
-    fn from(text: &str) -> Self {
-        Self::String(text.into())
-    }
-}
-
-impl From<String> for Value {
-    fn from(text: String) -> Self {
-        Self::String(text.into())
-    }
-}
-
-impl From<Text> for Value {
-    fn from(text: Text) -> Self {
-        Self::String(text)
-    }
-}
-
-impl From<bool> for Value {
-    fn from(flag: bool) -> Self {
-        Self::Bool(flag)
-    }
-}
-
-impl From<f64> for Value {
-    fn from(number: f64) -> Self {
-        Self::Number(number)
-    }
-}
-
-impl From<usize> for Value {
-    fn from(number: usize) -> Self {
-        Self::Number(number as f64)
-    }
-}
-
-impl From<Handle> for Value {
-    fn from(handle: Handle) -> Self {
-        Self::Handle(handle)
-    }
-}
-
-impl<T: Into<Value>> From<Option<T>> for Value {
-    fn from(value: Option<T>) -> Self {
-        value.map_or(Self::Null, Into::into)
-    }
-}
-
-/// Builds an object from `"key": value` pairs whose values convert into [`Value`].
-macro_rules! object {
-    ($($key:literal: $value:expr),* $(,)?) => {
-        $crate::value::Value::from_pairs(vec![$(($key, $crate::value::Value::from($value))),*])
-    };
-}
-pub(crate) use object;
-
-impl Value {
-    /// Not generic, so that each use of [`object!`] adds little code.
-    pub(crate) fn from_pairs(pairs: Vec<(&'static str, Value)>) -> Self {
-        Self::object(pairs)
     }
 }

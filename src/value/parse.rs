@@ -5,7 +5,8 @@ use crate::failure::{Code, Failure, Result};
 use crate::limits::{self, Limit};
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
-use std::{fmt, rc::Rc};
+use std::fmt;
+use std::rc::Rc;
 
 /// Reads what a caller sent.
 pub fn parse(text: &str) -> Result<Value> {

@@ -1,8 +1,8 @@
-//! Reads a [`Value`] into a Rust type, naming the prop that does not fit.
+//! Reads a [`Value`] into a Rust type, which may borrow its text, naming the prop that does not fit.
 
 use super::{Text, Value};
 use crate::failure::{Code, Failure, Result};
-use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Visitor};
+use serde::de::{self, Deserialize, DeserializeSeed, IntoDeserializer, Visitor};
 use std::fmt;
 
 /// The newtype name by which a field asks for its sections, rendered.
@@ -10,8 +10,8 @@ pub const SECTIONS: &str = "$vitrine::sections";
 
 /// What reading needs from the render that it serves.
 pub trait Surroundings {
-    /// The value that a handle stands for.
-    fn open(&self, value: &Value) -> Value;
+    /// The value that a handle stands for, kept for as long as what is read from it.
+    fn open(&self, value: &Value) -> &Value;
     fn render_sections(&self, value: &Value) -> Result<String>;
     /// Whether a prop of another type is taken as JavaScript would take it, rather than refused.
     fn is_lenient(&self) -> bool;
@@ -43,7 +43,10 @@ impl Mismatch {
     }
 }
 
-pub fn read<T: DeserializeOwned>(value: &Value, around: &dyn Surroundings) -> Result<T, Mismatch> {
+pub fn read<'a, T: Deserialize<'a>>(
+    value: &'a Value,
+    around: &'a dyn Surroundings,
+) -> Result<T, Mismatch> {
     T::deserialize(Reader { value, around })
 }
 
@@ -56,6 +59,12 @@ impl From<Failure> for Mismatch {
 impl de::Error for Mismatch {
     fn custom<M: fmt::Display>(message: M) -> Self {
         Failure::new(Code::RenderFailed, message.to_string()).into()
+    }
+
+    /// Whether a field borrows is no concern of whoever reads the card.
+    fn invalid_type(found: de::Unexpected, expected: &dyn de::Expected) -> Self {
+        let expected = expected.to_string().replace("borrowed ", "");
+        de::Error::custom(de::value::Error::invalid_type(found, &&*expected))
     }
 }
 
@@ -85,24 +94,19 @@ impl Reader<'_> {
     }
 }
 
-impl<'de> de::Deserializer<'de> for Reader<'_> {
+impl<'de> de::Deserializer<'de> for Reader<'de> {
     type Error = Mismatch;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
         let around = self.around;
-        let opened;
-        let value = if matches!(self.value, Value::Handle(_) | Value::Json(_)) {
-            opened = around.open(self.value);
-            &opened
-        } else {
-            self.value
-        };
+        let is_closed = matches!(self.value, Value::Handle(_) | Value::Json(_));
+        let value = if is_closed { around.open(self.value) } else { self.value };
         match value {
             Value::Undefined | Value::Null => visitor.visit_unit(),
             Value::Bool(flag) => visitor.visit_bool(*flag),
             Value::Number(n) if n.fract() == 0.0 && n.abs() < 9e15 => visitor.visit_i64(*n as i64),
             Value::Number(number) => visitor.visit_f64(*number),
-            Value::String(text) => visitor.visit_str(text),
+            Value::String(text) => visitor.visit_borrowed_str(text),
             Value::List(list) => visitor.visit_seq(Items { rest: list.iter().enumerate(), around }),
             Value::Object(object) => {
                 visitor.visit_map(Fields { rest: object.entries().iter(), current: None, around })
@@ -121,7 +125,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
         if self.may_convert() {
-            return visitor.visit_str(&as_text(&self.around.open(self.value)));
+            return visitor.visit_str(&as_text(self.around.open(self.value)));
         }
         self.deserialize_any(visitor)
     }
@@ -133,9 +137,14 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         visitor: V,
     ) -> Result<V::Value, Mismatch> {
         let has_fields = matches!(self.value, Value::Object(_) | Value::Handle(_) | Value::Json(_));
-        let empty = (!has_fields && self.may_convert()).then(Value::empty_object);
-        Reader { value: empty.as_ref().unwrap_or(self.value), around: self.around }
-            .deserialize_any(visitor)
+        if !has_fields && self.may_convert() {
+            return visitor.visit_map(Fields {
+                rest: [].iter(),
+                current: None,
+                around: self.around,
+            });
+        }
+        self.deserialize_any(visitor)
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Mismatch> {
@@ -181,7 +190,7 @@ struct Items<'a> {
     around: &'a dyn Surroundings,
 }
 
-impl<'de> de::SeqAccess<'de> for Items<'_> {
+impl<'de> de::SeqAccess<'de> for Items<'de> {
     type Error = Mismatch;
 
     fn next_element_seed<S: DeserializeSeed<'de>>(
@@ -194,6 +203,10 @@ impl<'de> de::SeqAccess<'de> for Items<'_> {
         let item = seed.deserialize(Reader { value, around: self.around });
         item.map(Some).map_err(|mismatch| mismatch.within(index))
     }
+
+    fn size_hint(&self) -> Option<usize> {
+        Some(self.rest.len())
+    }
 }
 
 struct Fields<'a> {
@@ -202,7 +215,7 @@ struct Fields<'a> {
     around: &'a dyn Surroundings,
 }
 
-impl<'de> de::MapAccess<'de> for Fields<'_> {
+impl<'de> de::MapAccess<'de> for Fields<'de> {
     type Error = Mismatch;
 
     fn next_key_seed<S: DeserializeSeed<'de>>(

@@ -120,26 +120,6 @@ impl<'a, 'f> Writer<'a, 'f> {
     }
 }
 
-impl Value {
-    /// The JSON of this value, without the parts that only the host can read.
-    pub fn to_json(&self) -> String {
-        Writer::write(self, &mut |part, _| part.stand_in())
-    }
-
-    /// What is serialised for one of the engine's own values. It never shows a section's props,
-    /// which may hold an app's state.
-    pub fn stand_in(&self) -> Option<String> {
-        match self {
-            Self::Failed(_) => Some("null".into()),
-            Self::Secret(_) => Some("{}".into()),
-            Self::Section(section) => {
-                Some(format!(r#"{{"metadata":{{"component":{}}}}}"#, quote(&section.key)))
-            }
-            _ => None,
-        }
-    }
-}
-
 pub fn quote(text: &str) -> String {
     let mut out = String::with_capacity(text.len() + 2);
     quote_into(&mut out, text);
@@ -148,34 +128,58 @@ pub fn quote(text: &str) -> String {
 
 pub fn quote_into(out: &mut String, text: &str) {
     out.push('"');
-    let mut rest = text;
-    while let Some(at) = next_to_escape(rest.as_bytes()) {
-        out.push_str(&rest[..at]);
-        match rest.as_bytes()[at] {
-            b'"' => out.push_str("\\\""),
-            b'\\' => out.push_str("\\\\"),
-            b'\n' => out.push_str("\\n"),
-            control => drop(write!(out, "\\u{control:04x}")),
-        }
-        rest = &rest[at + 1..];
-    }
-    out.push_str(rest);
+    escape::<false>(out, text);
     out.push('"');
 }
 
-/// Every reply's HTML passes through here, so it looks at eight bytes at a time.
-fn next_to_escape(bytes: &[u8]) -> Option<usize> {
+/// The inside of a JSON string. Between Wasm, JavaScript and a socket, ASCII is only copied, while
+/// other text is converted at twenty times the cost. So a few accents are better written as escapes.
+pub fn escape_as_ascii(out: &mut String, text: &str) {
+    const FEW_ONE_IN: usize = 16;
+    let beyond_ascii = text.bytes().filter(|byte| !byte.is_ascii()).count();
+    if beyond_ascii * FEW_ONE_IN <= text.len() {
+        escape::<true>(out, text);
+    } else {
+        escape::<false>(out, text);
+    }
+}
+
+fn escape<const AS_ASCII: bool>(out: &mut String, mut rest: &str) {
+    while let Some(at) = next_to_escape::<AS_ASCII>(rest.as_bytes()) {
+        out.push_str(&rest[..at]);
+        let mut characters = rest[at..].chars();
+        match characters.next().unwrap_or_default() {
+            '"' => out.push_str("\\\""),
+            '\\' => out.push_str("\\\\"),
+            '\n' => out.push_str("\\n"),
+            other => {
+                for unit in other.encode_utf16(&mut [0; 2]) {
+                    let digit = |shift: u16| b"0123456789abcdef"[usize::from(*unit >> shift & 15)];
+                    out.push_str("\\u");
+                    out.extend([12, 8, 4, 0].map(|shift| char::from(digit(shift))));
+                }
+            }
+        }
+        rest = characters.as_str();
+    }
+    out.push_str(rest);
+}
+
+/// Whole documents pass through here, so it looks at eight bytes at a time.
+fn next_to_escape<const AS_ASCII: bool>(bytes: &[u8]) -> Option<usize> {
     const ONES: u64 = u64::MAX / 255;
     let below = |word: u64, bound: u64| word.wrapping_sub(ONES * bound) & !word & (ONES << 7);
     let (words, tail) = bytes.as_chunks::<8>();
     for (index, word) in words.iter().enumerate() {
         let word = u64::from_le_bytes(*word);
         let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
-        let found = below(word, 0x20) | equal(b'"') | equal(b'\\');
+        let beyond_ascii = if AS_ASCII { word & (ONES << 7) } else { 0 };
+        let found = below(word, 0x20) | equal(b'"') | equal(b'\\') | beyond_ascii;
         if found != 0 {
             return Some(index * 8 + found.trailing_zeros() as usize / 8);
         }
     }
-    let in_tail = tail.iter().position(|&byte| byte < 0x20 || byte == b'"' || byte == b'\\');
-    in_tail.map(|at| words.len() * 8 + at)
+    let is_escaped =
+        |&byte: &u8| byte < 0x20 || byte == b'"' || byte == b'\\' || AS_ASCII && !byte.is_ascii();
+    tail.iter().position(is_escaped).map(|at| words.len() * 8 + at)
 }

@@ -1,7 +1,7 @@
 use std::io::Write;
 use vitrine::Code;
-use vitrine::decofile::envelope::{MAX_BYTES, open};
-use vitrine::request::base64_encode;
+use vitrine::internals::base64_encode;
+use vitrine::internals::envelope::{MAX_BYTES, open};
 
 const JSON: &str = r#"{"Olá":{"text":"日本 😀"}}"#;
 

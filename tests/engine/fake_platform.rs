@@ -2,16 +2,17 @@
 
 use futures_channel::oneshot;
 use futures_executor::LocalSpawner;
-use futures_util::{FutureExt, task::LocalSpawnExt};
-use rusqlite::{Connection, params_from_iter, types::Value as Stored};
+use futures_util::FutureExt;
+use futures_util::task::LocalSpawnExt;
+use rusqlite::types::Value as Stored;
+use rusqlite::{Connection, params_from_iter};
+use std::borrow::Cow;
 use std::cell::{Cell as Mutable, RefCell};
 use std::collections::BTreeMap;
-use std::{borrow::Cow, rc::Rc};
-use vitrine::host::{Fetched, Params, Platform, Task};
-use vitrine::request::Headers;
-use vitrine::settings::Settings;
-use vitrine::store::{Cell, Ledger, Sql};
-use vitrine::value::{Handle, Value};
+use std::rc::Rc;
+use vitrine::internals::{
+    Cell, Clock, Fetched, Handle, Headers, Ledger, Params, Platform, Sql, StoreAddress, Task, Value,
+};
 use vitrine::{Code, Failure, Result};
 
 pub struct Sqlite(Connection);
@@ -90,13 +91,9 @@ impl FakePlatform {
     }
 }
 
-impl Platform for FakePlatform {
+impl Clock for FakePlatform {
     fn now(&self) -> f64 {
         self.now.get()
-    }
-
-    fn random(&self) -> f64 {
-        self.draw.get()
     }
 
     fn sleep(&self, ms: f64) -> Task<()> {
@@ -107,6 +104,12 @@ impl Platform for FakePlatform {
 
     fn spawn(&self, work: Task<()>) {
         self.spawner.spawn_local(work).unwrap();
+    }
+}
+
+impl Platform for FakePlatform {
+    fn random(&self) -> f64 {
+        self.draw.get()
     }
 
     fn variable(&self, name: &str) -> Option<String> {
@@ -158,7 +161,7 @@ impl Platform for FakePlatform {
         ready(absent("static files"))
     }
 
-    fn call_store(&self, _: &Settings, parts: &[Cow<[u8]>]) -> Task<Result<Vec<u8>>> {
+    fn call_store(&self, _: &StoreAddress, parts: &[Cow<[u8]>]) -> Task<Result<Vec<u8>>> {
         let message = parts.concat();
         let mut lines = message[..message.len() - 1].split(|byte| *byte == b'\n').map(Vec::from);
         let handled =

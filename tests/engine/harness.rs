@@ -3,12 +3,11 @@ use crate::fake_site::FakeSite;
 use futures_executor::LocalPool;
 use futures_util::task::LocalSpawnExt;
 use serde_json::{Value as Json, json};
-use std::{cell::RefCell, rc::Rc};
-use vitrine::Engine;
-use vitrine::request::{Body, Headers, Request, percent_encode};
-use vitrine::settings::Build;
-use vitrine::store::Ledger;
-use vitrine::value::Handle;
+use std::cell::RefCell;
+use std::rc::Rc;
+use vitrine::internals::{
+    Body, Build, Engine, Handle, Headers, Ledger, Request, notify, percent_encode, respond,
+};
 
 /// A Wednesday: 2025-01-15T12:30:20Z.
 pub const START: f64 = 1_736_944_220_000.0;
@@ -95,9 +94,9 @@ impl Harness {
     /// As the Store does after a publish.
     pub fn notify(&self, after: String) -> Option<String> {
         let (engine, store) = (self.engine.clone(), self.platform.store.clone());
-        self.run(
-            async move { engine.notify(&Ledger::open(&*store).unwrap(), &after).await.unwrap() },
-        )
+        self.run(async move {
+            notify(&engine.runtime, &Ledger::open(&*store).unwrap(), &after).await.unwrap()
+        })
     }
 
     /// `headers` are `name:value` lines. A body makes it a POST.
@@ -109,10 +108,10 @@ impl Harness {
         if let Some(body) = body {
             (request.method, request.source) = ("POST".into(), Some(Handle::new(body)));
         }
-        let response = self.run(self.engine.clone().respond(request));
+        let response = self.run(respond(self.engine.clone(), request));
         let text = match response.body {
             Body::Text(text) => text,
-            Body::Document(document) => document.text.clone(),
+            Body::Document(document) => document.markup.to_string(),
             _ => String::new(),
         };
         Reply { status: response.status, headers: response.headers, text }
@@ -162,6 +161,12 @@ impl Reply {
 
     pub fn errors(&self) -> Vec<&str> {
         self.attributes("data-error")
+    }
+
+    pub fn reused_sections(&self) -> usize {
+        let count =
+            self.headers.get("server-timing").and_then(|all| all.split_once("reused;desc="));
+        count.map_or(0, |(_, count)| count.parse().unwrap())
     }
 
     pub fn is_cached(&self) -> bool {

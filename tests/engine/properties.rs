@@ -6,7 +6,7 @@ use crate::harness::{Harness, Reply, block, named};
 use crate::random_site::{BLOCKS, RandomSite};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeSet;
-use vitrine::value::{parse, quote};
+use vitrine::internals::{parse, quote};
 
 const SEEDS: std::ops::Range<u64> = 0..60;
 
@@ -120,14 +120,17 @@ fn deltas_come_to_the_same_as_a_whole_publish_in_every_isolate() {
 
 #[test]
 fn cached_and_uncached_output_agree() {
-    let mut hits = 0;
+    let (mut hits, mut reused) = (0, 0);
     for seed in SEEDS {
         let mut random = RandomSite::new(seed, seed % 4 == 0);
         let mut blocks = random.decofile();
         let sites = [&[][..], &[("VITRINE_CACHES", "off")]]
             .map(|variables| Harness::with(&blocks, variables, Sqlite::new()));
         let (mut draft, mut link) = (blocks.clone(), "/".to_owned());
-        for step in 0..120 {
+        let mut edited =
+            [blocks["Home"]["sections"].as_array().unwrap().clone(), random.sections(0, 0)]
+                .concat();
+        for step in 0..160 {
             let (id, headers) = (random.any_id(), random.headers());
             let (path, body) = match random.rng.usize(0..16) {
                 0 => {
@@ -146,6 +149,17 @@ fn cached_and_uncached_output_agree() {
                     (format!("/live/previews/{id}"), Some(json!({"__decofile": draft}).to_string()))
                 }
                 6..8 => ("/".into(), None),
+                10..13 => {
+                    // As an editor sends a page: whole, with one section changed, moved or repeated.
+                    let (at, from) =
+                        (random.rng.usize(..edited.len()), random.rng.usize(..edited.len()));
+                    edited[at] = if random.rng.bool() {
+                        edited[from].clone()
+                    } else {
+                        random.sections(0, 0).remove(0)
+                    };
+                    ("/live/previews/Home".into(), Some(json!({"sections": edited}).to_string()))
+                }
                 8..10 => (link.clone(), None),
                 _ => (format!("/live/previews/{id}"), None),
             };
@@ -160,7 +174,8 @@ fn cached_and_uncached_output_agree() {
                 )
             };
             assert_eq!(seen(&cached), seen(&uncached), "seed {seed}, step {step}, {path}");
-            assert!(!uncached.is_cached());
+            assert!(!uncached.is_cached() && uncached.reused_sections() == 0);
+            reused += cached.reused_sections();
             hits += usize::from(cached.is_cached());
             if path == "/" {
                 link = cached.attributes("href").first().map_or(link, |href| (*href).into());
@@ -168,6 +183,7 @@ fn cached_and_uncached_output_agree() {
         }
     }
     assert!(hits > 1000, "only {hits} replies came from the cache");
+    assert!(reused > 1000, "only {reused} sections came from their cache");
 }
 
 /// Each link in a document, with the props of the section that made it.

@@ -1,6 +1,6 @@
 //! Makes decofiles at random: sections, data, flags and aliases that refer to one another.
 
-use crate::fake_site::{BOX, CACHED, ECHO, FAILS, LINKED, LOADER, THROWS};
+use crate::fake_site::{BOX, CACHED, DEVICE, ECHO, FAILS, LINKED, LOADER, THROWS};
 use crate::harness::{block, named};
 use fastrand::Rng;
 use serde_json::{Map, Value as Json, json};
@@ -59,6 +59,7 @@ impl RandomSite {
         match self.rng.usize(0..if depth > 2 { 4 } else { 9 }) {
             0 | 1 => self.reference("s", after).unwrap_or_else(|| named(ECHO)),
             2 => block(ECHO, json!({"v": self.data(0, depth + 1)})),
+            3 if self.rng.u8(..3) == 0 => named(DEVICE),
             4 => block(BOX, json!({"sections": self.sections(after, depth)})),
             5 => block(
                 "vitrine/sections/Columns.tsx",

@@ -1,8 +1,8 @@
 use crate::fake_platform::Sqlite;
 use crate::harness::{Harness, START};
 use serde_json::{Map, Value as Json, json};
+use vitrine::internals::{Cell, Ledger, Sql};
 use vitrine::limits::ROW_BYTES;
-use vitrine::store::{Cell, Ledger, Sql};
 
 /// Forty blocks of 100 KB, and two that take whole rows and more.
 fn large(fill: &str) -> Json {

@@ -1,6 +1,7 @@
 // `ctx.bag`. A cached loader is kept for what it found there, so each use is reported by its key.
 
 import { PAGE_CACHE_ALLOWED_KEY } from "./site-api.ts";
+import type { Observation } from "./wasm.ts";
 
 const numbers = new WeakMap<WeakKey, number>();
 let lastNumber = 0;
@@ -9,16 +10,16 @@ function canBeKey(key: unknown): key is WeakKey {
   return typeof key === "symbol" ? Symbol.keyFor(key) === undefined : Object(key) === key;
 }
 
-function nameOf(key: WeakKey): string {
+function nameOf(key: WeakKey): Observation {
   if (!numbers.has(key)) numbers.set(key, ++lastNumber);
   return `bag:${numbers.get(key)}`;
 }
 
 export class Bag extends WeakMap<WeakKey, unknown> {
-  readonly #observe: (name: string) => void;
+  readonly #observe: (name: Observation) => void;
   readonly #keys = new Map<string, WeakKey>();
 
-  constructor(observe: (name: string) => void) {
+  constructor(observe: (name: Observation) => void) {
     super();
     this.#observe = observe;
   }

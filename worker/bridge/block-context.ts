@@ -1,8 +1,8 @@
 // The `ctx` that each kind of block is given.
 
-import { withSharedState } from "./fresh/state.ts";
 import { release } from "./release.ts";
 import type { Scope } from "./scope.ts";
+import { withSharedState } from "./shared-state.ts";
 import { runtime } from "./site-api.ts";
 
 type Invoker = (key: string, props: unknown, select?: string[]) => Promise<unknown>;

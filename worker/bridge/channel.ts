@@ -1,7 +1,9 @@
 // The Channel object: one preview socket, which may hibernate between messages.
 
+import { engineFor } from "./engine.ts";
+import type { Env, EventContext } from "./env.ts";
 import { linesOf } from "./headers.ts";
-import { type Env, type EventContext, engineFor, type Instance } from "./instance.ts";
+import type { Instance } from "./instance.ts";
 
 interface HibernatingSocket extends WebSocket {
   serializeAttachment(value: Attachment): void;
@@ -110,8 +112,9 @@ class SocketPort implements EventContext {
     this.engine.enter(this, (wasm) => wasm.channelPublished(String(this.state.id), this));
   }
 
-  trapped(dead: Instance): void {
-    if (dead !== this.#engine) return;
+  trapped(instance: object): void {
+    const dead = this.#engine;
+    if (dead !== instance) return;
     const engine = engineFor(this.env);
     this.#engine = engine;
     const cause = dead.fatal?.message ?? "";

@@ -19,6 +19,9 @@ type Props = Record<string, unknown>;
 // Sites have error boundaries of their own.
 (options as { errorBoundaries?: boolean }).errorBoundaries = true;
 
+/** The key under which Preact hands it down. */
+const OWN_CONTEXT = (SectionContext as { __c?: string }).__c;
+
 class DrawnSection implements SiteSection {
   constructor(
     readonly scope: Scope,
@@ -48,7 +51,7 @@ class DrawnSection implements SiteSection {
     const { scope } = this;
     const json = JSON.stringify(props ?? {});
     const page = href == null ? undefined : String(href);
-    const link = scope.enter((wasm) => wasm.link(scope.id, json, page));
+    const link = scope.enterToDraw((wasm) => wasm.link(scope.id, json, page));
     return typeof link === "string" ? link : (unwrap(link) as string);
   }
 }
@@ -60,7 +63,7 @@ function render(scope: Scope, id: string, element: unknown): string {
   const mask: IdMask = [id, 0];
   const draw = (): string => renderToString(countingIdsWith(mask, root), scope.inherited);
   const drawMarked = site.usesFresh ? (): string => withActiveLinks(scope, draw) : draw;
-  return scope.within(0, () => withIslands(scope, mask, drawMarked));
+  return scope.within(0, () => withIslands(scope, mask, drawMarked)).toWellFormed();
 }
 
 export function drawExport(
@@ -94,7 +97,8 @@ export function childSection(id: number, ownProps: () => unknown): ComponentType
     const outer = scope.inherited;
     scope.inherited = this?.context ?? outer;
     try {
-      const html = scope.enter((wasm) => wasm.drawSection(scope.id, id, given));
+      const hasContext = Object.keys(scope.inherited ?? {}).some((key) => key !== OWN_CONTEXT);
+      const html = scope.enterToDraw((wasm) => wasm.drawSection(scope.id, id, given, hasContext));
       if (html === undefined) throw new Error("this section belongs to a request that has ended");
       return jsxTemplate([html]);
     } finally {

@@ -35,3 +35,14 @@ export function pairsOf(lines: string): [string, string][] {
   }
   return pairs;
 }
+
+/** The platform reads an object much faster than pairs, but only pairs can repeat a name. */
+export function initOf(lines: string): HeadersInit {
+  const pairs = pairsOf(lines);
+  const named: Record<string, string> = {};
+  for (const [name, value] of pairs) {
+    if (name in named) return pairs;
+    named[name] = value;
+  }
+  return named;
+}

@@ -1,14 +1,18 @@
 // Everything that the Wasm module imports, as src/edge/bridge.rs declares it.
 
+import { decode } from "./decode.ts";
 import { drawElement, drawExport } from "./draw.ts";
+import { encode } from "./encode.ts";
 import { describeError } from "./errors.ts";
+import { join, test } from "./html.ts";
 import type { Instance } from "./instance.ts";
+import { log } from "./log.ts";
 import { nativeId } from "./natives.ts";
 import { operate } from "./operations.ts";
 import * as platform from "./platform.ts";
 import { eventStream, prepare, relay, respond, respondPrepared } from "./responses.ts";
 import { Scope } from "./scope.ts";
-import { decode, encode, stage } from "./wire.ts";
+import { stage } from "./staging.ts";
 
 export function hostFor(engine: Instance): object {
   return {
@@ -24,7 +28,7 @@ export function hostFor(engine: Instance): object {
       platform.callStore(engine.env, name, location, message),
     tellChannel: (channel: string) => platform.tellChannel(engine.env, channel),
     openSocket: (url: string, headers: string) => platform.openSocket(engine.env, url, headers),
-    newScope: (render: number) => new Scope(engine, render),
+    newScope: (render: number, spinMs: number) => new Scope(engine, render, spinMs),
     respond,
     prepare,
     respondPrepared,
@@ -35,7 +39,9 @@ export function hostFor(engine: Instance): object {
     drawElement,
     stage,
     parse: JSON.parse,
-    quote: JSON.stringify,
+    join,
+    test,
+    log,
     decode,
     encode,
     nativeId,

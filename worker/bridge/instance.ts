@@ -2,33 +2,11 @@
 
 import { instantiate } from "vitrine:engine";
 import site from "vitrine:site";
-import { hostFor } from "./host.ts";
+import type { Env, EventContext } from "./env.ts";
+import { onEvent } from "./fuel.ts";
+import { logError } from "./log.ts";
 import { runtime } from "./site-api.ts";
 import type { Started, Wasm } from "./wasm.ts";
-
-interface Fetcher {
-  fetch(url: string, init?: RequestInit): Promise<Response>;
-}
-
-interface Namespace {
-  newUniqueId(): unknown;
-  idFromName(name: string): unknown;
-  idFromString(id: string): unknown;
-  get(id: unknown, options?: { locationHint?: string }): Fetcher;
-}
-
-export interface Env extends Record<string, unknown> {
-  STORE: Namespace;
-  CHANNEL: Namespace;
-  ASSETS: Fetcher;
-}
-
-/** A request's context, or a Durable Object's state. */
-export interface EventContext {
-  waitUntil(work: Promise<unknown>): void;
-  /** Told when a trap ends work that it had in the background. */
-  trapped?(engine: Instance): void;
-}
 
 /** A task is parked on a promise, or has been woken while it was not. */
 type Parked = (() => void) | "woken";
@@ -45,7 +23,10 @@ export class Instance {
   #depth = 0;
   readonly #tasks = new Map<number, Parked>();
 
-  constructor(public env: Env) {
+  constructor(
+    public env: Env,
+    hostFor: (engine: Instance) => object,
+  ) {
     this.wasm = instantiate(hostFor(this));
     this.configure(env);
   }
@@ -105,6 +86,7 @@ export class Instance {
         await this.#woken(task);
         this.#tasks.delete(task);
         this.checkForKill();
+        onEvent();
         const polled = this.enter(context, (wasm) => wasm.poll(task));
         if (typeof polled !== "number") return polled;
       }
@@ -130,18 +112,8 @@ export class Instance {
     this.fatal = new Error(`the engine restarted after a fault (${cause}); try again`);
     const { message } = this.fatal;
     const stack = cause instanceof Error ? cause.stack : undefined;
-    console.error(JSON.stringify({ level: "error", code: "render_failed", message, stack }));
+    logError("render_failed", message, stack);
     // Each task then fails in its own request, rather than hang.
     for (const task of [...this.#tasks.keys()]) this.wake(task);
   }
-}
-
-let current: Instance | undefined;
-
-/** For the start of an event. */
-export function engineFor(env: Env): Instance {
-  current?.checkForKill();
-  if (!current || current.fatal) current = new Instance(env);
-  else if (current.env !== env) current.configure(env);
-  return current;
 }

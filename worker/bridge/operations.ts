@@ -1,17 +1,19 @@
-// What the engine asks of site code: one function for each `Operation` of src/host.rs, in order.
+// What the engine asks of site code: one function for each `Operation` of src/host/operation.rs.
 
 import { isProxy } from "node:util/types";
 import type { ComponentType } from "preact";
 import { blockContext, layoutContext, matchContext, routeContext } from "./block-context.ts";
+import { freeze, isPlain, stringify } from "./encode.ts";
 import { listRouteFiles, type RouteFile } from "./fresh/files.ts";
 import { layered } from "./fresh/layouts.ts";
 import { type Plan, serve, serveError, shareState } from "./fresh/serve.ts";
 import { linesOf } from "./headers.ts";
+import { type Claim, renewClaims } from "./islands/claims.ts";
 import { install, type SiteModule, siteModules } from "./modules.ts";
 import { errorOf, nativeId } from "./natives.ts";
 import type { Scope } from "./scope.ts";
-import { freeze, isPlain, stringify } from "./wire.ts";
 
+type Operation = (scope: Scope, ...args: never[]) => unknown;
 type Callable = (...args: unknown[]) => unknown;
 
 /** Runs site code at a position, and gives a real promise for any thenable. */
@@ -94,44 +96,47 @@ function classify(value: unknown): string {
   return canStream && Symbol.asyncIterator in value ? "stream" : "data";
 }
 
-const OPERATIONS: ((scope: Scope, ...args: never[]) => unknown)[] = [
-  siteModules,
-  (scope, module: SiteModule, key: string) => scope.outliving(module.load(key)),
-  (scope, module: SiteModule, props: unknown) => at(scope, 0, () => install(module, props)),
-  (scope, module: SiteModule, props: unknown, position: number) =>
+const OPERATIONS = {
+  SiteModules: siteModules,
+  Load: (scope, module: SiteModule, key: string) => scope.outliving(module.load(key)),
+  Install: (scope, module: SiteModule, props: unknown) =>
+    at(scope, 0, () => install(module, props)),
+  BeforeResolve: (scope, module: SiteModule, props: unknown, position: number) =>
     at(scope, position, () => module.call("onBeforeResolveProps", props, hintsOf(props) ?? {})),
-  (scope, module: SiteModule, name: string, props: object, position: number) =>
+  Run: (scope, module: SiteModule, name: string, props: object, position: number) =>
     at(scope, position, () => callExport(scope, module, name, props, position)),
-  (scope, module: SiteModule, props: unknown, position: number, next: Callable) =>
+  Middleware: (scope, module: SiteModule, props: unknown, position: number, next: Callable) =>
     at(scope, position, () => runMiddleware(scope, module, props, position, next)),
-  (scope, apply: Callable, position: number, ...args: unknown[]) =>
+  Apply: (scope, apply: Callable, position: number, ...args: unknown[]) =>
     at(scope, position, () => apply(...args)),
-  (scope, apply: Callable, position: number, role: string) =>
+  ApplyToRequest: (scope, apply: Callable, position: number, role: string) =>
     at(scope, position, () =>
       role === "handler"
         ? apply(scope.request, routeContext(scope, position))
         : apply(matchContext(scope, position, {})),
     ),
-  (scope, page: { Component: ComponentType }, layouts: RouteFile[]) => {
+  Layout(scope, page: { Component: ComponentType }, layouts: RouteFile[]) {
     const contextFor = (Component: ComponentType) =>
       Object.assign(layoutContext(scope), { Component });
     return at(scope, 0, () => layered(scope, layouts, contextFor, page.Component));
   },
-  (_, value: unknown) => stringify(value),
-  (_, value: unknown) => freeze(value),
-  (_, value: unknown) => value,
-  (_, value: unknown) => classify(value),
-  ({ response }) => ({ status: response.status, headers: linesOf(response.headers) }),
-  (scope) => scope.abort(),
-  (scope, name: string) => freeze(scope.surrounding(name)),
-  (scope) => scope.lastMovedUp,
-  (scope) => scope.outliving(listRouteFiles()),
-  (scope, plan: Plan, rest: () => Promise<unknown>) => at(scope, 0, () => serve(scope, plan, rest)),
-  (scope, page: NonNullable<Plan["page"]>, failed: unknown) =>
+  Stringify: (_, value: unknown) => stringify(value),
+  Freeze: (_, value: unknown) => freeze(value),
+  Open: (_, value: unknown) => value,
+  Classify: (_, value: unknown) => classify(value),
+  Response: ({ response }) => ({ status: response.status, headers: linesOf(response.headers) }),
+  Abort: (scope) => scope.abort(),
+  Look: (scope, name: string) => freeze(scope.surrounding(name)),
+  HeldUp: (scope) => scope.lastHeldUp,
+  RouteFiles: (scope) => scope.outliving(listRouteFiles()),
+  Serve: (scope, plan: Plan, rest: () => Promise<unknown>) =>
+    at(scope, 0, () => serve(scope, plan, rest)),
+  ServeError: (scope, page: NonNullable<Plan["page"]>, failed: unknown) =>
     at(scope, 0, () => serveError(scope, page, errorOf(failed))),
-  shareState,
-];
+  ShareState: shareState,
+  ClaimIslands: (scope, claims: Claim[]) => renewClaims(scope, claims),
+} satisfies Record<string, Operation>;
 
-export function operate(scope: Scope, operation: number, args: never[]): unknown {
-  return OPERATIONS[operation]?.(scope, ...args);
+export function operate(scope: Scope, name: keyof typeof OPERATIONS, args: never[]): unknown {
+  return (OPERATIONS[name] as Operation)(scope, ...args);
 }

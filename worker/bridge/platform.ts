@@ -1,8 +1,8 @@
 // The platform's timers, network and parsers. Bytes from the engine are views of its memory, so
 // whatever outlives the call copies them first.
 
+import type { Env } from "./env.ts";
 import { linesOf, pairsOf } from "./headers.ts";
-import type { Env } from "./instance.ts";
 
 interface Cancellable {
   done: Promise<unknown>;
@@ -20,10 +20,6 @@ const PIECE_BYTES = 256 * 1024;
 const GONE = 410;
 const readers = new WeakMap<Request, ReadableStreamDefaultReader<Uint8Array>>();
 const patterns = new Map<string, Pattern>();
-
-export function log(line: string): void {
-  console.error(line);
-}
 
 export function sleep(ms: number): Cancellable {
   let cancel = (): void => {};

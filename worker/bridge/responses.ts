@@ -1,7 +1,7 @@
 // Makes the platform's responses from the engine's.
 
 import { describeError } from "./errors.ts";
-import { pairsOf } from "./headers.ts";
+import { initOf, pairsOf } from "./headers.ts";
 import type { Scope } from "./scope.ts";
 import { PlainResponse } from "./watched-request.ts";
 
@@ -12,7 +12,7 @@ const hasNoBody = (status: number): boolean => status === 204 || status === 205 
 export function respond(status: number, headers: string, body: BodyInit | null): Response {
   // Bytes are a view of the engine's memory, and the platform reads a body later, without copying it.
   const own = body instanceof Uint8Array ? body.slice() : body;
-  return new PlainResponse(hasNoBody(status) ? null : own, { status, headers: pairsOf(headers) });
+  return new PlainResponse(hasNoBody(status) ? null : own, { status, headers: initOf(headers) });
 }
 
 interface Prepared {

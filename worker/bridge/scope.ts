@@ -3,12 +3,14 @@
 
 import { Bag } from "./bag.ts";
 import { connectionsOf, type Waiter } from "./connections.ts";
+import type { EventContext } from "./env.ts";
+import { lastStoppedAt, whileRunning } from "./fuel.ts";
 import { pairsOf } from "./headers.ts";
-import type { EventContext, Instance } from "./instance.ts";
+import type { Instance } from "./instance.ts";
 import { unwrap } from "./natives.ts";
 import { release } from "./platform.ts";
 import { activeCall, type Device, type SiteRequest } from "./site-api.ts";
-import type { Outcome, Started, Wasm } from "./wasm.ts";
+import type { Observation, Outcome, Started, Wasm } from "./wasm.ts";
 import { type Edit, watchedResponse, watchRequest } from "./watched-request.ts";
 
 /** Site code at work. `position` is the number of its place in the decofile, or zero. */
@@ -22,7 +24,10 @@ interface Route {
   pathTemplate: string;
 }
 
-const SPARE_STACK = new Array(6000).fill(0);
+/** As arguments, these take the stack that a call into the engine may need: more if it draws. */
+const [SPARE_STACK, SPARE_STACK_TO_DRAW] = [1500, 6000].map((length) =>
+  Array.from({ length }, () => 0),
+) as [number[], number[]];
 /** A larger body is not copied for each cached loader. They share its request, and are not kept. */
 const COPIED_BODY_BYTES = 64 * 1024;
 const ignore = (): void => {};
@@ -47,14 +52,19 @@ export class Scope implements SiteRequest {
   constructor(
     readonly engine: Instance,
     readonly id: number,
+    readonly spinMs: number,
   ) {
     this.#context = engine.context;
   }
 
-  enter<T>(call: (wasm: Wasm) => T): T {
+  enterToDraw<T>(call: (wasm: Wasm) => T): T {
+    return this.enter(call, SPARE_STACK_TO_DRAW);
+  }
+
+  enter<T>(call: (wasm: Wasm) => T, spare = SPARE_STACK): T {
     // Throws now if the stack is nearly full. Site code that recurses without end then overflows
     // here, which costs its section, and not inside Wasm, which would cost the whole engine.
-    Reflect.apply(ignore, undefined, SPARE_STACK);
+    Reflect.apply(ignore, undefined, spare);
     return this.engine.enter(this.#context, call);
   }
 
@@ -73,10 +83,10 @@ export class Scope implements SiteRequest {
 
   within<T>(position: number, work: () => T): T {
     const call: Call = { scope: this, position };
-    return activeCall.run(call, work);
+    return activeCall.run(call, whileRunning, this, work) as T;
   }
 
-  observe<T>(what: string, position = this.#position()): T {
+  observe<T>(what: Observation, position = this.#position()): T {
     return this.enter((wasm) => wasm.observe(this.id, position, what)) as T;
   }
 
@@ -132,8 +142,10 @@ export class Scope implements SiteRequest {
     return connectionsOf(this.#context ?? this).track(this.#waiter, fetching);
   }
 
-  get lastMovedUp(): number | undefined {
-    return this.#waiter && connectionsOf(this.#context ?? this).lastMovedUp(this.#waiter);
+  /** When it was last held up through no fault of its own: in the queue, or by code that spun. */
+  get lastHeldUp(): number | undefined {
+    const movedUp = this.#waiter && connectionsOf(this.#context ?? this).lastMovedUp(this.#waiter);
+    return Math.max(movedUp ?? 0, lastStoppedAt() ?? 0) || undefined;
   }
 
   get signal(): AbortSignal {
@@ -153,6 +165,10 @@ export class Scope implements SiteRequest {
 
   get url(): URL {
     return new URL(this.observe<string>("href"));
+  }
+
+  get path(): string {
+    return this.observe("path");
   }
 
   /** The saved blocks, unresolved. */

@@ -9,6 +9,8 @@ export type Device = "mobile" | "tablet" | "desktop";
 /** One request, as site code sees it. Reading `request`'s headers, `device` or `revision` is recorded, for caching. */
 export interface SiteRequest {
   readonly request: Request;
+  /** That of the request's URL. */
+  readonly path: string;
   readonly device: Device;
   readonly isBot: boolean;
   readonly revision: string;
@@ -16,6 +18,8 @@ export interface SiteRequest {
   readonly pathTemplate: string;
   readonly framework: "htmx" | "fresh";
   readonly response: { headers: Headers; status?: number };
+  /** How long site code may run without reaching I/O. */
+  readonly spinMs: number;
   /** Aborts at the render's deadline. */
   readonly signal: AbortSignal;
   blocks(): Promise<unknown>;

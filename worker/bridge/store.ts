@@ -1,6 +1,7 @@
 // The Store object: the one durable copy of the decofile. It runs no site code.
 
-import { type Env, type EventContext, engineFor } from "./instance.ts";
+import { engineFor } from "./engine.ts";
+import type { Env, EventContext } from "./env.ts";
 import { release } from "./platform.ts";
 
 interface StoreState extends EventContext {

@@ -5,6 +5,14 @@ export type Started = unknown;
 /** Undefined once the render has ended. A failure is a failed value (see natives.ts). */
 export type Outcome = [ok: boolean, value: unknown] | undefined;
 
+/** What site code reads or uses of its render. `observe` in src/resolve/callbacks.rs takes them. */
+export type Observation =
+  | ("href" | "path" | "device" | "isBot" | "revision" | "framework" | "route" | "routes" | "flags")
+  | ("resolverId" | "resolveChain" | "isInvoke" | "run" | "request" | "response" | "state")
+  | ("url" | "method" | "body" | "headers" | "edits" | "vary" | "shouldCache" | "cacheAllowed")
+  | ("effect" | "private" | "offline")
+  | `${"header" | "bag" | "state" | "global" | "vary"}:${string}`;
+
 export interface Wasm {
   configure(env: object, build: string): void;
   poll(task: number): Started;
@@ -23,11 +31,17 @@ export interface Wasm {
   getBlock(render: number, position: number, resolvable: unknown): Started;
   invoke(render: number, position: number, key: string, props: unknown, select: string[]): Started;
   force(render: number, position: number, native: number): Started;
-  observe(render: number, position: number, what: string): unknown;
+  observe(render: number, position: number, what: Observation): unknown;
   requestBody(render: number): Uint8Array<ArrayBuffer> | undefined;
   readSection(render: number, native: number, part: "props" | "metadata"): unknown;
-  drawSection(render: number, native: number, props: unknown): string | undefined;
+  drawSection(
+    render: number,
+    native: number,
+    props: unknown,
+    hasSiteContext: boolean,
+  ): string | undefined;
   addToHead(render: number, html: string, key?: string): void;
+  addIslandClaim(render: number, claim: object): void;
   setLanguage(render: number, language: string): void;
   drawDocument(render: number, element: unknown): Outcome;
   link(render: number, props: string, href: string | undefined): string | Outcome;

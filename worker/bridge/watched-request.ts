@@ -1,9 +1,10 @@
 // The request and the response that site code gets. They are real ones, which also report their use.
 
 import { isProxy } from "node:util/types";
+import type { Observation } from "./wasm.ts";
 
 export interface Watcher {
-  observe(what: string): void;
+  observe(what: Observation): void;
   readonly signal: AbortSignal;
 }
 

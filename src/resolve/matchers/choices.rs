@@ -1,12 +1,13 @@
 //! How the matchers of one request came out, and the cookies that keep it so.
 
 use super::sticky;
-use crate::cache::{Reader, Record};
+use crate::cache::{Reader, Record, Surrounding};
 use crate::limits;
 use crate::request::Headers;
-use crate::value::{Text, Value, object};
+use crate::value::{Value, object};
 use percent_encoding::{CONTROLS, utf8_percent_encode};
-use std::{cell::RefCell, collections::BTreeMap};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 
 #[derive(Clone)]
 pub(super) struct Decision {
@@ -43,15 +44,11 @@ impl Choices {
 
     /// `ctx.flags`.
     pub fn as_value(&self, record: &Record) -> Value {
-        record.note_surrounding("flags", || Some(self.look()));
+        record.note_surrounding(&Surrounding::Flags, || Some(self.listed()));
         self.listed()
     }
 
-    pub(in crate::resolve) fn look(&self) -> Text {
-        self.listed().to_json().into()
-    }
-
-    fn listed(&self) -> Value {
+    pub(in crate::resolve) fn listed(&self) -> Value {
         Value::list(self.decisions.borrow().iter().map(|(id, decision)| {
             object! {"name": id.as_str(), "value": decision.value, "isSegment": decision.is_segment}
         }))

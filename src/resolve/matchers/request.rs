@@ -3,9 +3,10 @@
 use super::filled;
 use crate::cache::Reader;
 use crate::failure::Result;
-use crate::limits;
-use crate::resolve::{Render, pattern};
+use crate::limits::Meter;
+use crate::platform::Platform;
 use crate::value::Value;
+use crate::{limits, pattern};
 
 pub fn has_cookie(props: &Value, request: Reader) -> bool {
     props.get("name").as_str().and_then(|name| request.cookie(name)) == props.get("value").as_str()
@@ -17,14 +18,20 @@ pub fn is_on_device(props: &Value, request: Reader) -> bool {
         || props.get("devices").items().iter().any(|d| d.as_str() == Some(device))
 }
 
-impl Render {
+/// The matchers that search text.
+pub struct Patterns<'a> {
+    pub platform: &'a dyn Platform,
+    pub steps: &'a Meter,
+}
+
+impl Patterns<'_> {
     /// A caller can choose both the matchers and the text that they read, so reading is counted.
     fn scan(&self, bytes: usize) -> Result<()> {
-        self.meters.pattern_steps.add(bytes, limits::PATTERN_STEPS)
+        self.steps.add(bytes, limits::PATTERN_STEPS)
     }
 
     fn is_match(&self, regex: &str, text: &str) -> Result<bool> {
-        pattern::is_match(&*self.engine.platform, &self.meters.pattern_steps, regex, text)
+        pattern::is_match(self.platform, self.steps, regex, text)
     }
 
     pub(super) fn passes_tests(&self, props: &Value, text: &str) -> Result<bool> {

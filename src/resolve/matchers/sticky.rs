@@ -1,14 +1,15 @@
 //! The cookies that keep a visitor in one variant, in deco's format, so that tests under way
 //! carry over.
 
-use super::{Judge, Matcher, Rule};
+use super::{Logic, Matcher, Rule};
 use crate::cache::{Hazard, Reader};
 use crate::digest::Murmur;
 use crate::failure::Result;
 use crate::request::{base64_decode, base64_encode, percent_decode, percent_encode};
-use crate::resolve::{At, Render};
+use crate::resolve::{Position, Resolver, loaders};
 use crate::value::{self, Value, object};
 use hashbrown::HashMap;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 const ATTRIBUTES: &str = "Path=/; SameSite=Lax; Max-Age=2592000";
@@ -30,35 +31,30 @@ impl StickyCookie {
     }
 }
 
-impl Render {
-    pub(super) async fn sticky_cookie(
-        self: &Rc<Self>,
-        matcher: &Matcher,
-        id: &str,
-        at: &At,
-    ) -> Result<Option<StickyCookie>> {
-        let session_key = match &matcher.judge {
-            Judge::Builtin(Rule::Random) => Some(matcher.props.get("traffic").clone()),
-            Judge::Site(module) => match module.loaded().filter(|exports| exports.is_sticky) {
-                Some(exports) if exports.has("sessionKey") => {
-                    Some(self.run_export(module, "sessionKey", matcher.props.clone(), at).await?)
-                }
-                Some(_) => None,
-                None => return Ok(None),
-            },
-            Judge::Builtin(_) => return Ok(None),
-        };
-        at.record.flag(Hazard::Private);
-        let suffix = session_key.map(|key| {
-            let text = key.as_str().map_or_else(|| key.to_json(), Into::into);
-            format!("_{}", percent_encode(&text))
-        });
-        Ok(Some(StickyCookie(format!(
-            "deco_matcher_{}{}",
-            Murmur::of(id),
-            suffix.unwrap_or_default()
-        ))))
-    }
+pub(super) async fn sticky_cookie(
+    resolver: &Rc<Resolver>,
+    matcher: &Matcher,
+    id: &str,
+    at: &Position,
+) -> Result<Option<StickyCookie>> {
+    let session_key = match &matcher.logic {
+        Logic::Builtin(Rule::Random) => Some(matcher.props.get("traffic").clone()),
+        Logic::Site(module) => match module.loaded().filter(|exports| exports.is_sticky) {
+            Some(exports) if exports.has("sessionKey") => Some(
+                loaders::run_export(resolver, module, "sessionKey", matcher.props.clone(), at)
+                    .await?,
+            ),
+            Some(_) => None,
+            None => return Ok(None),
+        },
+        Logic::Builtin(_) => return Ok(None),
+    };
+    at.record.flag(Hazard::Private);
+    let suffix = session_key.map(|key| {
+        let text = key.as_str().map_or_else(|| key.to_json(), Into::into);
+        format!("_{}", percent_encode(&text))
+    });
+    Ok(Some(StickyCookie(format!("deco_matcher_{}{}", Murmur::of(id), suffix.unwrap_or_default()))))
 }
 
 /// `deco_segment` lists the segments that the visitor has been drawn for, for analytics.
@@ -80,7 +76,7 @@ pub fn segment_cookie<'a>(
     }
     let ids = |wanted| {
         let ids = after.iter().filter(|(_, on)| **on == wanted).map(|(id, _)| *id);
-        Value::list(value::sorted(ids.collect()).into_iter().map(Value::from))
+        Value::list(BTreeSet::from_iter(ids).into_iter().map(Value::from))
     };
     (after != before).then(|| {
         let json = object! {"active": ids(true), "inactiveDrawn": ids(false)}.to_json();

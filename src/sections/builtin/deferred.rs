@@ -1,45 +1,24 @@
 //! Both Deferred sections. htmx's own is always fetched by htmx, and the website app's by the
 //! site's framework.
 
+use super::draw_prop;
 use super::lazy::{deferred_prop, is_forced};
-use super::partials;
 use crate::failure::Result;
-use crate::resolve::{At, Render, Resolving};
-use crate::sections::{Context, Section, Sections};
+use crate::markup::Markup;
+use crate::render::trigger::Trigger;
+use crate::render::{Frame, Renderer, trigger};
+use crate::resolve::{Position, Resolver, Resolving, walk};
 use crate::value::{Value, object};
-use askama::Template;
-use serde::Deserialize;
 use std::rc::Rc;
 
 const DEFAULT_DELAY_MS: f64 = 200.0;
 const DEFAULT_MARGIN_PX: f64 = 200.0;
 
-#[derive(Default, Deserialize, Template)]
-#[serde(default)]
-#[template(path = "sections/builtin/deferred.html")]
-pub struct Deferred {
-    sections: Sections,
-    /// The props that show the sections, as JSON. Absent once they are shown.
-    shown_by: Option<String>,
-    trigger: String,
-    style: String,
-    partial: Option<PartialTrigger>,
-    #[serde(skip)]
-    link: String,
-}
-
-#[derive(Deserialize)]
-struct PartialTrigger {
-    on: String,
-    /// A delay in milliseconds or, for `visible`, a margin in pixels.
-    amount: u32,
-}
-
-pub fn prepare<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolving<'a> {
+pub fn resolve<'a>(resolver: &'a Rc<Resolver>, raw: &'a Value, at: &'a Position) -> Resolving<'a> {
     Box::pin(async move {
-        let props = render.resolve_props(&raw.without(&["sections"]), at).await?;
-        if props.get("display").is_truthy() || is_forced(render, at) {
-            return shown(render, raw, at).await;
+        let props = walk::resolve_props(resolver, &raw.without(&["sections"]), at).await?;
+        if props.get("display").is_truthy() || is_forced(resolver, at) {
+            return shown(resolver, raw, at).await;
         }
         let behavior = props.get("behavior");
         let (on, default) = match behavior.get("type").as_str() {
@@ -48,7 +27,7 @@ pub fn prepare<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolv
         };
         let amount = leading_number(behavior.get("payload")).unwrap_or(default) as u32;
         let shown_by = r#"{"display":true}"#;
-        if partials::are_used(render) {
+        if trigger::are_partials_used(resolver) {
             let trigger = object! {"on": on, "amount": f64::from(amount)};
             return Ok(object! {"shown_by": shown_by, "partial": trigger});
         }
@@ -63,11 +42,16 @@ pub fn prepare<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolv
     })
 }
 
-pub fn prepare_htmx<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolving<'a> {
+pub fn resolve_htmx<'a>(
+    resolver: &'a Rc<Resolver>,
+    raw: &'a Value,
+    at: &'a Position,
+) -> Resolving<'a> {
     Box::pin(async move {
-        let props = render.resolve_props(&raw.without(&["sections", "fallbacks"]), at).await?;
-        if props.get("loading").as_str() == Some("eager") || is_forced(render, at) {
-            return shown(render, raw, at).await;
+        let props =
+            walk::resolve_props(resolver, &raw.without(&["sections", "fallbacks"]), at).await?;
+        if props.get("loading").as_str() == Some("eager") || is_forced(resolver, at) {
+            return shown(resolver, raw, at).await;
         }
         let wanted = props.get("trigger");
         let trigger = match (wanted.get("type").as_str(), leading_number(wanted.get("delay"))) {
@@ -76,7 +60,7 @@ pub fn prepare_htmx<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> R
             _ => "load once".into(),
         };
         let fallbacks =
-            render.resolve(raw.get("fallbacks"), deferred_prop(at, "fallbacks")).await?;
+            walk::resolve(resolver, raw.get("fallbacks"), deferred_prop(at, "fallbacks")).await?;
         Ok(object! {
             "sections": fallbacks,
             "shown_by": r#"{"loading":"eager"}"#,
@@ -86,8 +70,9 @@ pub fn prepare_htmx<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> R
     })
 }
 
-async fn shown(render: &Rc<Render>, raw: &Value, at: &At) -> Result<Value> {
-    let sections = render.resolve(raw.get("sections"), deferred_prop(at, "sections")).await?;
+async fn shown(resolver: &Rc<Resolver>, raw: &Value, at: &Position) -> Result<Value> {
+    let sections =
+        walk::resolve(resolver, raw.get("sections"), deferred_prop(at, "sections")).await?;
     Ok(object! {"sections": sections})
 }
 
@@ -98,14 +83,20 @@ fn leading_number(value: &Value) -> Option<f64> {
     value.as_number().or_else(|| in_text().map(f64::from))
 }
 
-impl Section for Deferred {
-    fn prepare(&mut self, context: &Context) -> Result<()> {
-        if let Some(props) = &self.shown_by {
-            self.link = context.render.link(context.frame, props, None)?;
-        }
-        if self.partial.is_some() {
-            self.link = partials::link_from(&self.link);
-        }
-        Ok(())
+/// `shown_by` is the props that show the sections, as JSON. It is absent once they are shown.
+pub fn draw(props: &Value, renderer: Renderer, frame: &Frame, out: &mut Markup) -> Result<()> {
+    if let Some(shown_by) = props.get("shown_by").as_str() {
+        let trigger = match props.get("partial") {
+            Value::Undefined => {
+                Trigger::Htmx { on: props.text("trigger"), style: props.get("style").as_str() }
+            }
+            partial => Trigger::Partial {
+                on: partial.text("on"),
+                amount: Some(partial.number("amount") as u32),
+            },
+        };
+        trigger::open(renderer, frame, shown_by, trigger, out)?;
+        out.push("</div>");
     }
+    draw_prop(props, "sections", renderer, frame, out)
 }

@@ -24,8 +24,9 @@ pub struct Fault {
 
 impl Section for Fault {
     fn prepare(&mut self, context: &Context) -> Result<()> {
-        if !context.render.engine.settings().faults {
-            return Err(context.render.dangling(&context.frame.section.key));
+        let resolver = context.renderer.resolver;
+        if !resolver.runtime().settings().faults {
+            return Err(resolver.content.dangling(&context.frame.section.key));
         }
         match self.mode {
             Mode::Panic => panic!("the Fault section was asked to panic"),

@@ -1,6 +1,6 @@
 use crate::failure::Result;
-use crate::render::script_json;
-use crate::resolve::{At, Render, Resolving};
+use crate::markup::script_json;
+use crate::resolve::{Position, Resolver, Resolving, walk};
 use crate::sections::{Context, Section};
 use crate::value::{Value, object, typed};
 use askama::Template;
@@ -41,16 +41,20 @@ struct Social {
 }
 
 /// The website app's `seo` gives the defaults.
-pub fn prepare<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolving<'a> {
-    Box::pin(with_defaults(render, raw, at, render.content.apps.website().get("seo")))
+pub fn resolve<'a>(resolver: &'a Rc<Resolver>, raw: &'a Value, at: &'a Position) -> Resolving<'a> {
+    Box::pin(with_defaults(resolver, raw, at, resolver.content.apps.website().get("seo")))
 }
 
 /// The second version applies the site's templates first, and to the social tags too.
-pub fn prepare_v2<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Resolving<'a> {
+pub fn resolve_v2<'a>(
+    resolver: &'a Rc<Resolver>,
+    raw: &'a Value,
+    at: &'a Position,
+) -> Resolving<'a> {
     Box::pin(async move {
-        let site = render.content.apps.website().get("seo");
+        let site = resolver.content.apps.website().get("seo");
         let defaults = site.without(&["titleTemplate", "descriptionTemplate"]);
-        let props = with_defaults(render, raw, at, &defaults).await?;
+        let props = with_defaults(resolver, raw, at, &defaults).await?;
         let filled = |name, template| match props.get(name) {
             failed @ Value::Failed(_) => failed.clone(),
             text => fill(site.text(template), &typed::as_text(text)).into(),
@@ -63,20 +67,21 @@ pub fn prepare_v2<'a>(render: &'a Rc<Render>, raw: &'a Value, at: &'a At) -> Res
 }
 
 async fn with_defaults(
-    render: &Rc<Render>,
+    resolver: &Rc<Resolver>,
     raw: &Value,
-    at: &At,
+    at: &Position,
     defaults: &Value,
 ) -> Result<Value> {
-    let own = render.resolve_props(raw, at).await?;
+    let own = walk::resolve_props(resolver, raw, at).await?;
     let given =
         Value::object(own.entries().iter().filter(|(_, value)| !value.is_nullish()).cloned());
     let props = defaults.merged(&given);
     let as_script = |data: &Value| {
-        let json = render.stringify(&object! {"@context": "https://schema.org"}.merged(data))?;
+        let json =
+            resolver.scope.stringify(&object! {"@context": "https://schema.org"}.merged(data))?;
         Ok(script_json(&json).into())
     };
-    let linked_data = Value::list(render.open(props.get("jsonLDs")).flattened());
+    let linked_data = Value::list(resolver.scope.open(props.get("jsonLDs")).flattened());
     Ok(props.with("jsonLDs", linked_data.try_map_children(as_script)?))
 }
 

@@ -1,6 +1,6 @@
-use super::{Anchor, STYLESHEET};
+use super::{Anchor, Starter};
 use crate::failure::{Code, Failure, Result};
-use crate::sections::{Context, Section};
+use crate::sections::Context;
 use askama::Template;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -10,20 +10,20 @@ use serde::Deserialize;
 #[derive(Deserialize, JsonSchema, Template)]
 #[serde(rename_all = "camelCase")]
 #[template(path = "sections/starter/campaign_timer.html")]
-pub struct CampaignTimer {
-    text: Option<String>,
+pub struct CampaignTimer<'a> {
+    text: Option<&'a str>,
     #[schemars(extend("format" = "date-time"))]
-    expires_at: Option<String>,
+    expires_at: Option<&'a str>,
     /// Shown in place of the countdown once it has run out.
-    expired_text: Option<String>,
-    action: Option<Anchor>,
+    expired_text: Option<&'a str>,
+    #[serde(borrow)]
+    action: Option<Anchor<'a>>,
     #[serde(skip)]
     deadline: Option<i64>,
 }
 
-impl Section for CampaignTimer {
+impl Starter for CampaignTimer<'_> {
     fn prepare(&mut self, context: &Context) -> Result<()> {
-        context.head(STYLESHEET);
         if let Some(text) = &self.expires_at {
             let invalid =
                 || Failure::new(Code::RenderFailed, format!("expiresAt is not a date: {text}"));

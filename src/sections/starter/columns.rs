@@ -1,4 +1,4 @@
-use super::styled;
+use super::Starter;
 use crate::sections::Sections;
 use askama::Template;
 use schemars::JsonSchema;
@@ -12,4 +12,4 @@ pub struct Columns {
     sections: Sections,
 }
 
-styled!(Columns);
+impl Starter for Columns {}

@@ -1,6 +1,6 @@
-use super::STYLESHEET;
+use super::Starter;
 use crate::failure::Result;
-use crate::sections::{Context, Section};
+use crate::sections::Context;
 use askama::Template;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -9,8 +9,8 @@ use serde_json::json;
 /// A number that the server counts up and down, through htmx.
 #[derive(Deserialize, JsonSchema, Template)]
 #[template(path = "sections/starter/counter.html")]
-pub struct Counter {
-    label: Option<String>,
+pub struct Counter<'a> {
+    label: Option<&'a str>,
     #[serde(default)]
     count: i32,
     #[serde(skip)]
@@ -19,9 +19,8 @@ pub struct Counter {
     more: String,
 }
 
-impl Section for Counter {
+impl Starter for Counter<'_> {
     fn prepare(&mut self, context: &Context) -> Result<()> {
-        context.head(STYLESHEET);
         self.less = context.link(&json!({"count": self.count.saturating_sub(1)}))?;
         self.more = context.link(&json!({"count": self.count.saturating_add(1)}))?;
         Ok(())

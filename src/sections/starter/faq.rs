@@ -1,4 +1,4 @@
-use super::styled;
+use super::Starter;
 use askama::Template;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -6,17 +6,17 @@ use serde::Deserialize;
 /// Questions that open to show their answers.
 #[derive(Deserialize, JsonSchema, Template)]
 #[template(path = "sections/starter/faq.html")]
-pub struct Faq {
-    title: Option<String>,
-    #[serde(default)]
-    questions: Vec<Question>,
+pub struct Faq<'a> {
+    title: Option<&'a str>,
+    #[serde(default, borrow)]
+    questions: Vec<Question<'a>>,
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct Question {
-    question: String,
+struct Question<'a> {
+    question: &'a str,
     #[schemars(extend("format" = "textarea"))]
-    answer: String,
+    answer: &'a str,
 }
 
-styled!(Faq);
+impl Starter for Faq<'_> {}

@@ -1,4 +1,4 @@
-use super::{Anchor, styled};
+use super::{Anchor, Starter};
 use askama::Template;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -6,18 +6,18 @@ use serde::Deserialize;
 /// The site's name, groups of links and the small print.
 #[derive(Deserialize, JsonSchema, Template)]
 #[template(path = "sections/starter/footer.html")]
-pub struct Footer {
-    name: Option<String>,
-    #[serde(default)]
-    groups: Vec<Group>,
-    note: Option<String>,
+pub struct Footer<'a> {
+    name: Option<&'a str>,
+    #[serde(default, borrow)]
+    groups: Vec<Group<'a>>,
+    note: Option<&'a str>,
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct Group {
-    title: String,
-    #[serde(default)]
-    links: Vec<Anchor>,
+struct Group<'a> {
+    title: &'a str,
+    #[serde(default, borrow)]
+    links: Vec<Anchor<'a>>,
 }
 
-styled!(Footer);
+impl Starter for Footer<'_> {}

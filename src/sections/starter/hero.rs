@@ -1,4 +1,4 @@
-use super::{Anchor, styled};
+use super::{Anchor, Starter};
 use askama::Template;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -6,22 +6,22 @@ use serde::Deserialize;
 /// A headline with a call to action, beside an image.
 #[derive(Deserialize, JsonSchema, Template)]
 #[template(path = "sections/starter/hero.html")]
-pub struct Hero {
+pub struct Hero<'a> {
     /// A short line above the title.
-    eyebrow: Option<String>,
+    eyebrow: Option<&'a str>,
     #[serde(default = "default_title")]
-    title: String,
+    title: &'a str,
     #[schemars(extend("format" = "textarea"))]
-    text: Option<String>,
+    text: Option<&'a str>,
     #[schemars(extend("format" = "image-uri"))]
-    image: Option<String>,
+    image: Option<&'a str>,
     /// The first is the main one.
-    #[serde(default)]
-    actions: Vec<Anchor>,
+    #[serde(default, borrow)]
+    actions: Vec<Anchor<'a>>,
 }
 
-fn default_title() -> String {
-    "Something worth a look".into()
+fn default_title() -> &'static str {
+    "Something worth a look"
 }
 
-styled!(Hero);
+impl Starter for Hero<'_> {}

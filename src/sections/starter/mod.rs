@@ -16,27 +16,42 @@ pub use footer::Footer;
 pub use hero::Hero;
 pub use product_shelf::ProductShelf;
 
-use super::Link;
+use super::Context;
+use super::props::safe_url;
+use crate::failure::Result;
+use crate::markup::Markup;
+use askama::Template;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 const STYLESHEET: &str = r#"<link rel="stylesheet" href="/_vitrine/starter.css">"#;
 
-#[derive(Deserialize, JsonSchema)]
-struct Anchor {
-    label: String,
-    href: Link,
+/// As `Section`, for a struct that borrows its text from its props.
+pub trait Starter: Template {
+    fn prepare(&mut self, _context: &Context) -> Result<()> {
+        Ok(())
+    }
 }
 
-/// A section that needs nothing but the stylesheet.
-macro_rules! styled {
-    ($section:ty) => {
-        impl crate::sections::Section for $section {
-            fn prepare(&mut self, context: &crate::sections::Context) -> crate::Result<()> {
-                context.head(super::STYLESHEET);
-                Ok(())
-            }
-        }
-    };
+pub fn draw(mut section: impl Starter, context: &Context, out: &mut Markup) -> Result<()> {
+    context.head(STYLESHEET);
+    section.prepare(context)?;
+    Ok(section.render_into(out.buffer())?)
 }
-use styled;
+
+/// A URL for an `href`. One that would run a script leads nowhere instead.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(transparent)]
+struct Href<'a>(&'a str);
+
+impl Href<'_> {
+    fn safe(&self) -> &str {
+        safe_url(self.0)
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Anchor<'a> {
+    label: &'a str,
+    href: Href<'a>,
+}

@@ -1,5 +1,4 @@
-use super::styled;
-use crate::sections::Link;
+use super::{Href, Starter};
 use askama::Template;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -7,40 +6,41 @@ use serde::Deserialize;
 /// A grid of products, in the schema.org shape that deco's commerce loaders give.
 #[derive(Deserialize, JsonSchema, Template)]
 #[template(path = "sections/starter/product_shelf.html")]
-pub struct ProductShelf {
-    title: Option<String>,
-    #[serde(default)]
-    products: Vec<Product>,
+pub struct ProductShelf<'a> {
+    title: Option<&'a str>,
+    #[serde(default, borrow)]
+    products: Vec<Product<'a>>,
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct Product {
-    name: String,
-    description: Option<String>,
-    #[serde(default)]
-    url: Link,
-    #[serde(default)]
-    image: Vec<Image>,
-    offers: Option<Offers>,
+struct Product<'a> {
+    name: &'a str,
+    description: Option<&'a str>,
+    #[serde(default, borrow)]
+    url: Href<'a>,
+    #[serde(default, borrow)]
+    image: Vec<Image<'a>>,
+    #[serde(borrow)]
+    offers: Option<Offers<'a>>,
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct Image {
+struct Image<'a> {
     #[schemars(extend("format" = "image-uri"))]
-    url: String,
+    url: &'a str,
 }
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Offers {
+struct Offers<'a> {
     low_price: f64,
     /// An ISO 4217 code, such as USD.
-    price_currency: Option<String>,
+    price_currency: Option<&'a str>,
 }
 
-impl Offers {
+impl Offers<'_> {
     fn symbol(&self) -> &str {
-        match self.price_currency.as_deref() {
+        match self.price_currency {
             None | Some("USD") => "$",
             Some("EUR") => "€",
             Some("GBP") => "£",
@@ -56,4 +56,4 @@ impl Offers {
     }
 }
 
-styled!(ProductShelf);
+impl Starter for ProductShelf<'_> {}

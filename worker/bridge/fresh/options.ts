@@ -3,6 +3,7 @@
 import site from "vitrine:site";
 import type { FreshOption } from "../../bundled-site.ts";
 import { describeError } from "../errors.ts";
+import { logError } from "../log.ts";
 
 const loaded = new Map<FreshOption, unknown>();
 
@@ -22,8 +23,7 @@ export function loadOptionalOption(name: FreshOption): Promise<unknown> {
 
 export function logOptionFailure(name: FreshOption, error: unknown): void {
   const [cause, stack] = describeError(error);
-  const message = `the config's ${name}: ${cause}`;
-  console.error(JSON.stringify({ level: "error", code: "module_failed", message, stack }));
+  logError("module_failed", `the config's ${name}: ${cause}`, stack);
 }
 
 /** For use after `loadOption`. */

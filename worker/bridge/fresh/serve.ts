@@ -6,10 +6,10 @@ import { blockContext } from "../block-context.ts";
 import { linesOf } from "../headers.ts";
 import { unwrap } from "../natives.ts";
 import type { Scope } from "../scope.ts";
+import { SharedState } from "../shared-state.ts";
 import { runtime } from "../site-api.ts";
 import type { RouteFile } from "./files.ts";
 import { layered } from "./layouts.ts";
-import { SharedState } from "./state.ts";
 
 interface Page {
   file: RouteFile;
@@ -178,7 +178,9 @@ async function render(
   try {
     const contextFor = (Component: ComponentType): object => ({ ...context, Component });
     const element = await layered(scope, [...layouts, file], contextFor);
-    const html = unwrap(scope.enter((wasm) => wasm.drawDocument(scope.id, element))) as string;
+    const html = unwrap(
+      scope.enterToDraw((wasm) => wasm.drawDocument(scope.id, element)),
+    ) as string;
     const headers = new Headers(init?.headers);
     if (!headers.has("content-type")) headers.set("content-type", "text/html; charset=utf-8");
     return new Response(html, { ...init, status: init?.status ?? status, headers });

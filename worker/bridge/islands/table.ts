@@ -1,18 +1,11 @@
 // Gathers the islands of one section as it is drawn, and adds what they need to its HTML.
-//
-// Each section writes all of its own props, so its HTML works wherever it is sent. An object that
-// another section of the reply wrote first is also given that one's identity, and so stays shared.
+// Each section writes all of its own props, so its HTML works wherever it is sent.
 
 import site from "vitrine:site";
 import type { Script } from "../../bundled-site.ts";
-import {
-  type IslandRecord,
-  type IslandTable,
-  identityOf,
-  opening,
-  SCRIPTS_PATH,
-} from "../../markers.ts";
+import { type IslandRecord, type IslandTable, opening, SCRIPTS_PATH } from "../../markers.ts";
 import type { Scope } from "../scope.ts";
+import { claim } from "./claims.ts";
 import { PropsWriter } from "./props.ts";
 
 /** What `useId` counts with: a prefix and the next number. */
@@ -22,13 +15,6 @@ export interface DrawnIsland extends Omit<IslandRecord, "script" | "props"> {
   script: Script;
   props: object;
 }
-
-interface Reply {
-  identities: Map<object, string>;
-  names: Set<string>;
-}
-
-const replies = new WeakMap<Scope, Reply>();
 
 /** A table is named by its content, which is known only once its markers have been drawn. */
 export const UNNAMED = "";
@@ -55,7 +41,11 @@ export class Table {
       props: writer.write(props) ?? null,
     }));
     const usedSignals = writer.hasSignals ? signals : undefined;
-    const { name, shared } = this.#identify(writer);
+    const { name, shared } = claim(
+      this.scope,
+      this.idMask[0] + JSON.stringify(writer.entries),
+      writer.indexes,
+    );
 
     const [unnamed, named] = [markerStart(UNNAMED), markerStart(name)];
     for (const island of islands) {
@@ -78,23 +68,6 @@ export class Table {
     return html.replaceAll(unnamed, named) + loader + opening("table", table);
   }
 
-  #identify({ entries, indexes }: PropsWriter): Pick<IslandTable, "name" | "shared"> {
-    const reply = replies.get(this.scope) ?? { identities: new Map(), names: new Set() };
-    replies.set(this.scope, reply);
-    let name = digest(this.idMask[0] + JSON.stringify(entries));
-    // Markup that is no section's has no id to tell it from its like.
-    while (reply.names.has(name)) name = digest(name);
-    reply.names.add(name);
-
-    const shared: IslandTable["shared"] = {};
-    for (const [object, index] of indexes) {
-      const identity = reply.identities.get(object);
-      if (identity) shared[index] = identity;
-      else reply.identities.set(object, identityOf(name, index));
-    }
-    return { name, shared };
-  }
-
   /** One piece for each file, since the head keeps identical pieces once. */
   #preload(scripts: Script[]): void {
     const { scope } = this;
@@ -105,13 +78,6 @@ export class Table {
       }
     });
   }
-}
-
-/** FNV-1a. WebCrypto cannot be waited for here, and `node:crypto` would slow every start. */
-function digest(text: string): string {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return (hash >>> 0).toString(36);
 }
 
 let current: Table | undefined;

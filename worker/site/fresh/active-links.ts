@@ -20,7 +20,7 @@ const unmarked = new WeakMap<Element, Element["props"]>();
 let drawing: { scope: SiteRequest; path?: string } | undefined;
 let isWatching = false;
 
-/** The URL is read, and so counts for the caches, only if `draw` meets a link within the site. */
+/** The path is read, and so counts for the caches, only if `draw` meets a link within the site. */
 export function withActiveLinks(scope: SiteRequest, draw: () => string): string {
   if (!isWatching) watchLinks();
   const outer = drawing;
@@ -57,7 +57,7 @@ function mark(link: Element): void {
 /** The attributes that a link gains in the draw that is under way. */
 export function linkMarks(href: unknown): object | undefined {
   if (!drawing || typeof href !== "string" || !href.startsWith("/")) return undefined;
-  drawing.path ??= pathOf(drawing.scope.request.url);
+  drawing.path ??= drawing.scope.path.replace(/\/$/, "");
   return marksFor(PLAIN_PATH.test(href) ? href : pathOf(href), drawing.path);
 }
 

@@ -1,0 +1,69 @@
+/// What the engine asks of site code. worker/bridge/operations.ts has a function of each name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operation {
+    /// `()`: the site's own modules, as `Install` lists them.
+    SiteModules,
+    /// `(module, key)`: imports it and describes its exports.
+    Load,
+    /// `(module, props)`: runs an app, and lists the modules that it brings.
+    Install,
+    /// `(module, props, position)`: `onBeforeResolveProps`.
+    BeforeResolve,
+    /// `(module, export, props, position)`: calls an export as its kind of block is called.
+    Run,
+    /// `(module, props, position, next)`: runs the middleware of the module's app.
+    Middleware,
+    /// `(function, position, ...arguments)`.
+    Apply,
+    /// `(function, position, role)`: calls a "matcher" or a "handler" that site code made.
+    ApplyToRequest,
+    /// `(page, files)`: the site's layouts around a page, as an element.
+    Layout,
+    /// `(value)`: its JSON; undefined if there is none.
+    Stringify,
+    /// `(value)`: its JSON if that loses nothing, else undefined.
+    Freeze,
+    /// `(value)`: the value with its objects and lists opened.
+    Open,
+    /// `(value)`: "response", "stream", "function" or "data".
+    Classify,
+    /// `()`: the status and headers that were set on `ctx.response`.
+    Response,
+    /// `()`: aborts the render's signal.
+    Abort,
+    /// `(name)`: the JSON of an entry of the bag, or of the edits to the request's headers;
+    /// undefined if it has none.
+    Look,
+    /// `()`: when the render was last held up, by the queue for a connection or by code that spun.
+    HeldUp,
+    /// `()`: the files of `routes/` and of plugins, and why any plugin failed.
+    RouteFiles,
+    /// `(plan, rest)`: runs middleware and a route, and describes their response.
+    Serve,
+    /// `(page, failure)`: the same for `_500`, after `Serve` has failed.
+    ServeError,
+    /// `()`: the state of the middleware that `Serve` is running.
+    ShareState,
+    /// `(claims)`: gives a kept section's islands their names again, if those are still free.
+    ClaimIslands,
+}
+
+impl Operation {
+    /// Whether the engine reads the outcome. That of the others stays with the host.
+    pub fn is_opened(self) -> bool {
+        use Operation::*;
+        matches!(
+            self,
+            SiteModules
+                | Load
+                | Install
+                | BeforeResolve
+                | Open
+                | Response
+                | RouteFiles
+                | Serve
+                | ServeError
+                | ShareState
+        )
+    }
+}

@@ -1,0 +1,176 @@
+//! The output of each section, kept by itself.
+//!
+//! A section is resolved for every request, so its flags and loaders behave as they would with no
+//! cache. It is not drawn again if it comes to the very same props in the same place, and if all
+//! that drawing it read still looks the same.
+
+use super::Frame;
+use super::head::Piece;
+use crate::cache::{Cache, Cached, Keeper, Question};
+use crate::host::Operation;
+use crate::limits;
+use crate::markup::Markup;
+use crate::resolve::{ResolvedSection, Resolver, reuse};
+use crate::value::{Native, Value};
+use hashbrown::DefaultHashBuilder;
+use std::cell::{Cell, RefCell};
+use std::hash::BuildHasher;
+use std::rc::Rc;
+
+/// The host holds its HTML, and may come to hold it as JSON too, or we as bytes.
+pub(super) const COPIES: usize = 3;
+
+/// What drawing leaves behind besides the body.
+#[derive(Default)]
+pub(super) struct Byproducts {
+    pub head: RefCell<Vec<Piece>>,
+    pub island_claims: RefCell<Vec<Value>>,
+    /// How many sections the current outermost one has drawn.
+    pub draws: Cell<usize>,
+    /// How many sections came from the cache.
+    pub reused: Cell<usize>,
+}
+
+struct Drawn {
+    section: Rc<ResolvedSection>,
+    salt: String,
+    is_preview: bool,
+    markup: Markup,
+    head: Vec<Piece>,
+    island_claims: Vec<Value>,
+    draws: usize,
+    /// How often each section in its props had been drawn, before and after. Their ids rest on that.
+    copies: Vec<(usize, usize)>,
+}
+
+pub struct SectionCache {
+    /// By a hash of where each stands. Entries are compared in full.
+    entries: Cache<Drawn, u64>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Default for SectionCache {
+    fn default() -> Self {
+        Self {
+            entries: Cache::new(Keeper::Sections, limits::SECTION_CACHE_BYTES),
+            hasher: Default::default(),
+        }
+    }
+}
+
+impl SectionCache {
+    /// Writes the section of this frame: as it was kept, or else by `afresh`.
+    pub(super) fn draw(
+        &self,
+        resolver: &Resolver,
+        byproducts: &Byproducts,
+        frame: &Frame,
+        out: &mut Markup,
+        afresh: impl FnOnce(&mut Markup),
+    ) {
+        let (section, shape) = (&frame.section, frame.section.shape());
+        let weight = shape.weight().max(section.raw.shape().weight());
+        if shape.is_opaque || weight > self.entries.largest() {
+            return afresh(out);
+        }
+        let (chain, is_preview) = (&section.chain, resolver.options.is_preview);
+        let key = self.hasher.hash_one((
+            chain.hash(),
+            chain.block(),
+            &frame.salt,
+            shape.bytes,
+            is_preview,
+        ));
+        let mut nested = Vec::new();
+        find_sections(section, &mut nested);
+        let is_wanted = |entry: &Cached<Drawn>| {
+            let kept = &entry.value;
+            kept.section.is_same(section)
+                && (&kept.salt, kept.is_preview) == (&frame.salt, is_preview)
+                && nested
+                    .iter()
+                    .map(|inner| inner.drawn.get())
+                    .eq(kept.copies.iter().map(|count| count.0))
+                && limits::SECTIONS_DRAWN.check(byproducts.draws.get() + kept.draws).is_ok()
+        };
+        let (from, now) = (resolver.viewpoint(), resolver.scope.started);
+        let entry = self.entries.find(&key, from, now, is_wanted);
+        if let Some(entry) = entry.filter(|entry| fits_render(entry, resolver)) {
+            return reuse_entry(&entry, resolver, byproducts, &nested, out);
+        }
+
+        let Byproducts { head, island_claims, draws, .. } = byproducts;
+        let before = (out.mark(), head.borrow().len(), island_claims.borrow().len(), draws.get());
+        let counts: Vec<usize> = nested.iter().map(|inner| inner.drawn.get()).collect();
+        let ((), record) = resolver.record.of_section(&resolver.content.apps.stamp, || afresh(out));
+        reuse::flag_changes(resolver, &record);
+        let bytes = weight + out.length_since(before.0) * COPIES;
+        if bytes > self.entries.largest() {
+            return;
+        }
+        let drawn = Drawn {
+            section: section.clone(),
+            salt: frame.salt.clone(),
+            is_preview,
+            markup: out.since(before.0),
+            head: head.borrow().get(before.1..).unwrap_or_default().to_vec(),
+            island_claims: island_claims.borrow()[before.2..].to_vec(),
+            draws: draws.get() - before.3,
+            copies: counts.into_iter().zip(nested.iter().map(|inner| inner.drawn.get())).collect(),
+        };
+        let bytes = bytes + drawn.head.iter().map(|piece| piece.html.len()).sum::<usize>();
+        let expires = record.expires().min(now + limits::RENDER_CACHE_MS);
+        if let Ok(entry) = self.entries.admit((drawn, bytes), &record, from, expires) {
+            self.entries.insert(key, entry, from);
+        }
+    }
+}
+
+/// The sections that this one could draw, at any depth.
+fn find_sections<'a>(section: &'a ResolvedSection, found: &mut Vec<&'a ResolvedSection>) {
+    fn within<'a>(value: &'a Value, found: &mut Vec<&'a ResolvedSection>) {
+        if let Some(section) = value.native() {
+            found.push(section);
+            find_sections(section, found);
+        } else if value.shape().has_natives {
+            let members = value.entries().iter().map(|(_, member)| member);
+            members.chain(value.items()).for_each(|child| within(child, found));
+        }
+    }
+    within(&section.props, found);
+}
+
+/// The islands come last, since asking claims their names.
+fn fits_render(entry: &Cached<Drawn>, resolver: &Resolver) -> bool {
+    let holds = |question: &Question| match question {
+        Question::Surrounding(what, then) => {
+            reuse::still_looks(resolver, what, then, &resolver.record)
+        }
+        _ => false,
+    };
+    let claims = &entry.value.island_claims;
+    let claim =
+        || resolver.scope.call_now(Operation::ClaimIslands, [Value::list(claims.iter().cloned())]);
+    entry.admitted.questions.iter().all(holds)
+        && (claims.is_empty() || claim().is_ok_and(|is_free| is_free.is_truthy()))
+}
+
+fn reuse_entry(
+    entry: &Cached<Drawn>,
+    resolver: &Resolver,
+    byproducts: &Byproducts,
+    nested: &[&ResolvedSection],
+    out: &mut Markup,
+) {
+    let kept = &entry.value;
+    resolver.record.reuse(&entry.admitted.footprint);
+    resolver.record.expire_by(entry.expires);
+    out.append(&kept.markup);
+    byproducts.head.borrow_mut().extend_from_slice(&kept.head);
+    byproducts.island_claims.borrow_mut().extend_from_slice(&kept.island_claims);
+    byproducts.draws.update(|draws| draws + kept.draws);
+    byproducts.reused.update(|count| count + 1);
+    for (section, (_, after)) in nested.iter().zip(&kept.copies) {
+        section.drawn.set(*after);
+    }
+}
