@@ -2,6 +2,7 @@
 
 import { parseArgs } from "node:util";
 import { growth, largeDecofile, size } from "./cases/memory.ts";
+import { realSite } from "./cases/real-site.ts";
 import { scale } from "./cases/scale.ts";
 import { start } from "./cases/start.ts";
 import { throughput } from "./cases/throughput.ts";
@@ -15,15 +16,16 @@ import { WORK, writeBenchSite } from "./harness/site.ts";
 const HELP = `Usage: npm run bench -- [options]
 
   --only REGEX      Run the cases whose names match: (cached|uncached)/(socket|http)/WORK,
-                    11mb/render, 11mb/draft, start, memory/11mb, memory/growth, size.
-                    WORK is small, 16kb, shelf-100kb, page-30 or rust-16kb
+                    11mb/render, 11mb/draft, start, memory/11mb, memory/growth, size,
+                    and with --site, site/sections, site/page-edit and site/library.
+                    WORK is small, 16kb, shelf-100kb, page-30, page-edit, page-live or rust-16kb
   --seconds N       Length of each contender's turn. Default: 1
   --rounds N        Turns that count, after one that warms up. Default: 3
   --previews N      Previews over which memory/growth is measured. Default: 100000
   --site DIR        Use this site, offline, instead of the generated one
   --map PREFIX=DIR  Take imports that start with PREFIX from DIR. Repeatable
   --engine DIR      Use a custom build of the Rust engine
-  --peer URL        Add a running deco runtime that serves the same site
+  --peer URL        Add a running deco, or another Vitrine, that serves the same site
   --profile DIR     Save a CPU profile of Vitrine for each timed case, and list its top functions
   --json            Print the figures as JSON, and the text on standard error`;
 
@@ -69,5 +71,6 @@ const run: Run = {
 };
 
 if (values.site) run.report.note(run.work.map((work) => `${work.name}: ${work.block}`).join("\n"));
-for (const measure of [throughput, scale, start, largeDecofile, growth, size]) await measure(run);
+for (const measure of [throughput, realSite, scale, start, largeDecofile, growth, size])
+  await measure(run);
 run.report.finish();

@@ -14,6 +14,8 @@ import { BLOCKS } from "../harness/site.ts";
 const UNCACHED_TARGETS: Record<string, TargetName> = {
   small: "small",
   "page-30": "page",
+  "page-edit": "pagePart",
+  "page-live": "pagePart",
   "rust-16kb": "rust",
 };
 
@@ -34,7 +36,7 @@ export async function throughput(run: Run): Promise<void> {
         run.work.map((work): Ask => ({ work, transport, cached })),
       ),
     )
-    .filter((ask) => run.wants(nameOf(ask)));
+    .filter((ask) => run.wants(nameOf(ask)) && !(ask.cached && ask.work.isOnlyUncached));
   if (asks.length === 0) return;
 
   const servers: Server[] = [];

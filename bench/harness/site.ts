@@ -13,12 +13,14 @@ export interface Work {
   props(tag: string): object;
   /** Whether the tag shows in the markup. */
   showsTag: boolean;
+  isOnlyUncached?: boolean;
 }
 
 export const KB = 1024;
 export const MB = 1024 * KB;
 
-const SECTIONS = new URL("../sections/", import.meta.url);
+const BENCH = new URL("../", import.meta.url);
+const SHELF = "site/sections/Shelf.tsx";
 
 export function times<T>(count: number, make: (index: number) => T): T[] {
   return Array.from({ length: count }, (_, index) => make(index));
@@ -28,44 +30,81 @@ export function banner(title: string): object {
   return { __resolveType: "site/sections/Banner.tsx", title, href: "/summer" };
 }
 
-function footer(): object {
+function columns(): object[] {
   const links = (column: number): object[] =>
     times(15, (row) => ({ label: `Trocas & devoluções ${row}`, href: `/help/${column}/${row}` }));
-  const columns = times(8, (column) => ({ heading: `Help ${column}`, links: links(column) }));
-  return { __resolveType: "site/sections/Footer.tsx", title: "Shop", columns };
+  return times(8, (column) => ({ heading: `Help ${column}`, links: links(column) }));
 }
 
-function shelf(count: number, seed = 0, __resolveType = "site/sections/Shelf.tsx"): object {
-  const products = times(count, (index) => ({
+function footer(title: string, columns: object): object {
+  return { __resolveType: "site/sections/Footer.tsx", title, columns };
+}
+
+function products(count: number, seed: number): object[] {
+  return times(count, (index) => ({
     name: `Camiseta de algodão ${seed}-${index}`,
     description: "Soft, light & made to last. Machine washable, in five colours and six sizes.",
     url: `/products/shirt-${seed}-${index}/p`,
     image: [{ url: `https://images.example/products/${seed}-${index}/front.webp` }],
     offers: { lowPrice: 19.9 + index, priceCurrency: "BRL" },
   }));
-  return { __resolveType, title: "Best sellers", products };
+}
+
+function shelf(count: number, seed = 0, __resolveType = SHELF): object {
+  return { __resolveType, title: "Best sellers", products: products(count, seed) };
 }
 
 function page(path: string, sections: object[]): object {
   return { __resolveType: "website/pages/Page.tsx", name: path, path, sections };
 }
 
+function saved(id: string): object {
+  return { __resolveType: id };
+}
+
+const isShelf = (index: number): boolean => index % 3 === 0;
+
 const PARTS: Blocks = Object.fromEntries(
-  times(28, (index) => [`Part${index}`, index % 3 ? banner(`Offer ${index}`) : shelf(8, index)]),
+  times(28, (index) => [
+    `Part${index}`,
+    isShelf(index) ? shelf(8, index) : banner(`Offer ${index}`),
+  ]),
 );
 
-function pageSections(title: string): object[] {
-  const saved = [...Object.keys(PARTS), "Footer"].map((id) => ({ __resolveType: id }));
-  return [banner(title), ...saved];
+const LISTS: Blocks = Object.fromEntries(
+  times(28, (index) => [`Products${index}`, products(8, index)]),
+);
+
+/** This one, then 29 saved sections. */
+function savedAfter(first: object): object[] {
+  return [first, ...[...Object.keys(PARTS), "Footer"].map(saved)];
 }
+
+/** The same page, in which every section has this title. Their lists are saved. */
+function allTitled(title: string): object[] {
+  const part = (index: number): object =>
+    isShelf(index)
+      ? { __resolveType: SHELF, title, products: saved(`Products${index}`) }
+      : banner(title);
+  return [banner(title), ...times(28, part), footer(title, saved("Columns"))];
+}
+
+const LIVE_PRODUCTS = { __resolveType: "site/loaders/products.ts", count: 8 };
 
 export const BLOCKS: Blocks = {
   ...PARTS,
+  ...LISTS,
   Banner: banner("Summer"),
-  Footer: footer(),
+  Columns: columns(),
+  Footer: footer("Shop", columns()),
   Shelf: shelf(328),
   RustShelf: shelf(52, 0, "vitrine/sections/ProductShelf.tsx"),
-  Home: page("/", pageSections("Welcome")),
+  Home: page("/", savedAfter(banner("Welcome"))),
+  Edited: page("/edited", savedAfter(banner("Welcome"))),
+  Live: page(
+    "/live",
+    savedAfter({ __resolveType: SHELF, title: "Today", products: LIVE_PRODUCTS }),
+  ),
 };
 
 function titled(name: string, block: string): Work {
@@ -78,7 +117,13 @@ export const WORK: [Work, ...Work[]] = [
   SMALL,
   titled("16kb", "Footer"),
   titled("shelf-100kb", "Shelf"),
-  { ...titled("page-30", "Home"), props: (tag) => ({ sections: pageSections(tag) }) },
+  { ...titled("page-30", "Home"), props: (tag) => ({ sections: allTitled(tag) }) },
+  {
+    ...titled("page-edit", "Edited"),
+    props: (tag) => ({ sections: savedAfter(banner(tag)) }),
+    isOnlyUncached: true,
+  },
+  { name: "page-live", block: "Live", props: () => ({}), showsTag: false, isOnlyUncached: true },
   RUST,
 ];
 
@@ -101,9 +146,9 @@ export function decofileOf(bytes: number): Blocks {
 }
 
 export function writeBenchSite(): string {
-  const files = readdirSync(SECTIONS).map((name) => [
-    `sections/${name}`,
-    readFileSync(new URL(name, SECTIONS), "utf8"),
-  ]);
+  const paths = ["sections", "loaders"].flatMap((folder) =>
+    readdirSync(new URL(folder, BENCH)).map((name) => `${folder}/${name}`),
+  );
+  const files = paths.map((path) => [path, readFileSync(new URL(path, BENCH), "utf8")]);
   return writeSite(Object.fromEntries(files), BLOCKS);
 }

@@ -29,9 +29,9 @@ export class HibernatingChannel {
 /** Unused, but every contender runs under the same workerd configuration. */
 export class Store {}
 
-export function workerFor(answer: (url: string) => Response): object {
+export function workerFor(answer: (url: string) => Response | Promise<Response>): object {
   return {
-    fetch(request: Request, { CHANNEL }: Env): Response {
+    fetch(request: Request, { CHANNEL }: Env): Response | Promise<Response> {
       if (!request.headers.has("upgrade")) return answer(request.url);
       return CHANNEL.get(CHANNEL.newUniqueId()).fetch(request);
     },

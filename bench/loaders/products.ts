@@ -1,0 +1,17 @@
+// An uncached loader whose supplier answers at once.
+
+import type { Props as ShelfProps } from "../sections/Shelf.tsx";
+
+export default async function products({
+  count,
+}: {
+  count: number;
+}): Promise<ShelfProps["products"]> {
+  return Array.from({ length: count }, (_, index) => ({
+    name: `Calça de linho ${index}`,
+    description: "Loose, cool & made to last. Machine washable, in five colours and six sizes.",
+    url: `/products/trousers-${index}/p`,
+    image: [{ url: `https://images.example/products/trousers-${index}/front.webp` }],
+    offers: { lowPrice: 49.9 + index, priceCurrency: "BRL" },
+  }));
+}
