@@ -126,6 +126,8 @@ pub const ROW_BYTES: usize = MB;
 
 pub const RENDER_CACHE_BYTES: usize = 12 * MB;
 pub const SECTION_CACHE_BYTES: usize = 12 * MB;
+/// The largest result of an uncached loader that is compared with the last, to spare a draw.
+pub const COMPARED_RESULT_BYTES: usize = 64 * KB;
 pub const RENDER_CACHE_MS: f64 = 60_000.0;
 pub const LOADER_CACHE_BYTES: usize = 8 * MB;
 pub const ROUTE_CACHE_BYTES: usize = 24 * MB;

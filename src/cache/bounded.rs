@@ -1,11 +1,13 @@
 use super::{Admitted, Keeper, Record, Viewpoint};
 use hashlink::LinkedHashMap;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::hash::Hash;
 use std::rc::Rc;
 
 /// How many results one key keeps, for different devices, drafts and cookies.
 const VARIANTS: usize = 8;
+/// How many of a section's may be ones that were never used, as an editor's typing leaves them.
+const UNUSED_VARIANTS: usize = 3;
 const ENTRY_OVERHEAD: usize = 256;
 
 pub struct Cached<T> {
@@ -13,6 +15,7 @@ pub struct Cached<T> {
     pub admitted: Admitted,
     pub expires: f64,
     bytes: usize,
+    is_used: Cell<bool>,
 }
 
 impl<T> Cached<T> {
@@ -54,7 +57,9 @@ impl<T, K: Hash + Eq + ?Sized> Cache<T, K> {
     ) -> Option<Rc<Cached<T>>> {
         let mut state = self.state.borrow_mut();
         let mut variants = state.entries.to_back(key)?.iter().rev();
-        variants.find(|entry| is_wanted(entry) && entry.serves(from, now)).cloned()
+        let found = variants.find(|entry| is_wanted(entry) && entry.serves(from, now))?;
+        found.is_used.set(true);
+        Some(found.clone())
     }
 
     /// The entries that serve if their questions get the same answers, newest first.
@@ -80,7 +85,7 @@ impl<T, K: Hash + Eq + ?Sized> Cache<T, K> {
         let Some(admitted) = record.admit(self.keeper, from) else { return Err(value) };
         let questions = admitted.questions.iter().map(|asked| asked.bytes() + ENTRY_OVERHEAD);
         let bytes = bytes + admitted.footprint.bytes() + questions.sum::<usize>() + ENTRY_OVERHEAD;
-        Ok(Rc::new(Cached { value, admitted, expires, bytes }))
+        Ok(Rc::new(Cached { value, admitted, expires, bytes, is_used: false.into() }))
     }
 
     pub fn insert(&self, key: impl Into<Box<K>>, entry: Rc<Cached<T>>, from: Viewpoint) {
@@ -97,6 +102,10 @@ impl<T, K: Hash + Eq + ?Sized> Cache<T, K> {
         *bytes -= cost(variants);
         variants.retain(|earlier| !self.is_outdated(&earlier.admitted, &entry.admitted, from));
         variants.push(entry);
+        if matches!(self.keeper, Keeper::Sections) {
+            let mut unused = (0..variants.len()).rev().filter(|at| !variants[*at].is_used.get());
+            unused.nth(UNUSED_VARIANTS).map(|at| variants.remove(at));
+        }
         while variants.len() > VARIANTS || key_bytes + cost(variants) > self.capacity {
             variants.remove(0);
         }

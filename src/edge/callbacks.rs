@@ -92,13 +92,13 @@ pub fn read_section(render: u32, native: f64, part: &str) -> JsValue {
 
 /// Draws a section that a TSX parent was given. Without props, it has its own.
 #[wasm_bindgen(js_name = drawSection)]
-pub fn draw_section(render: u32, native: f64, props: JsValue, has_site_context: bool) -> JsValue {
+pub fn draw_section(render: u32, native: f64, props: JsValue, contexts: String) -> JsValue {
     let Some(section) = wire::native(native).and_then(|value| value.shared_native()) else {
         return JsValue::UNDEFINED;
     };
     let props = (!props.is_undefined()).then(|| wire::from_js(props));
     within(render, |resolver| {
-        let markup = Renderer::of(resolver).draw_child(&section, props.as_ref(), has_site_context);
+        let markup = Renderer::of(resolver).draw_child(&section, props.as_ref(), contexts);
         html::join("", &markup, "", Form::Html)
     })
 }

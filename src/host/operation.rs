@@ -23,6 +23,9 @@ pub enum Operation {
     Stringify,
     /// `(value)`: its JSON if that loses nothing, else undefined.
     Freeze,
+    /// `(value, bytes)`: text that is the same only for the same data; undefined if it is not plain
+    /// data, or is larger.
+    Likeness,
     /// `(value)`: the value with its objects and lists opened.
     Open,
     /// `(value)`: "response", "stream", "function" or "data".

@@ -6,6 +6,7 @@ mod document;
 mod frame;
 mod head;
 mod href;
+mod likeness;
 pub mod link;
 mod renderer;
 pub mod scripts;

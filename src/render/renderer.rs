@@ -12,7 +12,7 @@ use crate::limits;
 use crate::markup::Markup;
 use crate::resolve::{Component, ResolvedSection, Resolver};
 use crate::value::{Text, Value, object};
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{OnceCell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
@@ -25,8 +25,8 @@ pub(super) struct State {
     /// Recursion that reached a limit, and the depth of the section where it began. Everything below
     /// that section gives up at once, so that it shows one card and branches are not tried one by one.
     runaway: RefCell<Option<(usize, Failure)>>,
-    /// A component above gives a Preact context of the site's, whose reads go unseen.
-    has_site_context: Cell<bool>,
+    /// The names of the Preact contexts that the site's components above provide.
+    contexts: RefCell<String>,
     /// With the document's root, which is kept with the document if it is one section.
     pub cache: OnceCell<(Rc<SectionCache>, Option<Rc<ResolvedSection>>)>,
     pub byproducts: Byproducts,
@@ -125,12 +125,16 @@ impl<'a> Renderer<'a> {
         self,
         section: &Rc<ResolvedSection>,
         props: Option<&Value>,
-        has_site_context: bool,
+        contexts: String,
     ) -> Markup {
+        let opened = match section.component {
+            Component::Rust(_) => props.map(|props| self.resolver.scope.open(props)),
+            _ => None,
+        };
         let mut out = Markup::default();
-        let outer = self.state.has_site_context.replace(has_site_context);
-        self.draw(section, props, &mut out);
-        self.state.has_site_context.set(outer);
+        let outer = self.state.contexts.replace(contexts);
+        self.draw(section, opened.as_ref().or(props), &mut out);
+        self.state.contexts.replace(outer);
         out
     }
 
@@ -155,7 +159,10 @@ impl<'a> Renderer<'a> {
             self.draw_afresh(&frame, props.unwrap_or(&section.props), allowed, out)
         };
         match cache {
-            Some(cache) => cache.draw(self.resolver, &self.state.byproducts, &frame, out, afresh),
+            Some(cache) => {
+                let contexts = self.state.contexts.borrow().clone();
+                cache.draw(self.resolver, &self.state.byproducts, &frame, contexts, out, afresh);
+            }
             None => afresh(out),
         }
         self.state.frames.borrow_mut().pop();
@@ -164,7 +171,7 @@ impl<'a> Renderer<'a> {
     fn cache_for(self, section: &Rc<ResolvedSection>) -> Option<&'a SectionCache> {
         let (cache, root) = self.state.cache.get()?;
         let is_root = root.as_ref().is_some_and(|root| Rc::ptr_eq(root, section));
-        (!is_root && !section.is_page && !self.state.has_site_context.get()).then_some(cache)
+        (!is_root && !section.is_page).then_some(cache)
     }
 
     fn draw_afresh(self, frame: &Frame, props: &Value, allowed: Result<()>, out: &mut Markup) {

@@ -4,8 +4,8 @@
 //! cache. It is not drawn again if it comes to the very same props in the same place, and if all
 //! that drawing it read still looks the same.
 
-use super::Frame;
 use super::head::Piece;
+use super::{Frame, likeness};
 use crate::cache::{Cache, Cached, Keeper, Question};
 use crate::host::Operation;
 use crate::limits;
@@ -34,6 +34,7 @@ pub(super) struct Byproducts {
 struct Drawn {
     section: Rc<ResolvedSection>,
     salt: String,
+    contexts: String,
     is_preview: bool,
     markup: Markup,
     head: Vec<Piece>,
@@ -65,12 +66,15 @@ impl SectionCache {
         resolver: &Resolver,
         byproducts: &Byproducts,
         frame: &Frame,
+        contexts: String,
         out: &mut Markup,
         afresh: impl FnOnce(&mut Markup),
     ) {
-        let (section, shape) = (&frame.section, frame.section.shape());
+        let likeness = || likeness::of(&resolver.scope, &frame.section);
+        let Some(section) = &likeness() else { return afresh(out) };
+        let shape = section.shape();
         let weight = shape.weight().max(section.raw.shape().weight());
-        if shape.is_opaque || weight > self.entries.largest() {
+        if weight > self.entries.largest() {
             return afresh(out);
         }
         let (chain, is_preview) = (&section.chain, resolver.options.is_preview);
@@ -86,7 +90,8 @@ impl SectionCache {
         let is_wanted = |entry: &Cached<Drawn>| {
             let kept = &entry.value;
             kept.section.is_same(section)
-                && (&kept.salt, kept.is_preview) == (&frame.salt, is_preview)
+                && (&kept.salt, &kept.contexts, kept.is_preview)
+                    == (&frame.salt, &contexts, is_preview)
                 && nested
                     .iter()
                     .map(|inner| inner.drawn.get())
@@ -105,12 +110,18 @@ impl SectionCache {
         let ((), record) = resolver.record.of_section(&resolver.content.apps.stamp, || afresh(out));
         reuse::flag_changes(resolver, &record);
         let bytes = weight + out.length_since(before.0) * COPIES;
-        if bytes > self.entries.largest() {
+        // If it changed a loader's result, as by sorting it, a later section may count on that.
+        let is_untouched = || {
+            Rc::ptr_eq(section, &frame.section)
+                || likeness().is_some_and(|now| now.is_same(section))
+        };
+        if bytes > self.entries.largest() || !is_untouched() {
             return;
         }
         let drawn = Drawn {
             section: section.clone(),
             salt: frame.salt.clone(),
+            contexts,
             is_preview,
             markup: out.since(before.0),
             head: head.borrow().get(before.1..).unwrap_or_default().to_vec(),

@@ -96,6 +96,10 @@ pub fn observe(resolver: &Rc<Resolver>, what: &str, from: &Value) -> Value {
             record.tie_section_to_render();
             record.run().unwrap_or(0).into()
         }
+        "context" => {
+            record.tie_section_to_render();
+            Value::Undefined
+        }
         "response" => resolver.has_site_response.replace(true).into(),
         "cacheAllowed" => resolver.is_cache_allowed.replace(true).into(),
         "offline" => {

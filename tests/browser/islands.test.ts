@@ -260,6 +260,23 @@ describe("props", () => {
     assert.deepEqual(await page.evaluate(facts), [true, true, false, 1, 7]);
   });
 
+  test("they stay shared between a section from the cache and one that was edited", async (t) => {
+    const edited = (...names: string[]) => {
+      const sections = names.map((name) => section("Shares", { name }));
+      return `/live/previews/Both?props=${encodeURIComponent(JSON.stringify({ sections }))}`;
+    };
+    await getText(server.url + edited("one", "two"));
+    for (const names of [
+      ["one", "other"],
+      ["other", "two"],
+    ]) {
+      const page = await visit(t, edited(...names));
+      await page.waitForFunction("Object.keys(globalThis.kept ?? {}).length === 2");
+      const isShared = "new Set(Object.values(kept).map(({ ring }) => ring)).size === 1";
+      assert.ok(await page.evaluate(isShared), names.join());
+    }
+  });
+
   test("a section that shares them works without the one that came first", async (t) => {
     const page = await visit(t, "/Count");
     await counts(page, "count");

@@ -3,6 +3,7 @@ import { test } from "node:test";
 import { startBackend } from "./support/backend.ts";
 import {
   block,
+  box,
   counter,
   either,
   lazy,
@@ -30,6 +31,14 @@ test("Lazy shows the LoadingFallback and runs no loader until its link is follow
   const fetched = await site.html(linkIn(html));
   assert.deepEqual([shown(fetched), linksIn(fetched)], [["call 1"], []]);
   assert.equal(sectionIds(fetched)[0], sectionIds(html)[0]);
+});
+
+test("Lazy and Deferred wait just the same where a TSX parent hands them their props", async () => {
+  const child = section("Loaded", { url: endpoint().url, hint: "hats" });
+  const html = await site.html(await site.publishPage(box(lazy(child), deferred(text("late")))));
+  assert.deepEqual(shown(html), ["loading hats"]);
+  assert.deepEqual(shown(await site.html(linkIn(html, 0))), ["call 1"]);
+  assert.deepEqual(shown(await site.html(linkIn(html, 1))), ["late"]);
 });
 
 test("a loader in a lazy section's props waits too", async () => {

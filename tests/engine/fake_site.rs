@@ -67,7 +67,7 @@ impl Host for FakeSite {
             Operation::Load => parse(r#"{"names":["default"]}"#),
             Operation::Run => return self.run(scope, key(), args.get("2").clone()),
             Operation::Freeze => Ok(first.to_json().into()),
-            Operation::Abort | Operation::HeldUp => Ok(Value::Undefined),
+            Operation::Abort | Operation::HeldUp | Operation::Likeness => Ok(Value::Undefined),
             other => panic!("the fake site has no {other:?}"),
         })
     }

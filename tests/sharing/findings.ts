@@ -59,6 +59,8 @@ export interface Count {
   /** Replies that the reference made different from the usual visitor's. */
   differing: number;
   documentHits: number;
+  /** Renders that took a section from its cache. */
+  sectionHits: number;
   /** Renders that did not run one of their cached loaders. */
   loaderHits: number;
 }
@@ -73,6 +75,7 @@ export class Tally {
         flows: 0,
         differing: 0,
         documentHits: 0,
+        sectionHits: 0,
         loaderHits: 0,
       };
       count[what] += amount;

@@ -102,6 +102,8 @@ test("every flow works, and by every way some visitors get different replies", (
 test("the caches were in use", () => {
   const inDocuments = ["page", "section fetch", "preview", "cached loader", "keyed loader"];
   assertEmpty(tally.lacking("documentHits", inDocuments), "no document was reused with");
+  const inSections = ["section prop", "section with hooks", "variant of a section"];
+  assertEmpty(tally.lacking("sectionHits", inSections), "no section was reused with");
   const inLoaders = ["cached loader", "keyed loader", "prop", "ctx.get", "ctx.invoke"];
   assertEmpty(tally.lacking("loaderHits", inLoaders), "no loader's result was reused with");
 });

@@ -26,6 +26,7 @@ type Expected = Map<Visit, Reply>;
 const LARGEST_BATCH = 8;
 const occasionOf = ({ entrance, visitor }: Visit) => `${entrance} for ${visitor}`;
 const isDocumentHit = ({ headers }: Reply) => /cache;desc=hit/.test(`${headers["server-timing"]}`);
+const hasSectionHit = ({ headers }: Reply) => /reused;/.test(`${headers["server-timing"]}`);
 
 export class Trial {
   readonly unequal = new Faults();
@@ -117,7 +118,7 @@ export class Trial {
       if (isDifferent && flow.rivals.has(visit.visitor)) {
         this.tally.add([...flow.path, entrance], "differing");
       }
-      if (isDocumentHit(reply)) this.totals.referenceHits++;
+      if (isDocumentHit(reply) || hasSectionHit(reply)) this.totals.referenceHits++;
       const failure = reply.status >= 400 ? reply.body : /data-error="\w+"/.exec(reply.body)?.[0];
       this.broken.note(flow, failure?.slice(0, 200), occasionOf(visit));
     }
@@ -129,6 +130,7 @@ export class Trial {
     this.unequal.note(flow, difference(reply, expected.get(visit) as Reply), occasionOf(visit));
     if (isDocumentHit(reply)) this.tally.add([...flow.path, entrance], "documentHits");
     else this.#renders.set(flow, (this.#renders.get(flow) ?? 0) + 1);
+    if (hasSectionHit(reply)) this.tally.add(flow.path, "sectionHits");
 
     const given = `${reply.headers["set-cookie"]} ${reply.headers.location} ${reply.body}`;
     for (const session of new Set(given.match(SESSION))) {

@@ -6,6 +6,7 @@ import { type Component, type ComponentType, h, isValidElement, options, type VN
 import { jsxTemplate } from "preact/jsx-runtime";
 import { renderToString } from "preact-render-to-string";
 import { withActiveLinks } from "../site/fresh/active-links.ts";
+import { inherit } from "./inherited.ts";
 import { countingIdsWith } from "./islands/boundary.ts";
 import { type IdMask, withIslands } from "./islands/table.ts";
 import type { SiteModule } from "./modules.ts";
@@ -18,9 +19,6 @@ type Props = Record<string, unknown>;
 // preact-render-to-string stays at 6.6, since later versions drop attributes such as `onload="…"`.
 // Sites have error boundaries of their own.
 (options as { errorBoundaries?: boolean }).errorBoundaries = true;
-
-/** The key under which Preact hands it down. */
-const OWN_CONTEXT = (SectionContext as { __c?: string }).__c;
 
 class DrawnSection implements SiteSection {
   constructor(
@@ -61,7 +59,7 @@ function render(scope: Scope, id: string, element: unknown): string {
   // `useId` counts from this mask. With the section's id in it, ids stay unique on a page, and the
   // same when the section is fetched again.
   const mask: IdMask = [id, 0];
-  const draw = (): string => renderToString(countingIdsWith(mask, root), scope.inherited);
+  const draw = (): string => renderToString(countingIdsWith(mask, root), scope.inherited?.context);
   const drawMarked = site.usesFresh ? (): string => withActiveLinks(scope, draw) : draw;
   return scope.within(0, () => withIslands(scope, mask, drawMarked)).toWellFormed();
 }
@@ -95,10 +93,11 @@ export function childSection(id: number, ownProps: () => unknown): ComponentType
     // Props that have not crossed yet are the engine's to use as they are.
     const given = ownProps() === undefined && Object.keys(props).length === 0 ? undefined : props;
     const outer = scope.inherited;
-    scope.inherited = this?.context ?? outer;
+    const onRead = (): void => scope.observe("context");
+    scope.inherited = this?.context ? inherit(this.context, onRead) : outer;
     try {
-      const hasContext = Object.keys(scope.inherited ?? {}).some((key) => key !== OWN_CONTEXT);
-      const html = scope.enterToDraw((wasm) => wasm.drawSection(scope.id, id, given, hasContext));
+      const contexts = scope.inherited?.names ?? "";
+      const html = scope.enterToDraw((wasm) => wasm.drawSection(scope.id, id, given, contexts));
       if (html === undefined) throw new Error("this section belongs to a request that has ended");
       return jsxTemplate([html]);
     } finally {

@@ -9,6 +9,7 @@ import { layered } from "./fresh/layouts.ts";
 import { type Plan, serve, serveError, shareState } from "./fresh/serve.ts";
 import { linesOf } from "./headers.ts";
 import { type Claim, renewClaims } from "./islands/claims.ts";
+import { likenessOf } from "./likeness.ts";
 import { install, type SiteModule, siteModules } from "./modules.ts";
 import { errorOf, nativeId } from "./natives.ts";
 import type { Scope } from "./scope.ts";
@@ -122,6 +123,7 @@ const OPERATIONS = {
   },
   Stringify: (_, value: unknown) => stringify(value),
   Freeze: (_, value: unknown) => freeze(value),
+  Likeness: (_, value: unknown, bytes: number) => likenessOf(value, bytes),
   Open: (_, value: unknown) => value,
   Classify: (_, value: unknown) => classify(value),
   Response: ({ response }) => ({ status: response.status, headers: linesOf(response.headers) }),

@@ -6,6 +6,7 @@ import { connectionsOf, type Waiter } from "./connections.ts";
 import type { EventContext } from "./env.ts";
 import { lastStoppedAt, whileRunning } from "./fuel.ts";
 import { pairsOf } from "./headers.ts";
+import type { Inherited } from "./inherited.ts";
 import type { Instance } from "./instance.ts";
 import { unwrap } from "./natives.ts";
 import { release } from "./platform.ts";
@@ -46,8 +47,8 @@ export class Scope implements SiteRequest {
   #response: SiteRequest["response"] | undefined;
   #controller: AbortController | undefined;
   #bag: Bag | undefined;
-  /** The Preact context of the component that is drawing a child section. */
-  inherited: object | undefined;
+  /** From the component that is drawing a child section. */
+  inherited: Inherited | undefined;
 
   constructor(
     readonly engine: Instance,

@@ -10,7 +10,7 @@ export type Observation =
   | ("href" | "path" | "device" | "isBot" | "revision" | "framework" | "route" | "routes" | "flags")
   | ("resolverId" | "resolveChain" | "isInvoke" | "run" | "request" | "response" | "state")
   | ("url" | "method" | "body" | "headers" | "edits" | "vary" | "shouldCache" | "cacheAllowed")
-  | ("effect" | "private" | "offline")
+  | ("context" | "effect" | "private" | "offline")
   | `${"header" | "bag" | "state" | "global" | "vary"}:${string}`;
 
 export interface Wasm {
@@ -34,12 +34,7 @@ export interface Wasm {
   observe(render: number, position: number, what: Observation): unknown;
   requestBody(render: number): Uint8Array<ArrayBuffer> | undefined;
   readSection(render: number, native: number, part: "props" | "metadata"): unknown;
-  drawSection(
-    render: number,
-    native: number,
-    props: unknown,
-    hasSiteContext: boolean,
-  ): string | undefined;
+  drawSection(render: number, native: number, props: unknown, contexts: string): string | undefined;
   addToHead(render: number, html: string, key?: string): void;
   addIslandClaim(render: number, claim: object): void;
   setLanguage(render: number, language: string): void;
