@@ -23,7 +23,7 @@ const SUITES: Record<string, () => Promise<boolean>> = {
       node(join(folder, "run.mjs"), address, join(folder, "parity/cases.jsonl")),
     ),
 
-  guards: () => node(join(folder, "guards/run.mjs"), "--only", "^(?!spin/)"),
+  guards: () => node(join(folder, "guards/run.mjs")),
 
   islands: () =>
     serving(join(folder, "islands/site"), (address) =>

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { bundleSite, type SiteBundle } from "../bundle/index.ts";
 import { openSite } from "../bundle/site-source.ts";
 import { buildSchema, type SiteSchema } from "../schema/index.ts";
+import { readSettings } from "../settings.ts";
 import type { Site } from "../site.ts";
 import { buildStylesheet } from "../styles/tailwind.ts";
 import { count, note, step, warn } from "../terminal.ts";
@@ -28,7 +29,9 @@ export interface Compiled extends SiteBundle {
 export async function compileSite(site: Site, dev: boolean): Promise<Compiled> {
   const { dir, maps, offline, engineDir } = site;
   const source = await openSite({ dir, maps, offline, progress: note });
-  const bundle = await step("Bundling the site", () => bundleSite(source, { engineDir, dev }));
+  const guards = (await readSettings(dir)).VITRINE_SPIN_GUARDS !== "off";
+  const options = { engineDir, dev, guards };
+  const bundle = await step("Bundling the site", () => bundleSite(source, options));
   for (const { message } of bundle.problems.slice(0, LISTED_PROBLEMS)) warn(message);
   const unlisted = bundle.problems.length - LISTED_PROBLEMS;
   if (unlisted > 0) warn(`${count(unlisted, "more problem")}. "vitrine check" lists them all.`);

@@ -27,7 +27,8 @@ export interface LinkedGraph {
 }
 
 export interface PluginInput extends LinkedGraph {
-  dev: boolean;
+  /** Whether the build's source map should lead to the modules' sources. */
+  isMapped: boolean;
   /** A file of ours that sites and packages get in place of `preact/compat`. */
   compat?: string;
   /** Answers a `node:` or `cloudflare:` import of a site or a package. */
@@ -39,7 +40,7 @@ export interface PluginInput extends LinkedGraph {
 const NESTED = Symbol("a resolution that the plugin asked for");
 
 export function graphPlugin(input: PluginInput): Plugin {
-  const { modules, packagesDir, brokenFiles, dev, platformModule, ownPlatformModule } = input;
+  const { modules, packagesDir, brokenFiles, isMapped, platformModule, ownPlatformModule } = input;
   const packageDirs = importedPackages(input);
   return {
     name: "vitrine",
@@ -86,7 +87,7 @@ export function graphPlugin(input: PluginInput): Plugin {
         if (!found) return undefined;
         const { module, linked } = found;
         if ("failure" in linked) return throwingCode(linked.failure);
-        return { contents: dev ? linked.code + inlineMap(module) : linked.code };
+        return { contents: isMapped ? linked.code + inlineMap(module) : linked.code };
       });
       bundler.onLoad({ filter: /^/, namespace: BROKEN_NAMESPACE }, ({ path }) =>
         throwingCode(path),

@@ -17,6 +17,8 @@ export interface BundleOptions {
   /** Holds `vitrine.js`, the engine's glue. */
   engineDir: string;
   dev: boolean;
+  /** Whether site code gets the guards that stop it from spinning. */
+  guards: boolean;
   /** The module to build. Default: worker/entry.ts. */
   entry?: string;
 }

@@ -26,9 +26,15 @@ export function parsePackageCode(code: string): Program | undefined {
 
 /** Undefined if the Worker can have the file as it is. */
 export function packageCodeForWorker(path: string): Promise<string | undefined> {
-  const code = forWorker.get(path) ?? readFile(path, "utf8").then(withBrowserTests);
+  const code = forWorker.get(path) ?? readFile(path, "utf8").then(forTheWorker);
   forWorker.set(path, code);
   return code;
+}
+
+/** Guards must know whose code it is, and a package's own source map may have gaps or lead away. */
+function forTheWorker(code: string): string | undefined {
+  const unmapped = code.replace(/\n\/\/[#@] sourceMappingURL=\S*\s*$/, "");
+  return withBrowserTests(unmapped) ?? (unmapped === code ? undefined : unmapped);
 }
 
 export function withBrowserTests(code: string): string | undefined {

@@ -3,9 +3,11 @@
 import { join } from "node:path";
 import { build, type OnLoadResult, type OnResolveResult, type Plugin } from "esbuild";
 import { packageRoot } from "../paths.ts";
+import { warn } from "../terminal.ts";
 import { cycleGuardBanner, withCycleGuard } from "./async-cycles.ts";
 import { untilItBuilds, withoutCachePaths, withPlainSources } from "./attempts.ts";
 import { external, graphPlugin, inGraph, type LinkedGraph, throwing } from "./graph-plugin.ts";
+import { type Script, withGuards } from "./guards/index.ts";
 import type { BundleOptions } from "./index.ts";
 import { PACKAGE_RESOLUTION } from "./npm-packages.ts";
 import { isPackageScript, packageCodeForWorker } from "./package-code.ts";
@@ -16,10 +18,7 @@ import { siteModulePath } from "./supplied.ts";
 /** Importing any other would stop the Worker from starting. */
 const CLOUDFLARE_MODULES = /^cloudflare:(workers|sockets|email|workflows|node)$/;
 
-export interface WorkerBuild extends LinkedGraph {
-  code: string;
-  sourceMap: string | undefined;
-}
+export interface WorkerBuild extends LinkedGraph, Script {}
 
 export function buildWorker(
   source: SiteSource,
@@ -30,23 +29,39 @@ export function buildWorker(
     const plugins = [
       graphPlugin({
         ...linked,
-        dev: options.dev,
+        isMapped: options.dev || options.guards,
         compat: siteModulePath("preact-compat.ts"),
         platformModule,
         ownPlatformModule: external,
       }),
       workerPlugin(graph, options),
     ];
-    const { code, sourceMap } = await runEsbuild(plugins, options);
-    if (sourceMap) return { ...linked, code, sourceMap: withPlainSources(sourceMap) };
-    return { ...linked, code: withoutCachePaths(code, linked.packagesDir), sourceMap };
+    return { ...linked, ...finished(await runEsbuild(plugins, options), linked, options) };
   });
+}
+
+function finished(built: Script, linked: LinkedGraph, { dev, guards }: BundleOptions): Script {
+  const guarded = guards ? guardedIfParsed(built, linked, dev) : built;
+  const code = withCycleGuard(guarded.code);
+  if (dev) return { code, sourceMap: withPlainSources(guarded.sourceMap ?? "") };
+  return { code: withoutCachePaths(code, linked.packagesDir), sourceMap: undefined };
+}
+
+/** A package may use syntax that workerd knows and our parser does not. */
+function guardedIfParsed(built: Script, linked: LinkedGraph, keepsMap: boolean): Script {
+  try {
+    return withGuards(built.code, built.sourceMap ?? "", linked, keepsMap);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    warn(`Code that spins will not be stopped, since the bundle does not parse: ${error.message}`);
+    return built;
+  }
 }
 
 async function runEsbuild(
   plugins: Plugin[],
-  { dev, entry = join(packageRoot, "worker", "entry.ts") }: BundleOptions,
-): Promise<Pick<WorkerBuild, "code" | "sourceMap">> {
+  { dev, guards, entry = join(packageRoot, "worker", "entry.ts") }: BundleOptions,
+): Promise<Script> {
   const { outputFiles } = await build({
     ...PACKAGE_RESOLUTION,
     entryPoints: [entry],
@@ -62,7 +77,8 @@ async function runEsbuild(
     minifySyntax: !dev,
     banner: { js: await cycleGuardBanner() },
     legalComments: "eof",
-    sourcemap: dev && "external",
+    sourcemap: (dev || guards) && "external",
+    sourcesContent: dev,
     define: { "process.env.NODE_ENV": dev ? '"development"' : '"production"' },
     jsx: "automatic",
     jsxImportSource: "preact",
@@ -72,7 +88,7 @@ async function runEsbuild(
   });
   const textOf = (suffix: string): string | undefined =>
     outputFiles.find(({ path }) => path.endsWith(suffix))?.text;
-  return { code: withCycleGuard(textOf(".js") ?? ""), sourceMap: textOf(".js.map") };
+  return { code: textOf(".js") ?? "", sourceMap: textOf(".js.map") };
 }
 
 function workerPlugin({ entry }: SiteGraph, { engineDir }: BundleOptions): Plugin {

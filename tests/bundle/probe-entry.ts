@@ -5,6 +5,7 @@ import "../../worker/site/globals.ts";
 import bundled from "vitrine:site";
 import { type ComponentType, h } from "preact";
 import { renderToString } from "preact-render-to-string";
+import { whileRunning } from "../../worker/bridge/fuel.ts";
 import {
   activeCall,
   runtime,
@@ -18,6 +19,7 @@ export interface Probe {
   key: string;
   props?: object;
   deadlineMs?: number;
+  spinMs?: number;
 }
 
 export interface Outcome {
@@ -65,7 +67,9 @@ export default {
         offline = true;
       },
     } as SiteRequest;
-    const outcome = await activeCall.run({ scope }, () => run(probe, scope));
+    const outcome = await activeCall
+      .run({ scope }, () => whileRunning({ spinMs: probe.spinMs ?? 5000 }, () => run(probe, scope)))
+      .catch((error: Error): Outcome => ({ run: error.message }));
     return Response.json({ ...outcome, offline });
   },
 };

@@ -36,9 +36,9 @@ export function open(files: Files, options: Partial<SiteOptions> = {}): Promise<
   return openSite({ dir: folderWith(files), maps: {}, offline: true, progress() {}, ...options });
 }
 
-export function bundle(source: SiteSource, dev = false): Promise<SiteBundle> {
+export function bundle(source: SiteSource, dev = false, guards = true): Promise<SiteBundle> {
   const entry = fileURLToPath(new URL("./probe-entry.ts", import.meta.url));
-  return bundleSite(source, { engineDir: scratch, dev, entry });
+  return bundleSite(source, { engineDir: scratch, dev, guards, entry });
 }
 
 /** Starts a server on loopback and returns its origin. */

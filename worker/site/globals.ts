@@ -1,5 +1,6 @@
 // Imported first by the Worker's entry, so that no site module runs without these.
 
+import "./function-text.ts";
 import { Deno } from "./deno.ts";
 import { HIDDEN } from "./deno-env.ts";
 import { wrapFetch } from "./site-fetch.ts";

@@ -1,6 +1,7 @@
 // What the code that the bundler generates calls: lazy manifests, templates, `import.meta` and
 // `import()`.
 
+import { whileLoading } from "../bridge/fuel.ts";
 import { activeCall } from "../bridge/site-api.ts";
 import { type Exports, LOAD, type ManifestEntry } from "../bundled-site.ts";
 import { boundRequest } from "./bound-request.ts";
@@ -36,9 +37,9 @@ function detached(load: () => Promise<Exports>): Promise<Exports> {
 /** Loads a module that the Worker asks for: a block, an island or the layout. */
 export function outsideRequest(load: () => Promise<Exports>): Promise<Exports> {
   return detached(async () => {
-    hooksInstalled ??= patientlyAwait(preactHooks.map((install) => install()));
+    hooksInstalled ??= patientlyAwait(preactHooks.map(whileLoading));
     await hooksInstalled;
-    const exports = await load();
+    const exports = await whileLoading(load);
     await loadLazyComponents();
     return exports;
   });
@@ -87,7 +88,7 @@ export async function importFrom(
     ? constants[specifier]
     : modulesByUrl[resolve(specifier, base).replace(/[?#].*/, "")];
   // The importer may itself be one of the modules with hooks, so this cannot wait for them.
-  if (load) return detached(load);
+  if (load) return detached(() => whileLoading(load));
   throw new TypeError(
     `cannot import "${specifier}": a computed import finds only modules that were bundled with the site`,
   );

@@ -103,7 +103,7 @@ async function runEsbuild(graph: BrowserGraph, linked: LinkedGraph, dev: boolean
     plugins: [
       entryPlugin(linked),
       standInPlugin,
-      graphPlugin({ ...linked, dev, platformModule, ownPlatformModule }),
+      graphPlugin({ ...linked, isMapped: dev, platformModule, ownPlatformModule }),
     ],
   });
   const texts = new Map(outputFiles.map(({ path, text }) => [basename(path), text]));
