@@ -11,6 +11,8 @@ export interface ServerOptions {
   port: number;
   offline: boolean;
   dev: boolean;
+  /** Whether it can take the patches of `vitrine dev`. */
+  canEval?: boolean;
   /** The write token of this command. */
   cliToken?: string;
   log: LogSink;
@@ -31,7 +33,7 @@ export async function startSiteServer(options: ServerOptions): Promise<Workerd> 
   };
   await clearChannels(stateDir);
   return startWorkerd(
-    { workers: [{ buildDir, settings, host, port }], stateDir, offline },
+    { workers: [{ buildDir, settings, host, port, canEval: options.canEval }], stateDir, offline },
     options.log,
   );
 }

@@ -1,6 +1,7 @@
 // Writes workerd's configuration, in Cap'n Proto's text format.
 
 import { join } from "node:path";
+import { EVAL_BINDING } from "../../worker/dev/contract.ts";
 import {
   ASSETS_BINDING,
   ASSETS_FOLDER,
@@ -18,6 +19,8 @@ import type { Settings } from "../settings.ts";
 
 export interface WorkerSpec {
   buildDir: string;
+  /** Lets it compile code as it runs, for the patches of `dev`. */
+  canEval?: boolean;
   settings: Settings;
   host: string;
   /** 0 takes a free port. */
@@ -68,6 +71,7 @@ export function workerdConfig(
         env[carrier] = value;
         return `(name = ${quote(name)}, fromEnvironment = "${carrier}")`;
       });
+    if (worker.canEval) settings.push(`(name = "${EVAL_BINDING}", unsafeEval = void)`);
     const assets = quote(join(worker.buildDir, ASSETS_FOLDER));
     return [
       workerService(worker, index, settings, configDir),
