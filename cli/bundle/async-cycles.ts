@@ -8,8 +8,15 @@ import { findTokens } from "./tokens.ts";
 
 const GUARD = "$$asyncCycles";
 
+let banner: Promise<string> | undefined;
+
 /** Code for the top of the bundle. */
-export async function cycleGuardBanner(): Promise<string> {
+export function cycleGuardBanner(): Promise<string> {
+  banner ??= compileGuard();
+  return banner;
+}
+
+async function compileGuard(): Promise<string> {
   const source = await readFile(siteModulePath("async-cycles.ts"), "utf8");
   const options = { loader: "ts", format: "iife", globalName: GUARD, minify: true } as const;
   return (await transform(source, options)).code;

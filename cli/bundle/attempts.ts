@@ -15,17 +15,15 @@ import {
 import { type LinkContext, link } from "./link.ts";
 import type { SiteModule } from "./module-graph.ts";
 import type { SiteSource } from "./site-source.ts";
-import { allowsTemplates } from "./templates/allowed.ts";
 
 export async function untilItBuilds<Result>(
   source: SiteSource,
   modules: SiteModule[],
-  platform: LinkContext["platform"],
+  linking: Pick<LinkContext, "platform" | "usesTemplates" | "isPatchable">,
   attempt: (graph: LinkedGraph) => Promise<Result>,
 ): Promise<Result> {
   const context: LinkContext = {
-    platform,
-    usesTemplates: platform === "worker" && (await allowsTemplates(modules)),
+    ...linking,
     siteDir: source.dir,
     supplied: await readSuppliedExports(modules),
     refused: new Set(),

@@ -76,8 +76,15 @@ export async function compile(
   }
 }
 
+/** The latest of each name, since a rebuild mostly generates the same code again. */
+const lastGenerated = new Map<string, Compiled>();
+
 export function generated(name: string, code: string): Compiled {
-  return { name, code, ...scanModule(parseModule(code), code) };
+  const last = lastGenerated.get(name);
+  if (last?.code === code) return last;
+  const compiled = { name, code, ...scanModule(parseModule(code), code) };
+  lastGenerated.set(name, compiled);
+  return compiled;
 }
 
 export function parseModule(code: string): Program {

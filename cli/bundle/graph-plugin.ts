@@ -31,6 +31,8 @@ export interface PluginInput extends LinkedGraph {
   isMapped: boolean;
   /** A file of ours that sites and packages get in place of `preact/compat`. */
   compat?: string;
+  /** Answers an import of a file that lies beside the bundle. */
+  external(name: string): OnResolveResult;
   /** Answers a `node:` or `cloudflare:` import of a site or a package. */
   platformModule(name: string): OnResolveResult;
   /** The same for Vitrine's own modules. */
@@ -125,13 +127,13 @@ function preactResolver(bundler: PluginBuild): PreactResolver {
 function resultFor(
   target: Exclude<Target, { kind: "missing" }>,
   preact: PreactResolver,
-  { platformModule }: PluginInput,
+  input: PluginInput,
 ): OnResolveResult | Promise<OnResolveResult> {
   if (target.kind === "module") return inGraph(target.module);
   if (target.kind === "file") return { path: target.path, sideEffects: target.npm?.sideEffects };
   if (target.path) return { path: target.path };
-  if (target.name === BUILD_INFO) return external(BUILD_INFO);
-  return PREACT_PACKAGES.test(target.name) ? preact(target.name) : platformModule(target.name);
+  if (target.name === BUILD_INFO) return input.external(BUILD_INFO);
+  return (PREACT_PACKAGES.test(target.name) ? preact : input.platformModule)(target.name);
 }
 
 export function inGraph({ origin }: SiteModule): OnResolveResult {

@@ -6,10 +6,10 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type BrowserBundle, buildForBrowsers } from "./browser/index.ts";
 import { SETTINGS_FILES } from "./fresh/config.ts";
-import { packageFileName } from "./graph-plugin.ts";
+import { type LinkedGraph, packageFileName } from "./graph-plugin.ts";
 import { cannotImport } from "./link.ts";
 import type { SiteModule } from "./module-graph.ts";
-import { loadSiteGraph } from "./site-entry.ts";
+import { loadSiteGraph, type SiteGraph } from "./site-entry.ts";
 import type { SiteSource } from "./site-source.ts";
 import { buildWorker } from "./worker-build.ts";
 
@@ -19,6 +19,8 @@ export interface BundleOptions {
   dev: boolean;
   /** Whether site code gets the guards that stop it from spinning. */
   guards: boolean;
+  /** Whether it is made to take patches, which only `vitrine dev` can run. See patches/. */
+  isPatchable?: boolean;
   /** The module to build. Default: worker/entry.ts. */
   entry?: string;
 }
@@ -60,15 +62,31 @@ export interface SiteBundle {
   problems: Problem[];
   /** Imports that could not be had, and that fail only if their value is used. */
   notices: Problem[];
+  /** What a patch is compared with. */
+  graph: SiteGraph;
+  usesTemplates: boolean;
 }
 
 /** No fault in a module of the site or of a dependency makes this reject. */
 export async function bundleSite(source: SiteSource, options: BundleOptions): Promise<SiteBundle> {
   await source.refresh();
   const graph = await loadSiteGraph(source);
-  const { code, sourceMap, modules, brokenFiles } = await buildWorker(source, graph, options);
+  const { code, sourceMap, usesTemplates, ...linked } = await buildWorker(source, graph, options);
   const { failures, ...browser } = await buildForBrowsers(source, graph, options.dev);
+  const { problems, notices } = problemsOf(linked, failures);
+  problems.push(...graph.ignored.map((problem) => ({ ...problem, isIgnored: true })));
+  for (const data of graph.dataFiles) {
+    if ("fault" in data) notices.push({ file: data.file, message: data.fault });
+  }
+  const contents = contentsOf(source, graph);
+  return { ...contents, code, sourceMap, browser, problems, notices, graph, usesTemplates };
+}
 
+/** `islandFailures` are those of the build for browsers. */
+export function problemsOf(
+  { modules, brokenFiles }: Pick<LinkedGraph, "modules" | "brokenFiles">,
+  islandFailures: Map<string, string>,
+): Pick<SiteBundle, "problems" | "notices"> {
   const problems: Problem[] = [];
   const notices: Problem[] = [];
   for (const { module, linked } of modules.values()) {
@@ -79,7 +97,7 @@ export async function bundleSite(source: SiteSource, options: BundleOptions): Pr
   }
   for (const [path, message] of brokenFiles)
     problems.push({ file: packageFileName(path), message });
-  for (const [file, cause] of failures) {
+  for (const [file, cause] of islandFailures) {
     // What is broken on the server too has been said.
     if (problems.some(({ message }) => message === cause)) continue;
     problems.push({
@@ -88,11 +106,13 @@ export async function bundleSite(source: SiteSource, options: BundleOptions): Pr
       isIsland: true,
     });
   }
-  problems.push(...graph.ignored.map((problem) => ({ ...problem, isIgnored: true })));
-  for (const data of graph.dataFiles) {
-    if ("fault" in data) notices.push({ file: data.file, message: data.fault });
-  }
+  return { problems, notices };
+}
 
+export function contentsOf(
+  source: SiteSource,
+  graph: SiteGraph,
+): Pick<SiteBundle, "modules" | "dataFiles" | "inputs" | "markupFiles"> {
   const inputs = [
     ...source.config.files,
     ...SETTINGS_FILES.map((file) => join(source.dir, file)),
@@ -107,15 +127,10 @@ export async function bundleSite(source: SiteSource, options: BundleOptions): Pr
     .map(({ path }) => path)
     .filter(existsSync);
   return {
-    code,
-    sourceMap,
-    browser,
     modules: [...blocks.values()],
     dataFiles: graph.dataFiles.flatMap((data) => ("bytes" in data ? data.file : [])),
     inputs,
     markupFiles,
-    problems,
-    notices,
   };
 }
 

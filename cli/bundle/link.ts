@@ -1,6 +1,7 @@
 // Prepares a compiled module for the bundle: decides what each import that leads nowhere costs,
 // and gives the module its own `import.meta` and `import()`.
 
+import { LINKER } from "../../worker/dev/contract.ts";
 import { isInside } from "../paths.ts";
 import { type Compiled, placeIn } from "./compile.ts";
 import { applyEdits, type Edit } from "./edits.ts";
@@ -16,6 +17,8 @@ export interface LinkContext {
   platform: "worker" | "browser";
   /** Whether JSX is compiled to string templates. */
   usesTemplates: boolean;
+  /** Whether an `import()` of the site's own modules asks a patch first. */
+  isPatchable?: boolean;
   siteDir: string;
   supplied: SuppliedExports;
   /** Names that esbuild did not find in a package. */
@@ -74,12 +77,15 @@ export function link(module: SiteModule, context: LinkContext): Linked {
   // Generated code has no source map, and its dynamic imports are esbuild's to handle. A browser
   // has its own `import()`, `import.meta` and `window`.
   if (compiled.map && context.platform === "worker") {
-    prelude.push(...ownImportCode(module, compiled));
+    prelude.push(...ownImportCode(module, compiled, context));
     for (const { offset } of compiled.dynamicImports) {
       edits.push({ start: offset, end: offset + IMPORT.length, text: IMPORT });
     }
     for (const range of compiled.metaRanges) edits.push({ ...range, text: IMPORT_META });
     for (const range of compiled.windowTests) edits.push({ ...range, text: BROWSER_ONLY });
+  }
+  for (const { offset, specifier = "" } of compiled.map ? [] : compiled.dynamicImports) {
+    edits.push({ start: offset, end: offset, text: patchFirst(module, specifier, context) });
   }
   if (context.usesTemplates && module.targets.get(JSX_RUNTIME)?.kind === "supplied") {
     const { code, templates = [] } = compiled;
@@ -164,14 +170,23 @@ function unboundCode({ form }: ImportStatement, { as, offset }: Binding, message
   return `const $$unbound${offset} = ${value}; export { $$unbound${offset} as ${quote(as)} };`;
 }
 
-function ownImportCode({ origin }: SiteModule, compiled: Compiled): string[] {
-  const url = quote(origin.url);
+/** Goes before an `import()` that is all of a function's body. */
+function patchFirst({ targets }: SiteModule, specifier: string, context: LinkContext): string {
+  const target = targets.get(specifier);
+  const origin = context.isPatchable && target?.kind === "module" && target.module.origin;
+  return origin && origin.kind === "site" ? `${LINKER}.patched(${quote(origin.url)}) ?? ` : "";
+}
+
+function ownImportCode(module: SiteModule, compiled: Compiled, context: LinkContext): string[] {
+  const url = quote(module.origin.url);
   const code: string[] = [];
   if (compiled.metaRanges.length > 0)
     code.push(`const ${IMPORT_META} = ${RUNTIME}.metaOf(${url});`);
   if (compiled.dynamicImports.length > 0) {
     const constants = new Set(compiled.dynamicImports.flatMap(({ specifier }) => specifier ?? []));
-    const table = [...constants].map((one) => `${quote(one)}: () => import(${quote(one)})`);
+    const table = [...constants].map(
+      (one) => `${quote(one)}: () => ${patchFirst(module, one, context)}import(${quote(one)})`,
+    );
     const call = `${RUNTIME}.importFrom(${url}, specifier, {${table.join(",")}})`;
     code.push(`function ${IMPORT}(specifier) { return ${call}; }`);
   }

@@ -30,8 +30,15 @@ export function isManifest(pathOrUrl: string): boolean {
   return MANIFEST_FILES.includes(basename(pathOrUrl));
 }
 
+const manifests = new WeakMap<Compiled, ManifestData | undefined>();
+
 /** Undefined if the module holds nothing like a manifest. */
-export function readManifest({ code, statements }: Compiled): ManifestData | undefined {
+export function readManifest(compiled: Compiled): ManifestData | undefined {
+  if (!manifests.has(compiled)) manifests.set(compiled, findManifest(compiled));
+  return manifests.get(compiled);
+}
+
+function findManifest({ code, statements }: Compiled): ManifestData | undefined {
   const namespaces = new Map<string, string>();
   for (const { specifier, bindings } of statements) {
     for (const { imported, as } of bindings) if (imported === "*") namespaces.set(as, specifier);

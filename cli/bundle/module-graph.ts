@@ -1,6 +1,7 @@
 // Every module that a site reaches, compiled and with its imports resolved. npm packages and our
 // own modules are leaves: esbuild follows their imports later.
 
+import { settledStampOf } from "../file-stamp.ts";
 import { decodeText, readBytes } from "../text-file.ts";
 import { messageOf } from "../user-error.ts";
 import { type Compiled, compile, generated, isModuleFile } from "./compile.ts";
@@ -38,7 +39,10 @@ const APP_FACTORY = "vitrine:app";
 export const CLIENT_NAV = "vitrine:client-nav";
 
 /** By path, so that rebuilds compile only what changed. */
-const compileCache = new Map<string, { key: string; compiled: Promise<Compiled> }>();
+const compileCache = new Map<
+  string,
+  { key: string; stamp?: string; compiled: Promise<Compiled> }
+>();
 
 export class ModuleGraph {
   /** By path. */
@@ -86,7 +90,8 @@ export class ModuleGraph {
       module.targets.set(specifier, await this.targetOf(specifier, module.path));
     };
     const url = this.source.locate(specifier, module.path);
-    if (url && packageOf(url)?.registry === "npm") this.npmTasks.push(task);
+    if (url && !url.startsWith("file:") && packageOf(url)?.registry === "npm")
+      this.npmTasks.push(task);
     else this.tasks.push(task());
   }
 
@@ -103,13 +108,16 @@ export class ModuleGraph {
   /** Compiles a file without adding it. Rejects with the place and the cause. */
   async compileFile(path: string): Promise<Compiled> {
     const { name } = this.source.originOf(path);
-    const text = decodeText(await readBytes(path, name), name);
     const { experimentalDecorators } = this.source.config;
-    const key = `${name} ${experimentalDecorators} ${text}`;
+    const settled = settledStampOf(path);
+    const stamp = settled && `${name} ${experimentalDecorators} ${settled}`;
     const cached = compileCache.get(path);
-    if (cached?.key === key) return cached.compiled;
-    const compiled = compile(text, { path, name, experimentalDecorators });
-    compileCache.set(path, { key, compiled });
+    if (stamp && cached?.stamp === stamp) return cached.compiled;
+    const text = decodeText(await readBytes(path, name), name);
+    const key = `${name} ${experimentalDecorators} ${text}`;
+    const compiled =
+      cached?.key === key ? cached.compiled : compile(text, { path, name, experimentalDecorators });
+    compileCache.set(path, { key, stamp, compiled });
     return compiled;
   }
 

@@ -35,6 +35,8 @@ export interface ModuleSyntax {
   statements: ImportStatement[];
   /** Without those that `export *` adds. */
   exports: Set<string>;
+  /** The local name of each export that is a constant, a function or a class of its own. */
+  constants: Map<string, string>;
   dynamicImports: DynamicImport[];
   metaRanges: Range[];
   /** The constants that it gives to `import.meta.resolve`. */
@@ -48,6 +50,7 @@ export function scanModule(program: ast.Program, code: string): ModuleSyntax {
   const syntax: ModuleSyntax = {
     statements: program.body.flatMap(importStatementOf),
     exports: new Set(program.body.flatMap(exportedNames)),
+    constants: constantExports(program),
     dynamicImports: [],
     metaRanges: [],
     metaResolved: [],
@@ -104,6 +107,28 @@ function exportedNames(node: ast.Program["body"][number]): string[] {
   if (!declaration) return specifiers.map(({ exported }) => nameOf(exported));
   if (declaration.type !== "VariableDeclaration") return [declaration.id.name];
   return declaration.declarations.flatMap(({ id }) => declaredNames(id));
+}
+
+function constantExports({ body }: ast.Program): Map<string, string> {
+  const declared = new Set(body.flatMap(constantNames));
+  const exported = body.flatMap((node): [string, string][] => {
+    if (node.type === "ExportDefaultDeclaration") {
+      return constantNames(node).map((name) => ["default", name]);
+    }
+    if (node.type !== "ExportNamedDeclaration" || node.source) return [];
+    if (node.declaration) return constantNames(node).map((name) => [name, name]);
+    return node.specifiers.map(({ exported, local }) => [nameOf(exported), nameOf(local)]);
+  });
+  return new Map(exported.filter(([, local]) => declared.has(local)));
+}
+
+function constantNames(node: ast.AnyNode): string[] {
+  if ("declaration" in node) return node.declaration ? constantNames(node.declaration) : [];
+  if (node.type === "FunctionDeclaration" || node.type === "ClassDeclaration") {
+    return declaredNames(node.id);
+  }
+  const isConstant = node.type === "VariableDeclaration" && node.kind === "const";
+  return isConstant ? node.declarations.flatMap(({ id }) => declaredNames(id)) : [];
 }
 
 export function declaredNames(node: ast.AnyNode | null): string[] {

@@ -4,6 +4,7 @@ import { existsSync, realpathSync, statSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { basename, dirname, join, resolve as resolvePath } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { Memo } from "../memo.ts";
 import { cacheDir, isFile, isInside, portablePath } from "../paths.ts";
 import { messageOf, UserError } from "../user-error.ts";
 import { type DenoConfig, readDenoConfig } from "./deno-config.ts";
@@ -48,6 +49,14 @@ interface MappedFolder {
   config?: DenoConfig;
 }
 
+/** Where a specifier leads, as far as the import maps tell. */
+interface Route {
+  url: string | undefined;
+  supplied: Supplied | undefined;
+  /** Our module in place of the file that is there. */
+  replacement: Supplied | undefined;
+}
+
 export async function openSite(options: SiteOptions): Promise<SiteSource> {
   const source = new SiteSource(options);
   await source.refresh();
@@ -66,6 +75,11 @@ export class SiteSource {
   private readonly downloads: Downloads;
   private readonly packages: NpmPackages;
   private readonly downloadedUrls = new Map<string, string>();
+  // Under `dev`, each save asks again for every import of the site.
+  private readonly routes = new Memo<Route>();
+  private readonly origins = new Memo<Origin>();
+  private readonly localFiles = new Memo<Resolution>();
+  private mapsAsText = "";
 
   constructor({ dir, maps, offline, progress }: SiteOptions) {
     this.dir = existingFolder(dir, "The site");
@@ -90,6 +104,10 @@ export class SiteSource {
       if (replaced?.startsWith("http")) overrides[replaced] = folderUrl(folder.dir);
     }
     this.overrides = overrides;
+    this.localFiles.clear();
+    const mapsAsText = JSON.stringify([this.config, this.folders]);
+    if (mapsAsText !== this.mapsAsText) this.routes.clear();
+    this.mapsAsText = mapsAsText;
   }
 
   /** `importerPath` is a file of the site, or one that an earlier call returned. Never rejects. */
@@ -97,10 +115,8 @@ export class SiteSource {
     if (this.downloadedUrls.has(importerPath) && /^file:/i.test(specifier)) {
       return { kind: "missing", cause: "downloaded code cannot import local files" };
     }
-    const url = this.locate(specifier, importerPath);
-    const supplied = this.suppliedAs(specifier, url);
+    const { url, supplied, replacement } = this.routeOf(specifier, importerPath);
     if (supplied) return supplied;
-    const replacement = suppliedAppFile(this.pathInApps(specifier, url) ?? "");
     const found: Resolution = url
       ? await this.obtain(url).catch((error) => ({ kind: "missing", cause: messageOf(error) }))
       : { kind: "missing", cause: "it is neither a relative path nor in the import map" };
@@ -110,6 +126,24 @@ export class SiteSource {
 
   /** The absolute URL that the import maps give for a specifier. Nothing is read or fetched. */
   locate(specifier: string, importerPath: string): string | undefined {
+    return this.routeOf(specifier, importerPath).url;
+  }
+
+  originOf(path: string): Origin {
+    const url = this.downloadedUrls.get(path);
+    if (url) return { kind: "downloaded", name: url, url };
+    return this.origins.get(path, () => this.localOrigin(path));
+  }
+
+  private routeOf(specifier: string, importerPath: string): Route {
+    return this.routes.get(`${this.name}\n${importerPath}\n${specifier}`, () => {
+      const url = this.applyMaps(specifier, importerPath);
+      const replacement = suppliedAppFile(this.pathInApps(specifier, url) ?? "");
+      return { url, supplied: this.suppliedAs(specifier, url), replacement };
+    });
+  }
+
+  private applyMaps(specifier: string, importerPath: string): string | undefined {
     const importer = this.downloadedUrls.get(importerPath) ?? pathToFileURL(importerPath).href;
     const literal = asUrl(specifier, importer);
     const ownMap = this.folderOf(importerPath)?.config?.importMap;
@@ -124,9 +158,7 @@ export class SiteSource {
     return url && (applyMappings(this.overrides, url) ?? url);
   }
 
-  originOf(path: string): Origin {
-    const url = this.downloadedUrls.get(path);
-    if (url) return { kind: "downloaded", name: url, url };
+  private localOrigin(path: string): Origin {
     const folder = this.folderOf(path);
     if (!folder) {
       const name = portablePath(this.dir, path);
@@ -158,18 +190,20 @@ export class SiteSource {
   }
 
   private async obtain(url: string): Promise<Resolution> {
+    if (url.startsWith("file:")) return this.localFiles.get(url, () => this.findFile(url));
     const ref = packageOf(url);
     if (ref?.registry === "npm") return this.obtainPackage(ref);
     if (ref) return this.obtain(await jsrFileUrl(ref, this.downloads));
-    if (url.startsWith("file:")) {
-      const path = fileURLToPath(url);
-      if (isFile(path)) return { kind: "file", path };
-      return { kind: "missing", cause: `there is no file ${this.originOf(path).name}`, path };
-    }
     if (!/^(https?|data):/.test(url)) throw new Error(`${url} is not a module's URL`);
     const download = await this.downloads.get(url.replace(/#.*/, ""));
     this.downloadedUrls.set(download.path, download.url);
     return { kind: "file", path: download.path };
+  }
+
+  private findFile(url: string): Resolution {
+    const path = fileURLToPath(url);
+    if (isFile(path)) return { kind: "file", path };
+    return { kind: "missing", cause: `there is no file ${this.originOf(path).name}`, path };
   }
 
   private async obtainPackage(ref: PackageRef): Promise<Resolution> {

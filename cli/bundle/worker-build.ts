@@ -1,97 +1,67 @@
 // Joins a site's graph with the Worker's entry, into one module.
 
 import { join } from "node:path";
-import { build, type OnLoadResult, type OnResolveResult, type Plugin } from "esbuild";
+import type { OnLoadResult, OnResolveResult, Plugin } from "esbuild";
 import { packageRoot } from "../paths.ts";
-import { warn } from "../terminal.ts";
-import { cycleGuardBanner, withCycleGuard } from "./async-cycles.ts";
-import { untilItBuilds, withoutCachePaths, withPlainSources } from "./attempts.ts";
+import { untilItBuilds } from "./attempts.ts";
 import { external, graphPlugin, inGraph, type LinkedGraph, throwing } from "./graph-plugin.ts";
-import { type Script, withGuards } from "./guards/index.ts";
+import type { Script } from "./guards/index.ts";
 import type { BundleOptions } from "./index.ts";
-import { PACKAGE_RESOLUTION } from "./npm-packages.ts";
 import { isPackageScript, packageCodeForWorker } from "./package-code.ts";
+import { Hosting } from "./patches/hosting.ts";
+import { offeringModules, offerOf } from "./patches/offer.ts";
+import { buildScript } from "./script.ts";
 import type { SiteGraph } from "./site-entry.ts";
 import type { SiteSource } from "./site-source.ts";
 import { siteModulePath } from "./supplied.ts";
+import { allowsTemplates } from "./templates/allowed.ts";
 
 /** Importing any other would stop the Worker from starting. */
 const CLOUDFLARE_MODULES = /^cloudflare:(workers|sockets|email|workflows|node)$/;
 
-export interface WorkerBuild extends LinkedGraph, Script {}
+export interface WorkerBuild extends LinkedGraph, Script {
+  usesTemplates: boolean;
+}
 
-export function buildWorker(
+type External = (name: string) => OnResolveResult;
+
+export async function buildWorker(
   source: SiteSource,
   graph: SiteGraph,
   options: BundleOptions,
 ): Promise<WorkerBuild> {
-  return untilItBuilds(source, graph.modules, "worker", async (linked) => {
+  const { entry = join(packageRoot, "worker", "entry.ts"), isPatchable } = options;
+  const usesTemplates = await allowsTemplates(graph.modules);
+  const offering = isPatchable ? offeringModules(offerOf(graph), entry) : [];
+  const linking = { platform: "worker", usesTemplates, isPatchable } as const;
+  return untilItBuilds(source, [...graph.modules, ...offering], linking, async (linked) => {
+    const hosting = isPatchable ? new Hosting() : undefined;
+    const outside = hosting?.external ?? external;
     const plugins = [
       graphPlugin({
         ...linked,
         isMapped: options.dev || options.guards,
         compat: siteModulePath("preact-compat.ts"),
-        platformModule,
-        ownPlatformModule: external,
+        external: outside,
+        platformModule: (name) => platformModule(name, outside),
+        ownPlatformModule: outside,
       }),
-      workerPlugin(graph, options),
+      workerPlugin(graph, options, outside),
+      ...(hosting ? [hosting.plugin] : []),
     ];
-    return { ...linked, ...finished(await runEsbuild(plugins, options), linked, options) };
+    const { banner, footer } = hosting ?? {};
+    const parts = { entry: offering[0] ?? entry, plugins, banner, footer };
+    const { code, sourceMap } = await buildScript(parts, linked, options);
+    const host = (await hosting?.hostCode()) ?? "";
+    return { ...linked, code: code + host, sourceMap, usesTemplates };
   });
 }
 
-function finished(built: Script, linked: LinkedGraph, { dev, guards }: BundleOptions): Script {
-  const guarded = guards ? guardedIfParsed(built, linked, dev) : built;
-  const code = withCycleGuard(guarded.code);
-  if (dev) return { code, sourceMap: withPlainSources(guarded.sourceMap ?? "") };
-  return { code: withoutCachePaths(code, linked.packagesDir), sourceMap: undefined };
-}
-
-/** A package may use syntax that workerd knows and our parser does not. */
-function guardedIfParsed(built: Script, linked: LinkedGraph, keepsMap: boolean): Script {
-  try {
-    return withGuards(built.code, built.sourceMap ?? "", linked, keepsMap);
-  } catch (error) {
-    if (!(error instanceof SyntaxError)) throw error;
-    warn(`Code that spins will not be stopped, since the bundle does not parse: ${error.message}`);
-    return built;
-  }
-}
-
-async function runEsbuild(
-  plugins: Plugin[],
-  { dev, guards, entry = join(packageRoot, "worker", "entry.ts") }: BundleOptions,
-): Promise<Script> {
-  const { outputFiles } = await build({
-    ...PACKAGE_RESOLUTION,
-    entryPoints: [entry],
-    absWorkingDir: packageRoot,
-    outfile: "worker.js",
-    bundle: true,
-    write: false,
-    format: "esm",
-    target: "esnext",
-    supported: { decorators: false },
-    // Names stay, for stack traces and for scripts that are put together from functions' text.
-    minifyWhitespace: !dev,
-    minifySyntax: !dev,
-    banner: { js: await cycleGuardBanner() },
-    legalComments: "eof",
-    sourcemap: (dev || guards) && "external",
-    sourcesContent: dev,
-    define: { "process.env.NODE_ENV": dev ? '"development"' : '"production"' },
-    jsx: "automatic",
-    jsxImportSource: "preact",
-    tsconfigRaw: {},
-    logLevel: "silent",
-    plugins,
-  });
-  const textOf = (suffix: string): string | undefined =>
-    outputFiles.find(({ path }) => path.endsWith(suffix))?.text;
-  return { code: textOf(".js") ?? "", sourceMap: textOf(".js.map") };
-}
-
-function workerPlugin({ entry }: SiteGraph, { engineDir }: BundleOptions): Plugin {
+function workerPlugin(
+  { entry }: SiteGraph,
+  { engineDir }: BundleOptions,
+  outside: External,
+): Plugin {
   return {
     name: "worker",
     setup(bundler): void {
@@ -99,7 +69,7 @@ function workerPlugin({ entry }: SiteGraph, { engineDir }: BundleOptions): Plugi
       bundler.onResolve({ filter: /^vitrine:engine$/ }, () => ({
         path: join(engineDir, "vitrine.js"),
       }));
-      bundler.onResolve({ filter: /^\.\/vitrine_bg\.wasm$/ }, ({ path }) => external(path));
+      bundler.onResolve({ filter: /^\.\/vitrine_bg\.wasm$/ }, ({ path }) => outside(path));
       bundler.onLoad({ filter: /^/, namespace: "builtin" }, ({ path }) => builtinCode(path));
       bundler.onLoad({ filter: /node_modules/, namespace: "file" }, ({ path }) =>
         packageCode(path),
@@ -108,9 +78,9 @@ function workerPlugin({ entry }: SiteGraph, { engineDir }: BundleOptions): Plugi
   };
 }
 
-function platformModule(name: string): OnResolveResult {
+function platformModule(name: string, outside: External): OnResolveResult {
   if (name.startsWith("node:")) return { path: name, namespace: "builtin" };
-  return CLOUDFLARE_MODULES.test(name) ? external(name) : throwing(`Workers have no ${name}`);
+  return CLOUDFLARE_MODULES.test(name) ? outside(name) : throwing(`Workers have no ${name}`);
 }
 
 /** Undefined leaves the file to esbuild. */

@@ -1,6 +1,6 @@
 import { parseArguments, parsePort } from "../arguments.ts";
 import { ChangeQueue } from "../dev/change-queue.ts";
-import { DevServer } from "../dev/dev-server.ts";
+import type { DevServer } from "../dev/dev-server.ts";
 import { type Change, SiteWatcher } from "../dev/watcher.ts";
 import { openProject } from "../project.ts";
 import { checkPort, LOOPBACK } from "../runtime/port.ts";
@@ -13,7 +13,8 @@ import { messageOf } from "../user-error.ts";
 const USAGE = {
   command: "dev",
   description: `Serves the site on loopback, with previews and the library open, and watches its files.
-A changed block is published at once. Changed code, CSS or static files restart the server.
+A changed block is published at once. Changed code, CSS and static files go into the running
+server; a new block, package or setting restarts it.
 Settings come from the environment and from the site's .env.`,
   flags: {
     port: { value: "N", help: "Port to listen on; 0 takes a free one. Default: 8000" },
@@ -30,6 +31,8 @@ export async function runDev(args: string[]): Promise<void> {
   await checkPort(LOOPBACK, port);
   const state = await StateFolder.open(parsed.values.state);
 
+  // The compilers take half a second to load, which help and usage errors need not wait for.
+  const { DevServer } = await import("../dev/dev-server.ts");
   const server = new DevServer(project, state, port);
   const changes = new ChangeQueue<Change>();
   const watcher = new SiteWatcher(project, state.dir, (change) => changes.add(change));

@@ -1,29 +1,33 @@
-import { rm } from "node:fs/promises";
-import { type Build, buildSite } from "../build/index.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import pLimit from "p-limit";
+import { SWAP_PATH } from "../../worker/dev/contract.ts";
 import { changesBetween, type Decofile, serializeBlocks } from "../decofile/blocks.ts";
 import { DecofileClient } from "../decofile/client.ts";
 import { loadDecofile } from "../decofile/load.ts";
 import { contentHash } from "../hash.ts";
 import type { Project } from "../project.ts";
-import { logFormatter } from "../runtime/logs.ts";
 import { LOOPBACK } from "../runtime/port.ts";
 import { randomToken, startSiteServer } from "../runtime/site-server.ts";
 import type { StateFolder } from "../runtime/state-folder.ts";
 import type { Workerd } from "../runtime/workerd.ts";
-import { readSettings, type Settings } from "../settings.ts";
-import { siteName } from "../site.ts";
 import { count, note, warn } from "../terminal.ts";
+import { messageOf } from "../user-error.ts";
+import { type Derived, DevBuild } from "./dev-build.ts";
+import { devLogFormatter } from "./logs.ts";
 
-interface Version {
-  build: Build;
-  settings: Settings;
-}
+/** The processors are left to the preview for this long, before schemas and styles are made. */
+const PREVIEW_FIRST_MS = 400;
+/** A Worker that takes longer is busy with code that the save may well have fixed. */
+const SWAP_PATIENCE_MS = 5000;
 
 /** A site on one port, whose code and blocks can be renewed. Call one method at a time. */
 export class DevServer {
   private readonly cliToken = randomToken();
   private published: Decofile;
-  private running?: Version & { workerd: Workerd };
+  private running?: { build: DevBuild; workerd: Workerd };
+  /** What is made on the side must not be swapped in during a rebuild. */
+  private readonly inTurn = pLimit(1);
+  private deriving = new AbortController();
   private reportCrash: (ending: string) => void = () => {};
 
   /** Resolves if workerd ends without being asked to. */
@@ -49,7 +53,7 @@ export class DevServer {
   }
 
   async start(): Promise<void> {
-    await this.launch(await this.build());
+    await this.launch(await DevBuild.create(this.project, this.state.nextBuildDir()));
     // The engine compares with the last bundled blocks, and knows nothing of later file edits.
     const followed = await this.state.readFollowed();
     if (followed && followed !== this.version()) await this.client().replace(this.published.blocks);
@@ -57,24 +61,21 @@ export class DevServer {
   }
 
   /** If this throws, the previous build still serves. */
-  async rebuild(): Promise<void> {
-    const previous = this.running;
-    if (!previous) return;
-    const next = await this.build();
-    if (fingerprint(next) === fingerprint(previous)) {
-      await discard(next.build);
-      return note("Nothing changed in the build.");
-    }
-    await this.stop();
-    try {
-      await this.launch(next);
-    } catch (error) {
-      await this.launch(previous).catch(() => this.reportCrash("it could not start again"));
-      await discard(next.build);
-      throw error;
-    }
-    await discard(previous.build);
-    note(`Restarted at ${this.url}`);
+  rebuild(): Promise<void> {
+    this.deriving.abort();
+    return this.inTurn(async () => {
+      const build = this.running?.build;
+      if (!build) return;
+      try {
+        if (!(await build.follow())) await this.restart(build);
+        else if (!(await build.writeVersion())) note("Nothing changed in the code.");
+        else if (await this.swap()) note("Updated");
+        else await this.restart(build);
+      } finally {
+        this.deriving = new AbortController();
+        void this.derive(this.deriving.signal);
+      }
+    });
   }
 
   /** Sends the blocks whose files changed. Open sockets stay open and get pushes. */
@@ -92,41 +93,81 @@ export class DevServer {
     note(`Published ${ids.length <= 5 ? ids.join(", ") : count(ids.length, "block")}`);
   }
 
-  async stop(): Promise<void> {
+  stop(): Promise<void> {
+    this.deriving.abort();
+    return this.inTurn(() => this.stopWorkerd());
+  }
+
+  private async stopWorkerd(): Promise<void> {
     const workerd = this.running?.workerd;
     this.running = undefined;
     await workerd?.stop();
   }
 
-  private async build(): Promise<Version> {
-    const { site, decofile } = this.project;
-    const settings = await readSettings(site.dir);
-    const build = await buildSite({
-      site,
-      name: siteName(site, settings),
-      // Always the first blocks: the engine would publish others over edits made through its API.
-      blocks: decofile.blocks,
-      outDir: this.state.nextBuildDir(),
-      dev: true,
-    });
-    return { build, settings };
+  private async restart(previous: DevBuild): Promise<void> {
+    const next = await DevBuild.create(this.project, this.state.nextBuildDir(), previous);
+    await this.stopWorkerd();
+    try {
+      await this.launch(next);
+    } catch (error) {
+      await this.launch(previous).catch(() => this.reportCrash("it could not start again"));
+      await next.discard();
+      throw error;
+    }
+    await previous.discard();
+    note(`Restarted at ${this.url}`);
   }
 
-  private async launch({ build, settings }: Version): Promise<void> {
-    const format = logFormatter(build.sourceMap);
+  /** Whether the Worker took the version on disk. */
+  private async swap(): Promise<boolean> {
+    const response = await fetch(this.url + SWAP_PATH, {
+      method: "POST",
+      headers: { authorization: `Bearer ${this.cliToken}`, connection: "close" },
+      redirect: "manual",
+      signal: AbortSignal.timeout(SWAP_PATIENCE_MS),
+    }).catch(() => undefined);
+    await response?.body?.cancel();
+    return response?.status === 204;
+  }
+
+  private async derive(signal: AbortSignal): Promise<void> {
+    const build = this.running?.build;
+    if (!build) return;
+    const serve = (derived: Partial<Derived>, what: string): Promise<void> =>
+      this.inTurn(async () => {
+        signal.throwIfAborted();
+        await build.adopt(derived);
+        if (!(await build.writeVersion())) return;
+        if (await this.swap()) note(`Updated the ${what}`);
+        else warn(`The server did not take the new ${what}. Save a file to try again.`);
+      });
+    try {
+      await sleep(PREVIEW_FIRST_MS, undefined, { signal });
+      await Promise.all([
+        build.deriveStylesheet(signal).then((stylesheet) => serve({ stylesheet }, "stylesheet")),
+        build.deriveSchema(signal).then((schema) => serve({ schema }, "schemas")),
+      ]);
+    } catch (error) {
+      if (!signal.aborted) warn(messageOf(error));
+    }
+  }
+
+  private async launch(build: DevBuild): Promise<void> {
+    const format = devLogFormatter(build);
     const workerd = await startSiteServer({
       buildDir: build.dir,
       stateDir: this.state.dir,
-      settings,
+      settings: build.settings,
       host: LOOPBACK,
       port: this.port,
       offline: this.project.site.offline,
       dev: true,
+      canEval: true,
       cliToken: this.cliToken,
       log: (line) => note(format(line)),
     });
     this.port = Number(new URL(workerd.url).port || 80);
-    this.running = { build, settings, workerd };
+    this.running = { build, workerd };
     void workerd.exited.then((ending) => {
       if (this.running?.workerd === workerd) this.reportCrash(ending);
     });
@@ -139,12 +180,4 @@ export class DevServer {
   private version(): string {
     return contentHash(serializeBlocks(this.published.blocks));
   }
-}
-
-function fingerprint({ build, settings }: Version): string {
-  return contentHash(JSON.stringify([build.info.id, build.info.schema, build.sourceMap, settings]));
-}
-
-function discard(build: Build): Promise<void> {
-  return rm(build.dir, { recursive: true, force: true, maxRetries: 5 });
 }

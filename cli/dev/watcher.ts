@@ -3,7 +3,8 @@ import { join, relative, sep } from "node:path";
 import { type FSWatcher, watch } from "chokidar";
 import { LIBRARY_DIR } from "../build/public-files.ts";
 import { BLOCKS_FOLDER, SITE_FILES } from "../decofile/origin.ts";
-import { cacheDir, isFolder, isInside } from "../paths.ts";
+import { stampOf } from "../file-stamp.ts";
+import { cacheDir, isFolder, isInside, statOf } from "../paths.ts";
 import type { Project } from "../project.ts";
 import { warn } from "../terminal.ts";
 import { messageOf } from "../user-error.ts";
@@ -12,6 +13,8 @@ export type Change = "blocks" | "code";
 
 const UNWATCHED_FOLDERS = ["node_modules", ".git", "_fresh", ".wrangler", ".vitrine"];
 const SOURCE_FILE = /\.([cm]?[jt]sx?|jsonc?|css)$/;
+/** chokidar drops the changes to a file in the 50 ms after one that it has reported. */
+const RECHECK_MS = 60;
 
 /** Tells which kind of file changed, among those that a site is made from. */
 export class SiteWatcher {
@@ -35,7 +38,7 @@ export class SiteWatcher {
     this.files = watch(roots, { ignoreInitial: true, ignored: (path) => this.isIgnored(path) })
       .on("all", (_event, path) => {
         const change = this.classify(path);
-        if (change) onChange(change);
+        if (change) reportWrites(path, () => onChange(change));
       })
       .on("error", (error) => warn(`Some changes may go unnoticed: ${messageOf(error)}`));
     this.ready = once(this.files, "ready").catch(() => {});
@@ -78,4 +81,14 @@ export class SiteWatcher {
       this.inputs.has(path);
     return isSource ? "code" : undefined;
   }
+}
+
+/** Reports at once, unless an editor has only emptied the file so far, and again if it goes on. */
+function reportWrites(path: string, report: () => void, mayWait = true): void {
+  const stamp = stampOf(path);
+  const waits = mayWait && statOf(path)?.size === 0;
+  if (!waits) report();
+  setTimeout(() => {
+    if (waits || stampOf(path) !== stamp) reportWrites(path, report, false);
+  }, RECHECK_MS).unref();
 }

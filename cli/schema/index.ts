@@ -3,6 +3,7 @@
 // parse/ reduces each file to its declarations, module-graph follows names between files,
 // evaluate turns declarations into shapes, and emit writes shapes as JSON Schema.
 
+import { setImmediate } from "node:timers/promises";
 import type { SiteSource } from "../bundle/site-source.ts";
 import { BUILT_IN_BLOCKS } from "./built-ins.ts";
 import { Emitter } from "./emit.ts";
@@ -37,16 +38,21 @@ const FILLING_KINDS = new Set(["loaders", "functions", "flags"]);
 export async function buildSchema(
   source: SiteSource,
   modules: readonly BlockModule[],
+  signal?: AbortSignal,
 ): Promise<SiteSchema> {
+  // Nothing below waits for I/O, so this is what lets `dev` see the next save meanwhile.
+  const giveWay = (): Promise<void> | undefined => signal && setImmediate(undefined, { signal });
   const graph = new ModuleGraph(source);
   const evaluator = new Evaluator(graph);
-  const signatures = await inOrder(withBuiltIns(modules), (block) =>
-    readSignature(block, graph, evaluator),
-  );
+  const signatures = await inOrder(withBuiltIns(modules), async (block) => {
+    await giveWay();
+    return readSignature(block, graph, evaluator);
+  });
 
   const fillers = new Fillers();
   for (const { key, kind, doc, result } of signatures) {
     if (result && FILLING_KINDS.has(kind) && doc.ignore === undefined) {
+      await giveWay();
       await fillers.add(key, result);
     }
   }
@@ -62,7 +68,10 @@ export async function buildSchema(
   for (const kind of new Set([...KINDS, ...signatures.map(({ kind }) => kind)])) {
     site.schema.root[kind] = { title: kind, anyOf: [refTo(RESOLVABLE)] };
   }
-  for (const signature of signatures) await addBlock(site, signature, emitter);
+  for (const signature of signatures) {
+    await giveWay();
+    await addBlock(site, signature, emitter);
+  }
   for (const { key, kind } of signatures) {
     site.slots[key] = FILLING_KINDS.has(kind)
       ? (emitter.slots.get(key) ?? [])

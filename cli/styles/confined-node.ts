@@ -27,6 +27,7 @@ export async function runConfined(
   program: string,
   input: string,
   readable: string,
+  signal?: AbortSignal,
 ): Promise<string> {
   const isStable = process.allowedNodeEnvironmentFlags.has("--permission");
   const flags = [
@@ -38,6 +39,7 @@ export async function runConfined(
     env: {},
     stdio: ["pipe", "ignore", "ignore", "pipe"],
     timeout: TIMEOUT_MS,
+    signal,
     windowsHide: true,
   });
   // A child that ends early is reported below.

@@ -27,6 +27,7 @@ const BROWSERS = ["chrome100", "firefox100", "safari15"];
 export async function buildStylesheet(
   source: SiteSource,
   scanned: string[],
+  signal?: AbortSignal,
 ): Promise<string | undefined> {
   const find = (names: string[]): string | undefined =>
     names.map((name) => join(source.dir, name)).find(isFile);
@@ -41,7 +42,9 @@ export async function buildStylesheet(
   const path = join(cacheDir(), "styles", `${contentHash(program, job)}.css`);
   if (isFile(path)) return path;
 
-  const css = await step("Running Tailwind", () => runConfined(program, job, source.packagesDir));
+  const css = await step("Running Tailwind", () =>
+    runConfined(program, job, source.packagesDir, signal),
+  );
   const { code } = await transform(css, { loader: "css", minify: true, target: BROWSERS });
   await writeAtomically(path, code);
   return path;

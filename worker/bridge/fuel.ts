@@ -19,7 +19,7 @@ const meter: Meter = {
     meter.left = currentRun().check(place);
   },
 };
-Object.defineProperty(globalThis, METER, { value: meter });
+Object.defineProperty(globalThis, METER, { value: meter, configurable: true });
 
 function currentRun(): Run {
   const run = running.getStore() ?? stray ?? new Run({ spinMs: NO_RENDER });

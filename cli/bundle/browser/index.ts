@@ -44,7 +44,8 @@ export function buildForBrowsers(
   dev: boolean,
 ): Promise<BrowserBuild> {
   const graph = browserGraph(site);
-  return untilItBuilds(source, graph.modules, "browser", async (linked) => {
+  const linking = { platform: "browser", usesTemplates: false } as const;
+  return untilItBuilds(source, graph.modules, linking, async (linked) => {
     const output = await runEsbuild(graph, linked, dev);
     const failures = new Map<string, string>();
     const islands: BrowserScripts["islands"] = {};
@@ -103,7 +104,7 @@ async function runEsbuild(graph: BrowserGraph, linked: LinkedGraph, dev: boolean
     plugins: [
       entryPlugin(linked),
       standInPlugin,
-      graphPlugin({ ...linked, isMapped: dev, platformModule, ownPlatformModule }),
+      graphPlugin({ ...linked, isMapped: dev, external, platformModule, ownPlatformModule }),
     ],
   });
   const texts = new Map(outputFiles.map(({ path, text }) => [basename(path), text]));

@@ -7,7 +7,7 @@ import { entriesByName, listedEntries } from "./entries.ts";
 import { learnPaths } from "./page-paths.ts";
 import { cardRequest } from "./requests.ts";
 import { openName } from "./route.ts";
-import { client } from "./socket.ts";
+import { client, isCatchingUp } from "./socket.ts";
 import { noteVerdict } from "./verdicts.ts";
 
 const BACKGROUND_RENDERS = 4;
@@ -48,7 +48,7 @@ function start(name: string): void {
 function startQueued(): void {
   for (const name of onScreen) start(name);
   for (const name of queued.keys()) {
-    if (unanswered.size >= BACKGROUND_RENDERS) return;
+    if (unanswered.size >= BACKGROUND_RENDERS || isCatchingUp.peek()) return;
     start(name);
   }
 }
@@ -56,6 +56,16 @@ function startQueued(): void {
 function stop(name: string): void {
   for (const collection of [wanted, queued, unanswered]) collection.delete(name);
   client.unwatch(name);
+}
+
+/** The client would ask a new socket for all of them at once, ahead of what is on screen. */
+function queueAgain(): void {
+  for (const [name, json] of wanted) {
+    if (onScreen.has(name) || queued.has(name)) continue;
+    client.unwatch(name);
+    unanswered.delete(name);
+    queued.set(name, JSON.parse(json));
+  }
 }
 
 function watchExactly(requests: Map<string, PreviewRequest | undefined>): void {
@@ -77,6 +87,7 @@ const isEditing = computed(() => {
 });
 
 export function followCards(): void {
+  isCatchingUp.subscribe((isBusy) => (isBusy ? queueAgain() : startQueued()));
   effect(() => {
     const entries = isEditing.value ? [] : listedEntries.value;
     watchExactly(new Map(entries.map((entry) => [entry.name, cardRequest(entry)])));

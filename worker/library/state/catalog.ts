@@ -3,7 +3,7 @@
 import { computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
 import { type Schemas, sampleProps } from "../sample-props.ts";
 import { changesOf, isRefusal, messageOf } from "./http.ts";
-import { client } from "./socket.ts";
+import { client, isCatchingUp } from "./socket.ts";
 
 export interface Use {
   to: string;
@@ -72,7 +72,7 @@ async function refresh(): Promise<void> {
     if (changed) catalog.value = changed;
     areSchemasStale ||= changed !== undefined;
     client.retryNow();
-    if (areSchemasStale) await refreshSchemas();
+    if (areSchemasStale && !(isCatchingUp.peek() && schemas.peek())) await refreshSchemas();
     catalogProblem.value = undefined;
   } catch (error) {
     catalogProblem.value = { message: messageOf(error), needsLogin: isRefusal(error, 401, 403) };
@@ -92,11 +92,10 @@ async function refreshSchemas(): Promise<void> {
 }
 
 export async function followCatalog(): Promise<never> {
-  client.onStatus((status) => {
-    if (status !== "open") return;
+  isCatchingUp.subscribe((isBusy) => {
     // A new socket may mean a new build, with other types.
-    areSchemasStale = true;
-    void refreshCatalog();
+    if (isBusy) areSchemasStale = true;
+    else if (catalog.peek()) void refreshCatalog();
   });
   for (;;) {
     if (!document.hidden || !catalog.peek()) await refreshCatalog();
