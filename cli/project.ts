@@ -5,6 +5,7 @@ import { findOrigin, type Origin } from "./decofile/origin.ts";
 import { readSettings, type Settings } from "./settings.ts";
 import { locateSite, type SITE_FLAGS, type Site, siteName } from "./site.ts";
 import { warn } from "./terminal.ts";
+import { readUrlApps } from "./url-apps.ts";
 
 /** A site with its settings and content: what every command starts from. */
 export interface Project {
@@ -24,5 +25,6 @@ export async function openProject(
   const origin = findOrigin(site.dir, settings.DECO_RELEASE);
   const decofile = await loadDecofile(origin, site);
   for (const warning of decofile.warnings) warn(warning);
+  site.urlApps = await readUrlApps(site.dir, origin, decofile.blocks);
   return { site, name: siteName(site, settings), settings, origin, decofile };
 }

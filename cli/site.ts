@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { Flags, Values } from "./arguments.ts";
 import { isFile, isFolder, packageRoot } from "./paths.ts";
+import type { UrlApp } from "./url-apps.ts";
 import { UserError } from "./user-error.ts";
 
 /** The flags of every command that builds a site. */
@@ -23,6 +24,8 @@ export interface Site {
   maps: Record<string, string>;
   offline: boolean;
   engineDir: string;
+  /** What its own blocks name. `openProject` reads them. */
+  urlApps?: UrlApp[];
 }
 
 const SITE_MARKS = [

@@ -34,8 +34,8 @@ export async function compileSite(site: Site, dev: boolean): Promise<Compiled> {
   return { ...bundle, schema, stylesheet, wasm: await readEngine(site) };
 }
 
-export function openSource({ dir, maps, offline }: Site): Promise<SiteSource> {
-  return openSite({ dir, maps, offline, progress: note });
+export function openSource({ dir, maps, offline, urlApps }: Site): Promise<SiteSource> {
+  return openSite({ dir, maps, offline, urlApps, progress: note });
 }
 
 export async function bundleOptionsOf(site: Site, dev: boolean): Promise<BundleOptions> {

@@ -14,7 +14,8 @@ import {
   readManifest,
 } from "./manifest.ts";
 import { packageOf } from "./package-url.ts";
-import type { Origin, Resolution, SiteSource } from "./site-source.ts";
+import type { Origin } from "./site-folders.ts";
+import type { Resolution, SiteSource } from "./site-source.ts";
 import { type Supplied, siteModulePath } from "./supplied.ts";
 
 export type Target = Resolution | { kind: "module"; module: SiteModule };

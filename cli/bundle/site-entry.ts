@@ -10,7 +10,9 @@ import { MANIFEST_FILES, type ManifestData, MODULE_RUNTIME, readManifest } from 
 import { ModuleGraph, ourModule, type SiteModule, type Target } from "./module-graph.ts";
 import { findPreactHooks } from "./preact-hooks.ts";
 import { blockCandidates, isComponent, isIsland, listFiles } from "./site-files.ts";
-import { SITE_URL, type SiteSource } from "./site-source.ts";
+import { SITE_URL } from "./site-folders.ts";
+import type { SiteSource } from "./site-source.ts";
+import { addUrlApps, noteInlineManifests } from "./url-apps.ts";
 
 export const BUILD_INFO = "./build.txt";
 const FRESH_FILES = ["fresh.gen.ts", "fresh.config.ts"];
@@ -37,8 +39,10 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
   const fresh = await addFresh(source, graph, files);
   const own = files.filter(isIsland).map((file) => graph.add(join(source.dir, file)));
   const islands = [...new Set([...own, ...fresh.islands])];
+  const urlApps = addUrlApps(source, graph);
   const computed = await addComputedImports(source, graph, files);
   await graph.settle();
+  noteInlineManifests(urlApps);
   const dataFiles = await collectDataFiles(source.dir, files, [...graph.modules.values()]);
 
   const targets: Record<string, Target> = {
@@ -46,6 +50,7 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
     files: ourModule("data-files.ts"),
     [BUILD_INFO]: { kind: "supplied", name: BUILD_INFO },
     ...Object.fromEntries(computed),
+    ...(urlApps && { apps: { kind: "module", module: urlApps } }),
   };
   const loaderOf = (module: SiteModule): string => {
     targets[module.origin.url] = { kind: "module", module };
@@ -58,7 +63,9 @@ export async function loadSiteGraph(source: SiteSource): Promise<SiteGraph> {
   const hooks = await findPreactHooks(Object.values(targets));
   for (const [index, hook] of hooks.entries()) targets[`hook${index}`] = hook;
   const code = [
-    `import { outsideRequest, registerModules, registerPreactHooks } from "${MODULE_RUNTIME}";`,
+    `import { outsideRequest, registerModules, registerPreactHooks, registerUrlApps }`,
+    `from "${MODULE_RUNTIME}";`,
+    urlApps ? `import apps from "apps"; registerUrlApps(apps);` : "",
     `import { registerFiles } from "files";`,
     `import manifest from "manifest";`,
     `import build from "${BUILD_INFO}";`,

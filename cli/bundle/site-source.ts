@@ -1,19 +1,21 @@
 // A site's code, wherever its imports lead: its folder, `--map` folders, URLs and packages.
 
-import { existsSync, realpathSync, statSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { basename, dirname, join, resolve as resolvePath } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { Memo } from "../memo.ts";
-import { cacheDir, isFile, isInside, portablePath } from "../paths.ts";
-import { messageOf, UserError } from "../user-error.ts";
+import { cacheDir, isFile } from "../paths.ts";
+import type { UrlApp } from "../url-apps.ts";
+import { messageOf } from "../user-error.ts";
+import { AppMaps } from "./app-maps.ts";
 import { type DenoConfig, readDenoConfig } from "./deno-config.ts";
 import { Downloads } from "./downloads.ts";
 import { applyImportMap, applyMappings, asUrl, type Mappings } from "./import-map.ts";
 import { jsrFileUrl } from "./jsr.ts";
 import { NpmPackages, type PackageFile } from "./npm-packages.ts";
 import { type PackageRef, packageOf } from "./package-url.ts";
-import { specifierOf } from "./site-files.ts";
+import { folderUrl, type Origin, SiteFolders } from "./site-folders.ts";
 import { type Supplied, suppliedAppFile, suppliedFor, suppliedPackage } from "./supplied.ts";
 
 export interface SiteOptions {
@@ -22,6 +24,7 @@ export interface SiteOptions {
   maps: Record<string, string>;
   /** Download nothing. The cache is still read, and npm still runs. */
   offline: boolean;
+  urlApps?: UrlApp[];
   progress(text: string): void;
 }
 
@@ -31,23 +34,6 @@ export type Resolution =
   | Supplied
   /** `path` is set when the specifier names a local file. */
   | { kind: "missing"; cause: string; path?: string };
-
-/** Where a file came from, in terms that are the same on every machine. */
-export interface Origin {
-  kind: "site" | "mapped" | "downloaded";
-  /** For messages: `sections/Hero.tsx`, `apps/vtex/mod.ts` or a URL. */
-  name: string;
-  /** Its `import.meta.url`. */
-  url: string;
-}
-
-export const SITE_URL = "file:///site/";
-
-interface MappedFolder {
-  prefix: string;
-  dir: string;
-  config?: DenoConfig;
-}
 
 /** Where a specifier leads, as far as the import maps tell. */
 interface Route {
@@ -66,28 +52,27 @@ export async function openSite(options: SiteOptions): Promise<SiteSource> {
 export class SiteSource {
   readonly dir: string;
   readonly offline: boolean;
+  readonly urlApps: UrlApp[];
   readonly packagesDir: string = withoutLinks(join(cacheDir(), "npm"));
   config!: DenoConfig;
   /** The prefix of the site's block keys, which also stands for its root in imports. */
   name = "site";
-  private readonly folders: MappedFolder[];
+  private readonly folders: SiteFolders;
   private overrides: Mappings = {};
+  private appMaps = new AppMaps();
   private readonly downloads: Downloads;
   private readonly packages: NpmPackages;
   private readonly downloadedUrls = new Map<string, string>();
   // Under `dev`, each save asks again for every import of the site.
   private readonly routes = new Memo<Route>();
-  private readonly origins = new Memo<Origin>();
   private readonly localFiles = new Memo<Resolution>();
   private mapsAsText = "";
 
-  constructor({ dir, maps, offline, progress }: SiteOptions) {
-    this.dir = existingFolder(dir, "The site");
+  constructor({ dir, maps, offline, urlApps = [], progress }: SiteOptions) {
+    this.folders = new SiteFolders(dir, maps);
+    this.dir = this.folders.dir;
     this.offline = offline;
-    this.folders = Object.entries(maps).map(([prefix, folder]) => ({
-      prefix: prefix.replace(/\/?$/, "/"),
-      dir: existingFolder(folder, `--map ${prefix}`),
-    }));
+    this.urlApps = urlApps;
     this.downloads = new Downloads(join(cacheDir(), "downloads"), offline, progress);
     this.packages = new NpmPackages(this.packagesDir, progress);
   }
@@ -96,7 +81,7 @@ export class SiteSource {
   async refresh(): Promise<void> {
     this.config = await readDenoConfig(this.dir);
     const overrides: Mappings = {};
-    for (const folder of this.folders) {
+    for (const folder of this.folders.mapped) {
       folder.config = await readDenoConfig(folder.dir);
       overrides[folder.prefix] = folderUrl(folder.dir);
       // The folder also stands for the URL that it replaces, where that is spelled out.
@@ -105,9 +90,22 @@ export class SiteSource {
     }
     this.overrides = overrides;
     this.localFiles.clear();
-    const mapsAsText = JSON.stringify([this.config, this.folders]);
+    this.appMaps = await this.readAppMaps();
+    const mapsAsText = JSON.stringify([this.config, this.folders.mapped, this.appMaps]);
     if (mapsAsText !== this.mapsAsText) this.routes.clear();
     this.mapsAsText = mapsAsText;
+  }
+
+  /** An app's files are known by their URLs, so its entry is downloaded, to see any redirect. */
+  private async readAppMaps(): Promise<AppMaps> {
+    const maps = new AppMaps();
+    for (const { importUrl, importMap } of this.urlApps) {
+      const url = this.applyMaps(importUrl, join(this.dir, "mod.ts"));
+      const found = url ? await this.obtain(url).catch(() => undefined) : undefined;
+      const finalUrl = found?.kind === "file" && this.downloadedUrls.get(found.path);
+      if (url && finalUrl) maps.add(importMap, url.startsWith("http") ? url : finalUrl, finalUrl);
+    }
+    return maps;
   }
 
   /** `importerPath` is a file of the site, or one that an earlier call returned. Never rejects. */
@@ -131,8 +129,7 @@ export class SiteSource {
 
   originOf(path: string): Origin {
     const url = this.downloadedUrls.get(path);
-    if (url) return { kind: "downloaded", name: url, url };
-    return this.origins.get(path, () => this.localOrigin(path));
+    return url ? { kind: "downloaded", name: url, url } : this.folders.originOf(path);
   }
 
   private routeOf(specifier: string, importerPath: string): Route {
@@ -144,35 +141,21 @@ export class SiteSource {
   }
 
   private applyMaps(specifier: string, importerPath: string): string | undefined {
-    const importer = this.downloadedUrls.get(importerPath) ?? pathToFileURL(importerPath).href;
+    const downloaded = this.downloadedUrls.get(importerPath);
+    const importer = downloaded ?? pathToFileURL(importerPath).href;
     const literal = asUrl(specifier, importer);
-    const ownMap = this.folderOf(importerPath)?.config?.importMap;
+    const ownMap = this.folders.folderOf(importerPath)?.config?.importMap;
     const root = folderUrl(this.dir);
     const url =
       applyMappings(this.overrides, literal ?? specifier) ??
+      (downloaded && this.appMaps.applyOwn(specifier, importer)) ??
       applyImportMap(this.config.importMap, specifier, importer) ??
       literal ??
+      (downloaded && this.appMaps.applyAny(specifier, importer)) ??
       (ownMap && applyImportMap(ownMap, specifier, importer)) ??
       applyMappings({ "site/": root, "$store/": root, [`${this.name}/`]: root }, specifier) ??
       (isBuiltin(specifier) ? `node:${specifier}` : undefined);
     return url && (applyMappings(this.overrides, url) ?? url);
-  }
-
-  private localOrigin(path: string): Origin {
-    const folder = this.folderOf(path);
-    if (!folder) {
-      const name = portablePath(this.dir, path);
-      return { kind: "site", name, url: virtualUrl(SITE_URL, name) };
-    }
-    const name = `${folder.prefix}${portablePath(folder.dir, path)}`;
-    return { kind: "mapped", name, url: virtualUrl("file:///mapped/", name) };
-  }
-
-  private folderOf(path: string): MappedFolder | undefined {
-    const inSite = isInside(this.dir, path);
-    return this.folders.find(
-      ({ dir }) => isInside(dir, path) && !(inSite && isInside(dir, this.dir)),
-    );
   }
 
   private suppliedAs(specifier: string, url: string | undefined): Supplied | undefined {
@@ -212,22 +195,8 @@ export class SiteSource {
   }
 }
 
-function existingFolder(dir: string, role: string): string {
-  const path = resolvePath(dir);
-  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
-  throw new UserError(`${role}: ${path} is not a folder`);
-}
-
 /** esbuild reports real paths. The folder may not exist yet. */
 function withoutLinks(path: string): string {
   if (existsSync(path)) return realpathSync(path);
   return dirname(path) === path ? path : join(withoutLinks(dirname(path)), basename(path));
-}
-
-function folderUrl(dir: string): string {
-  return pathToFileURL(join(dir, "/")).href;
-}
-
-function virtualUrl(root: string, name: string): string {
-  return new URL(specifierOf(name), root).href;
 }

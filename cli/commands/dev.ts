@@ -63,6 +63,7 @@ async function follow(
   for await (const batch of changes.batches()) {
     if (batch.has("blocks")) {
       await server.publishBlocks().catch(report("The previous blocks are still served."));
+      if (await server.readUrlApps()) batch.add("code");
     }
     if (batch.has("code")) {
       await server.rebuild().catch(report("The previous build is still served."));

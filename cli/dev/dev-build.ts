@@ -38,7 +38,7 @@ interface Parts {
   build: Build;
   patcher: Patcher;
   settings: Settings;
-  /** Of what only a new workerd can take. */
+  /** Of what a patch cannot change. */
   foundation: string;
 }
 
@@ -100,8 +100,8 @@ export class DevBuild {
   }
 
   /** Takes on the code as it is now. False if that needs a new bundle. */
-  async follow(): Promise<boolean> {
-    const { site, patcher, foundation } = this.parts;
+  async follow(site: Site): Promise<boolean> {
+    const { patcher, foundation } = this.parts;
     if (foundationOf(site, await readSettings(site.dir)) !== foundation) return false;
     const next = await patcher.next();
     if (!next) return false;
@@ -149,7 +149,7 @@ export class DevBuild {
   }
 }
 
-function foundationOf({ engineDir }: Site, settings: Settings): string {
+function foundationOf({ engineDir, urlApps }: Site, settings: Settings): string {
   const engine = [WASM_FILE, "vitrine.js"].map((file) => stampOf(join(engineDir, file)));
-  return JSON.stringify([engine, settings]);
+  return JSON.stringify([engine, settings, urlApps]);
 }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import pLimit from "p-limit";
 import { SWAP_PATH } from "../../worker/dev/contract.ts";
 import { changesBetween, type Decofile, serializeBlocks } from "../decofile/blocks.ts";
@@ -11,6 +12,7 @@ import { randomToken, startSiteServer } from "../runtime/site-server.ts";
 import type { StateFolder } from "../runtime/state-folder.ts";
 import type { Workerd } from "../runtime/workerd.ts";
 import { count, note, warn } from "../terminal.ts";
+import { readUrlApps } from "../url-apps.ts";
 import { messageOf } from "../user-error.ts";
 import { type Derived, DevBuild } from "./dev-build.ts";
 import { devLogFormatter } from "./logs.ts";
@@ -36,7 +38,7 @@ export class DevServer {
   });
 
   constructor(
-    private readonly project: Project,
+    private project: Project,
     private readonly state: StateFolder,
     private port: number,
   ) {
@@ -67,7 +69,7 @@ export class DevServer {
       const build = this.running?.build;
       if (!build) return;
       try {
-        if (!(await build.follow())) await this.restart(build);
+        if (!(await build.follow(this.project.site))) await this.restart(build);
         else if (!(await build.writeVersion())) note("Nothing changed in the code.");
         else if (await this.swap()) note("Updated");
         else await this.restart(build);
@@ -91,6 +93,14 @@ export class DevServer {
     if (changes.size === 0) return;
     const ids = [...changes.keys()];
     note(`Published ${ids.length <= 5 ? ids.join(", ") : count(ids.length, "block")}`);
+  }
+
+  /** Whether the blocks now name other apps by URL, which calls for a rebuild. */
+  async readUrlApps(): Promise<boolean> {
+    const { site, origin } = this.project;
+    const urlApps = await readUrlApps(site.dir, origin, this.published.blocks);
+    this.project = { ...this.project, site: { ...site, urlApps } };
+    return !isDeepStrictEqual(urlApps, site.urlApps);
   }
 
   stop(): Promise<void> {

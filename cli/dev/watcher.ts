@@ -29,10 +29,9 @@ export class SiteWatcher {
     onChange: (change: Change) => void,
   ) {
     const { site, origin } = project;
-    this.blockPaths =
-      origin.kind === "release"
-        ? [origin.path]
-        : [BLOCKS_FOLDER, ...SITE_FILES].map((name) => join(site.dir, name));
+    // Whatever the origin, the site's own blocks say which apps are bundled.
+    this.blockPaths = [BLOCKS_FOLDER, ...SITE_FILES].map((name) => join(site.dir, name));
+    if (origin.kind === "release") this.blockPaths.push(origin.path);
     const roots = [site.dir, ...[site.engineDir, LIBRARY_DIR].filter(isFolder)];
     if (origin.kind === "release") roots.push(origin.path);
     this.files = watch(roots, { ignoreInitial: true, ignored: (path) => this.isIgnored(path) })

@@ -71,7 +71,7 @@ describe("a running dev server", () => {
     await shows("Bad", /Bad\.json:1:7: trailing comma/);
   });
 
-  test("restarts on the same port for code and CSS, and keeps what was published", async () => {
+  test("follows code and CSS on the same port, and keeps what was published", async () => {
     await publish(server.url, "write", { FromApi: text("kept") });
     writeFiles(site, { "sections/Text.tsx": "export default ({ text }) => <h1>{text}</h1>" });
     await shows("Top", /<h1>second<\/h1>/);

@@ -76,9 +76,10 @@ export function vitrine(args: string[], options: CommandOptions = {}): Promise<O
 export async function startServer(
   command: "dev" | "serve",
   site: string,
-  options: CommandOptions & { args?: string[] } = {},
+  options: CommandOptions & { args?: string[]; mayDownload?: boolean } = {},
 ): Promise<RunningCommand> {
-  const args = [command, site, "--offline", "--port", "0", ...(options.args ?? [])];
+  const offline = options.mayDownload ? [] : ["--offline"];
+  const args = [command, site, ...offline, "--port", "0", ...(options.args ?? [])];
   const { child, output, exited } = launch(args, options);
   const url = await new Promise<string>((resolve, reject) => {
     child.stdout.on("data", () => {

@@ -7,9 +7,11 @@ import { type Exports, LOAD, type ManifestEntry } from "../bundled-site.ts";
 import { boundRequest } from "./bound-request.ts";
 import { loadLazyComponents } from "./lazy-components.ts";
 import { patientlyAwait } from "./patience.ts";
+import { importerOfApp } from "./url-apps.ts";
 
 export { templateElement } from "./templates/element.ts";
 export { unbound } from "./unbound.ts";
+export { registerUrlApps } from "./url-apps.ts";
 
 type Importers = Record<string, () => Promise<Exports>>;
 
@@ -86,7 +88,7 @@ export async function importFrom(
   const specifier = String(wanted);
   const load = Object.hasOwn(constants, specifier)
     ? constants[specifier]
-    : modulesByUrl[resolve(specifier, base).replace(/[?#].*/, "")];
+    : (importerOfApp(specifier) ?? modulesByUrl[resolve(specifier, base).replace(/[?#].*/, "")]);
   // The importer may itself be one of the modules with hooks, so this cannot wait for them.
   if (load) return detached(() => whileLoading(load));
   throw new TypeError(
