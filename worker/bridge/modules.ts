@@ -2,6 +2,7 @@
 
 import site from "vitrine:site";
 import { type Exports, LOAD, type Manifest, type ManifestEntry } from "../bundled-site.ts";
+import { missingApps } from "../site/url-apps.ts";
 import { loadOption, loadOptionalOption } from "./fresh/options.ts";
 import { loadIslands } from "./islands/registry.ts";
 import { BUILT_IN_APP } from "./site-api.ts";
@@ -98,5 +99,6 @@ export async function install(module: SiteModule, props: unknown): Promise<Listi
   const app = (await module.call("default", props)) as App | undefined;
   if (!app?.manifest) throw new Error("an app must return { state, manifest }");
   await add(app, 0);
+  listModules({ manifest: missingApps(app.manifest, props) }, listing);
   return listing;
 }
