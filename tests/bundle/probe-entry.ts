@@ -60,6 +60,7 @@ export default {
     let offline: true | undefined;
     const scope = {
       device: "mobile",
+      spinMs: probe.spinMs ?? 5000,
       revision: "r1",
       signal: AbortSignal.timeout(probe.deadlineMs ?? 5000),
       connecting: (fetching) => fetching,
@@ -67,8 +68,9 @@ export default {
         offline = true;
       },
     } as SiteRequest;
+    const call = { scope };
     const outcome = await activeCall
-      .run({ scope }, () => whileRunning({ spinMs: probe.spinMs ?? 5000 }, () => run(probe, scope)))
+      .run(call, () => whileRunning(call, () => run(probe, scope)))
       .catch((error: Error): Outcome => ({ run: error.message }));
     return Response.json({ ...outcome, offline });
   },

@@ -54,7 +54,7 @@ for (const [clock, site] of Object.entries({ moving, still })) {
 
     for (const name of Object.keys(SECTIONS)) {
       // One turn takes far longer than its fuel says, which only a clock can tell.
-      if (site === still && ["overflow", "components"].includes(name)) continue;
+      if (site === still && ["overflow", "components", "getter"].includes(name)) continue;
       test(`a section: ${name}`, async () => {
         const message = await stopped(site, section(`spin/${name}`));
         assert.match(message, new RegExp(`sections/spin/${name}\\.tsx:${LINE}:\\d+: `));
@@ -63,7 +63,7 @@ for (const [clock, site] of Object.entries({ moving, still })) {
 
     for (const name of Object.keys(LOADERS)) {
       test(`a loader: ${name}`, async () => {
-        const message = await stopped(site, json(loader(`spin/${name}`)));
+        const message = await stopped(site, text(loader(`spin/${name}`)));
         assert.match(message, new RegExp(`loaders/spin/${name}\\.ts:${LINE}:\\d+: `));
       });
     }
@@ -72,6 +72,10 @@ for (const [clock, site] of Object.entries({ moving, still })) {
 
 test("a loop with a heavy body is stopped by the clock", async () => {
   assert.match(await stopped(moving, section("Heavy")), /sections\/Heavy\.tsx:2:28: this loop/);
+});
+
+test("a stopped loader also fails a section that only serialises its value", async () => {
+  await stopped(moving, json(loader("spin/awaits")));
 });
 
 test("a child that spins spares its parent, and may still run with other props", async () => {
@@ -88,15 +92,15 @@ test("a `finally` still cleans up", async () => {
 
 test("a sibling that waits for I/O gets the time that the spin took", async () => {
   const fetched = json(loader("fetched", { url: endpoint().url }));
-  const html = await moving.html(await moving.publishPage(fetched, json(loader("spin/awaits"))));
+  const html = await moving.html(await moving.publishPage(fetched, text(loader("spin/awaits"))));
   assert.deepEqual(errorsIn(html), ["timeout"]);
   assert.deepEqual(shown(html), ['"call 1"']);
 });
 
 test("a preview has less time than a visitor", async () => {
-  const slow = json(loader("busy", { ms: 2600 }));
+  const slow = text(loader("busy", { ms: 2600 }));
   assert.match(await stopped(patient, slow), /loaders\/busy\.ts:3:/);
-  assert.deepEqual(shown(await patient.html(await patient.publishPage(slow))), ['"done"']);
+  assert.deepEqual(shown(await patient.html(await patient.publishPage(slow))), ["done"]);
 });
 
 test("the time starts anew at each wait for I/O", async () => {

@@ -4,12 +4,19 @@
 
 import { AsyncLocalStorage } from "node:async_hooks";
 import { METER, type Meter, type Place } from "../guard-text.ts";
+import { activeCall } from "./site-api.ts";
 import { FIRST_FUEL, Run, type Spender } from "./spin/run.ts";
 
-/** For site code that no call leads to, such as a listener. */
-const NO_RENDER = 10_000;
+/** What `activeCall` carries. A second `AsyncLocalStorage` would slow every call. */
+interface Metered {
+  scope: Spender;
+  run?: Run;
+}
 
-const running = new AsyncLocalStorage<Run>();
+/** For site code that no call leads to, such as a listener. */
+const NO_RENDER: Spender = { spinMs: 10_000 };
+
+const loading = new AsyncLocalStorage<Metered>();
 let stray: Run | undefined;
 
 const meter: Meter = {
@@ -22,19 +29,21 @@ const meter: Meter = {
 Object.defineProperty(globalThis, METER, { value: meter, configurable: true });
 
 function currentRun(): Run {
-  const run = running.getStore() ?? stray ?? new Run({ spinMs: NO_RENDER });
-  if (!running.getStore()) stray = run;
-  return run;
+  const run = ((activeCall.getStore() as Metered | undefined) ?? loading.getStore())?.run;
+  if (run) return run;
+  stray ??= new Run(NO_RENDER);
+  return stray;
 }
 
-/** Runs site code with a budget of its own. Once stopped it fails, whatever it does with the error. */
-export function whileRunning<T>(scope: Spender, work: () => T): T {
-  const run = new Run(scope);
+/** Gives the active call a budget. Once stopped it fails, whatever it does with the error. */
+export function whileRunning<T>(call: Metered, work: () => T): T {
+  const run = new Run(call.scope);
+  call.run = run;
   const outer = meter.left;
   // A little at first, since one turn of a loop may take long.
   meter.left = FIRST_FUEL;
   try {
-    return run.outcomeOf(running.run(run, work));
+    return run.outcomeOf(work());
   } catch (error) {
     throw run.failure ?? error;
   } finally {
@@ -45,7 +54,8 @@ export function whileRunning<T>(scope: Spender, work: () => T): T {
 
 /** A module that spins as it loads is stopped alone, and not the call that happened to load it. */
 export function whileLoading<T>(load: () => Promise<T>): Promise<T> {
-  return whileRunning(currentRun().scope, load);
+  const call: Metered = { scope: { spinMs: currentRun().scope.spinMs } };
+  return loading.run(call, () => whileRunning(call, load));
 }
 
 export function onEvent(): void {

@@ -25,13 +25,18 @@ export function secret(id: number, value: string | null): object {
   return standingFor(id, { get: () => value });
 }
 
-/** A failed loader's value: null when serialised, and its error when read. */
+/**
+ * A failed loader's value: its error when read and, as on deco, null when serialised. One that was
+ * stopped for spinning has no such precedent, and must not pass for an empty result.
+ */
 export function failed(id: number, thrown: unknown): object {
   const error = standingFor(id, isObject(thrown) ? thrown : new Error(String(thrown)));
   const refuse = () => {
     throw error;
   };
-  const harmless: Record<string | symbol, unknown> = { __proto__: null, toJSON: () => null };
+  const wasStopped = error instanceof Error && Reflect.get(error, "vitrineCode") === "timeout";
+  const toJSON = wasStopped ? refuse : () => null;
+  const harmless: Record<string | symbol, unknown> = { __proto__: null, toJSON };
   const get = (_: object, key: string | symbol) =>
     key === "then" ? undefined : (harmless[key] ?? refuse());
   const poisoned = new Proxy({}, { get, has: refuse, ownKeys: refuse });

@@ -99,7 +99,8 @@ function classify(value: unknown): string {
 
 const OPERATIONS = {
   SiteModules: siteModules,
-  Load: (scope, module: SiteModule, key: string) => scope.outliving(module.load(key)),
+  Load: (scope, module: SiteModule, key: string) =>
+    scope.outliving(scope.within(0, () => module.load(key))),
   Install: (scope, module: SiteModule, props: unknown) =>
     at(scope, 0, () => install(module, props)),
   BeforeResolve: (scope, module: SiteModule, props: unknown, position: number) =>
@@ -130,7 +131,7 @@ const OPERATIONS = {
   Abort: (scope) => scope.abort(),
   Look: (scope, name: string) => freeze(scope.surrounding(name)),
   HeldUp: (scope) => scope.lastHeldUp,
-  RouteFiles: (scope) => scope.outliving(listRouteFiles()),
+  RouteFiles: (scope) => scope.outliving(scope.within(0, listRouteFiles)),
   Serve: (scope, plan: Plan, rest: () => Promise<unknown>) =>
     at(scope, 0, () => serve(scope, plan, rest)),
   ServeError: (scope, page: NonNullable<Plan["page"]>, failed: unknown) =>

@@ -84,7 +84,7 @@ export class Scope implements SiteRequest {
 
   within<T>(position: number, work: () => T): T {
     const call: Call = { scope: this, position };
-    return activeCall.run(call, whileRunning, this, work) as T;
+    return activeCall.run(call, whileRunning, call, work) as T;
   }
 
   observe<T>(what: Observation, position = this.#position()): T {

@@ -1,6 +1,6 @@
 // The Worker under `vitrine dev`. It hands each event to the current generation. See contract.ts.
 
-import type { Env } from "../bridge/instance.ts";
+import type { Env } from "../bridge/env.ts";
 import {
   EVAL_BINDING,
   LINKER,

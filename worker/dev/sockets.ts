@@ -1,7 +1,7 @@
 // Ends the preview sockets when the code has changed. Their clients connect again at once, and ask
 // for what is on screen first.
 
-import type { Env } from "../bridge/instance.ts";
+import type { Env } from "../bridge/env.ts";
 
 interface State {
   id: object;

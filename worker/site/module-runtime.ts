@@ -33,7 +33,7 @@ export function registerPreactHooks(modules: (() => Promise<unknown>)[]): void {
 
 /** A module outlives the request that loads it, so that request's deadline must not abort it. */
 function detached(load: () => Promise<Exports>): Promise<Exports> {
-  return activeCall.exit(() => boundRequest.exit(load));
+  return whileLoading(() => activeCall.exit(() => boundRequest.exit(load)));
 }
 
 /** Loads a module that the Worker asks for: a block, an island or the layout. */
@@ -41,7 +41,7 @@ export function outsideRequest(load: () => Promise<Exports>): Promise<Exports> {
   return detached(async () => {
     hooksInstalled ??= patientlyAwait(preactHooks.map(whileLoading));
     await hooksInstalled;
-    const exports = await whileLoading(load);
+    const exports = await load();
     await loadLazyComponents();
     return exports;
   });
@@ -90,7 +90,7 @@ export async function importFrom(
     ? constants[specifier]
     : (importerOfApp(specifier) ?? modulesByUrl[resolve(specifier, base).replace(/[?#].*/, "")]);
   // The importer may itself be one of the modules with hooks, so this cannot wait for them.
-  if (load) return detached(() => whileLoading(load));
+  if (load) return detached(load);
   throw new TypeError(
     `cannot import "${specifier}": a computed import finds only modules that were bundled with the site`,
   );

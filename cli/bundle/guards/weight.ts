@@ -2,7 +2,9 @@
 // cheapest path. Where the clock stands still nothing else measures it, so this errs on the low side.
 
 import type * as ast from "acorn";
+import { nameOf } from "../module-syntax.ts";
 
+const PROMISE = 50;
 const WEIGHTS: Partial<Record<ast.AnyNode["type"], number>> = {
   CallExpression: 2,
   TaggedTemplateExpression: 2,
@@ -10,10 +12,15 @@ const WEIGHTS: Partial<Record<ast.AnyNode["type"], number>> = {
   ObjectExpression: 2,
   ArrayExpression: 2,
   YieldExpression: 5,
-  AwaitExpression: 40,
+  AwaitExpression: PROMISE,
+  ThrowStatement: 200,
 };
-const PROMISE = 20;
-const HEAVIEST = 200;
+/** For calls of these, or of their members. workerd has a slow `queueMicrotask` of its own. */
+const CALLED = new Map([
+  ...["Promise", "then", "catch", "finally"].map((name) => [name, PROMISE] as const),
+  ["queueMicrotask", 1000],
+]);
+const HEAVIEST = 1500;
 
 /** Statements after which the next one is sure to run. */
 const STRAIGHT = new Set(["ExpressionStatement", "VariableDeclaration", "FunctionDeclaration"]);
@@ -27,12 +34,12 @@ export type Loop =
 
 export function weightOfLoop(loop: Loop): number {
   const { test, update } = loop as Partial<ast.ForStatement>;
-  const waiting = loop.type === "ForOfStatement" && loop.await ? WEIGHTS.AwaitExpression : 0;
-  return Math.min(1 + (waiting ?? 0) + sum([test, update, loop.body]), HEAVIEST);
+  const waiting = loop.type === "ForOfStatement" && loop.await ? 2 * PROMISE : 0;
+  return Math.min(1 + waiting + sum([test, update, loop.body]), HEAVIEST);
 }
 
 export function weightOfFunction({ async, body }: ast.Function): number {
-  return Math.min(1 + (async ? PROMISE : 0) + cheapest(body), HEAVIEST);
+  return Math.min(2 + (async ? PROMISE / 2 : 0) + cheapest(body), HEAVIEST);
 }
 
 type Part = ast.AnyNode | null | undefined;
@@ -43,6 +50,11 @@ function sum(parts: Part[]): number {
 
 function cheapest(node: Part): number {
   return node ? (WEIGHTS[node.type] ?? 0) + ofParts(node) : 0;
+}
+
+function ofCalling(callee: ast.AnyNode): number {
+  const names = callee.type === "MemberExpression" ? [callee.object, callee.property] : [callee];
+  return Math.max(...names.map((name) => CALLED.get(nameOf(name)) ?? 0));
 }
 
 function ofParts(node: ast.AnyNode): number {
@@ -64,7 +76,7 @@ function ofParts(node: ast.AnyNode): number {
       return sum(node.expressions);
     case "CallExpression":
     case "NewExpression":
-      return sum([node.callee, ...node.arguments]);
+      return ofCalling(node.callee) + sum([node.callee, ...node.arguments]);
     case "MemberExpression":
       return cheapest(node.object);
     case "LogicalExpression":
