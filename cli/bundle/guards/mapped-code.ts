@@ -38,6 +38,8 @@ export class MappedCode {
 
   /** Of the first mapped code in the range. Code before it may belong to another module. */
   originOf({ start, end }: Range): Original | undefined {
+    // esbuild maps a statement from the start of its indentation.
+    while (this.code[start - 1] === " ") start--;
     const lines = decodedMappings(this.#map);
     for (let line = this.#lineAt(start); (this.#lineStarts[line] ?? end) < end; line++) {
       const lineStart = this.#lineStarts[line] as number;
