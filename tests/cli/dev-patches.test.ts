@@ -11,6 +11,8 @@ import { type Files, text, writeFiles, writeSite } from "../support/temp-site.ts
 
 const FILES: Files = {
   "words.ts": `export const word = "old"; export default function twice(n) { return n * 2; }`,
+  "sign.mjs": `export default { sign: "§" };`,
+  "loaders/sign.ts": `import table from "../sign.mjs"; export default () => table.sign;`,
   "barrel.ts": `export * from "./words.ts";`,
   "counter.ts": `
     await null;
@@ -87,6 +89,10 @@ describe("a save under dev", () => {
     const before = await read(1);
     await preview("Bumps");
     assert.ok((await read(2)) >= before + 2);
+  });
+
+  test("shares a module whose name ends in .mjs", async () => {
+    await edit(`import table from "../sign.mjs"; export default () => <p>{table.sign}</p>;`, /<p>§/);
   });
 
   test("leaves the text of functions as a bundle has it", async () => {

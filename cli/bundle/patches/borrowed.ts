@@ -13,6 +13,7 @@ const quote = JSON.stringify;
 
 export function borrowingPlugin({ modules }: LinkedGraph): Plugin {
   const borrowed = new Map<string, Target>();
+  const targetAt = (path: string): Target => borrowed.get(path) as Target;
   return {
     name: "borrowing",
     setup(bundler): void {
@@ -20,21 +21,23 @@ export function borrowingPlugin({ modules }: LinkedGraph): Plugin {
       bundler.onResolve({ filter: /^/, namespace: GRAPH_NAMESPACE }, ({ path, importer }) => {
         const target = modules.get(importer)?.module.targets.get(path);
         if (!target || target.kind === "missing" || modules.has(idOf(target))) return undefined;
-        borrowed.set(idOf(target), target);
-        return { path: idOf(target), namespace: whole };
+        // Not the id itself, from whose ending esbuild would take the module's format.
+        const name = `${idOf(target)}.borrowed`;
+        borrowed.set(name, target);
+        return { path: name, namespace: whole };
       });
       bundler.onResolve(
         { filter: /^/, namespace: whole },
         ({ path, importer }): OnResolveResult => ({ path: importer, namespace: path }),
       );
       bundler.onLoad({ filter: /^/, namespace: whole }, ({ path }) => ({
-        contents: borrowingCode(path, borrowed.get(path)),
+        contents: borrowingCode(targetAt(path)),
       }));
       bundler.onLoad({ filter: /^/, namespace: loading }, ({ path }) => ({
-        contents: `await ${LINKER}.load(${quote(path)}); export {};`,
+        contents: `await ${LINKER}.load(${quote(idOf(targetAt(path)))}); export {};`,
       }));
       bundler.onLoad({ filter: /^/, namespace: loaded }, ({ path }) => ({
-        contents: `module.exports = ${LINKER}.loaded(${quote(path)});`,
+        contents: `module.exports = ${LINKER}.loaded(${quote(idOf(targetAt(path)))});`,
       }));
     },
   };
@@ -44,9 +47,10 @@ export function borrowingPlugin({ modules }: LinkedGraph): Plugin {
  * What cannot change is copied under its own name, so that the text of a function that uses it reads
  * as in the bundle. The rest is looked up at each use, as CommonJS is.
  */
-function borrowingCode(id: string, target: Target | undefined): string {
+function borrowingCode(target: Target): string {
+  const id = idOf(target);
   const [, loading, loaded] = NAMESPACES;
-  const compiled = target?.kind === "module" ? target.module.compiled : undefined;
+  const compiled = target.kind === "module" ? target.module.compiled : undefined;
   const constants = compiled?.constants ?? new Map<string, string>();
   const exportedAs = new Map([...constants].map(([exported, local]) => [local, exported]));
   const hasOtherDefault = !constants.has("default") && (compiled?.exports.has("default") ?? true);

@@ -50,7 +50,9 @@ export class Patcher {
     const usesTemplates = modules && (await allowsTemplates(graph.modules));
     if (!modules || usesTemplates !== this.base.usesTemplates) return undefined;
 
-    const built = modules.length > 0 ? await this.build(modules) : undefined;
+    // What esbuild refuses only in a patch is no fault of the site's.
+    const built = modules.length > 0 ? await this.build(modules).catch(() => null) : undefined;
+    if (built === null) return undefined;
     const { failures, ...browser } = await this.forBrowsers(graph);
     const linked = built?.linked ?? { modules: new Map(), brokenFiles: new Map() };
     const { problems } = problemsOf(linked, failures);
