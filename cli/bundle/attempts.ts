@@ -36,6 +36,7 @@ export async function untilItBuilds<Result>(
       ),
       packagesDir: source.packagesDir,
       brokenFiles,
+      refused: context.refused,
     };
     try {
       return await attempt(graph);

@@ -6,6 +6,7 @@ import { isInside, packageRoot } from "../paths.ts";
 import { placeIn } from "./compile.ts";
 import { cannotImport, type Linked } from "./link.ts";
 import type { SiteModule, Target } from "./module-graph.ts";
+import type { Binding } from "./module-syntax.ts";
 import { BUILD_INFO } from "./site-entry.ts";
 import { PREACT_PACKAGES, preactName } from "./supplied.ts";
 
@@ -24,6 +25,8 @@ export interface LinkedGraph {
   packagesDir: string;
   /** Files of npm packages that esbuild refused, with its message. */
   brokenFiles: Map<string, string>;
+  /** Names that esbuild did not find in a package. */
+  refused: Set<Binding>;
 }
 
 export interface PluginInput extends LinkedGraph {

@@ -65,6 +65,7 @@ export interface SiteBundle {
   /** What a patch is compared with. */
   graph: SiteGraph;
   usesTemplates: boolean;
+  refused: LinkedGraph["refused"];
 }
 
 /** No fault in a module of the site or of a dependency makes this reject. */
@@ -78,8 +79,8 @@ export async function bundleSite(source: SiteSource, options: BundleOptions): Pr
   for (const data of graph.dataFiles) {
     if ("fault" in data) notices.push({ file: data.file, message: data.fault });
   }
-  const contents = contentsOf(source, graph);
-  return { ...contents, code, sourceMap, browser, problems, notices, graph, usesTemplates };
+  const base = { graph, usesTemplates, refused: linked.refused };
+  return { ...contentsOf(source, graph), ...base, code, sourceMap, browser, problems, notices };
 }
 
 /** `islandFailures` are those of the build for browsers. */

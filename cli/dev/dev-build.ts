@@ -28,6 +28,9 @@ import { readSettings, type Settings } from "../settings.ts";
 import { type Site, siteName } from "../site.ts";
 import { step } from "../terminal.ts";
 
+/** workerd keeps about 2 MB of each, so now and then a save gets a new one. */
+const MOST_VERSIONS = 200;
+
 /** What takes long to make, and need not hold up the code. */
 export type Derived = Pick<Compiled, "schema" | "stylesheet">;
 
@@ -47,6 +50,7 @@ export class DevBuild {
   private derived: Derived;
   private schemaAsset: string;
   private written: string;
+  private versions = 0;
 
   private constructor(private readonly parts: Parts) {
     const { build } = parts;
@@ -102,6 +106,7 @@ export class DevBuild {
   /** Takes on the code as it is now. False if that needs a new bundle. */
   async follow(site: Site): Promise<boolean> {
     const { patcher, foundation } = this.parts;
+    if (this.versions >= MOST_VERSIONS) return false;
     if (foundationOf(site, await readSettings(site.dir)) !== foundation) return false;
     const next = await patcher.next();
     if (!next) return false;
@@ -141,6 +146,7 @@ export class DevBuild {
     if (text === this.written) return false;
     await writeAtomically(join(out.dir, ASSETS_FOLDER, VERSION_ASSET), text);
     this.written = text;
+    this.versions++;
     return true;
   }
 

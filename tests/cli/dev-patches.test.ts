@@ -92,7 +92,10 @@ describe("a save under dev", () => {
   });
 
   test("shares a module whose name ends in .mjs", async () => {
-    await edit(`import table from "../sign.mjs"; export default () => <p>{table.sign}</p>;`, /<p>§/);
+    await edit(
+      `import table from "../sign.mjs"; export default () => <p>{table.sign}</p>;`,
+      /<p>§/,
+    );
   });
 
   test("leaves the text of functions as a bundle has it", async () => {

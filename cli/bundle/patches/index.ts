@@ -13,7 +13,7 @@ import { loadSiteGraph, type SiteGraph } from "../site-entry.ts";
 import type { SiteSource } from "../site-source.ts";
 import { allowsTemplates } from "../templates/allowed.ts";
 import { borrowingPlugin } from "./borrowed.ts";
-import { idOf, isOwn, type Offer, offerOf, ourOwn } from "./offer.ts";
+import { type Offer, offerOf, ourOwn } from "./offer.ts";
 import { byUrl, isSame, planPatch } from "./plan.ts";
 
 export interface Patched
@@ -31,14 +31,7 @@ export class Patcher {
     private readonly base: SiteBundle,
     private readonly options: BundleOptions,
   ) {
-    this.offer = offerOf(base.graph);
-    // The fault may be a name that a package lacks, which only bundling the package tells.
-    const faulty = new Set([...base.problems, ...base.notices].map(({ file }) => file));
-    for (const { origin, targets } of base.graph.modules.filter(isOwn)) {
-      for (const target of faulty.has(origin.name) ? targets.values() : []) {
-        if (target.kind === "file") this.offer.delete(idOf(target));
-      }
-    }
+    this.offer = offerOf(base.graph, base.refused);
     this.browsers = { graph: base.graph, build: { ...base.browser, failures: new Map() } };
   }
 

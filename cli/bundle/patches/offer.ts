@@ -3,6 +3,7 @@
 import { LINKER } from "../../../worker/dev/contract.ts";
 import { generated } from "../compile.ts";
 import type { SiteModule, Target } from "../module-graph.ts";
+import type { Binding } from "../module-syntax.ts";
 import type { SiteGraph } from "../site-entry.ts";
 
 /** By id, with the only names that can be imported from it, if that is not all. */
@@ -21,7 +22,7 @@ export function isOwn({ origin }: SiteModule): boolean {
 }
 
 /** Our own modules, the site's, and what those import. Each one more makes the bundle larger. */
-export function offerOf({ entry, modules }: SiteGraph): Offer {
+export function offerOf({ entry, modules }: SiteGraph, refused = new Set<Binding>()): Offer {
   const offer: Offer = new Map();
   for (const module of modules) {
     if (isOwn(module) && module !== entry) {
@@ -31,7 +32,7 @@ export function offerOf({ entry, modules }: SiteGraph): Offer {
       if (target.kind === "missing" || !(isOwn(module) || target.kind === "supplied")) continue;
       const id = idOf(target);
       // Of a package only what is used, since a build leaves out the rest, which may not load.
-      const names = target.kind === "file" ? namesTaken(module, specifier) : undefined;
+      const names = target.kind === "file" ? namesTaken(module, specifier, refused) : undefined;
       const earlier = offer.has(id) ? offer.get(id)?.names : [];
       offer.set(id, { target, names: names && earlier && new Set([...earlier, ...names]) });
     }
@@ -39,13 +40,19 @@ export function offerOf({ entry, modules }: SiteGraph): Offer {
   return offer;
 }
 
-/** Undefined if it takes the whole module. */
-export function namesTaken({ compiled }: SiteModule, specifier: string): string[] | undefined {
+/** Undefined if it takes the whole module. `refused` are the names that turned out not to exist. */
+export function namesTaken(
+  { compiled }: SiteModule,
+  specifier: string,
+  refused?: Set<Binding>,
+): string[] | undefined {
   if (compiled?.dynamicImports.some((one) => one.specifier === specifier)) return undefined;
   const names = (compiled?.statements ?? [])
     .filter((statement) => statement.specifier === specifier)
     .flatMap(({ form, bindings }) =>
-      form === "export-all" ? "*" : bindings.map((b) => b.imported),
+      form === "export-all"
+        ? "*"
+        : bindings.flatMap((one) => (refused?.has(one) ? [] : one.imported)),
     );
   return names.includes("*") ? undefined : names;
 }
