@@ -20,7 +20,8 @@ fn drawing(site: &Harness, ask: impl FnOnce() -> Reply) -> (Reply, usize) {
 fn an_edit_to_one_section_draws_one_section_however_it_arrives() {
     let sections = |label| [linked("a"), linked(label), named("Saved"), named("Saved")];
     let blocks = |label| json!({"Home": page(&sections(label)), "Saved": linked("saved")});
-    let ways: [&dyn Fn(&Harness, &'static str) -> Reply; 3] = [
+    type Way<'a> = &'a dyn Fn(&Harness, &'static str) -> Reply;
+    let ways: [Way; 3] = [
         &|site, label| site.preview("Home", &json!({"sections": sections(label)})),
         &|site, label| site.preview("Home", &json!({"__decofile": blocks(label)})),
         &|site, label| {
