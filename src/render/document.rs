@@ -1,6 +1,7 @@
 //! A whole document around resolved sections, and the cache of finished ones.
 
 use super::head::Piece;
+use super::newcomers::{Family, Newcomers};
 use super::section_cache::{COPIES, SectionCache};
 use super::{Renderer, scripts, shell};
 use crate::cache::{Cache, Cached, Hazard, Keeper, Viewpoint};
@@ -49,6 +50,7 @@ pub struct Document {
     pub for_sockets: OnceCell<Handle>,
     pub for_http: OnceCell<Handle>,
     tag: OnceCell<String>,
+    family: Family,
 }
 
 impl Document {
@@ -66,6 +68,7 @@ impl Document {
 pub struct Caches {
     pub route_files: RouteFiles,
     documents: Cache<Rc<Document>>,
+    newcomers: Newcomers,
     sections: Rc<SectionCache>,
 }
 
@@ -74,6 +77,7 @@ impl Default for Caches {
         Self {
             route_files: RouteFiles::default(),
             documents: Cache::new(Keeper::Documents, limits::RENDER_CACHE_BYTES),
+            newcomers: Newcomers::default(),
             sections: Rc::default(),
         }
     }
@@ -86,14 +90,19 @@ impl Caches {
         from: Viewpoint,
         now: f64,
     ) -> Option<Rc<Cached<Rc<Document>>>> {
-        self.documents.find(key, from, now, |_| true)
+        let entry = self.documents.find(key, from, now, |_| true)?;
+        self.newcomers.note_hit(entry.value.family);
+        Some(entry)
     }
 
     fn keep(&self, key: String, document: &Rc<Document>, resolver: &Resolver) {
         let (record, from) = (&resolver.record, resolver.viewpoint());
         let expires = record.expires().min(resolver.scope.started + limits::RENDER_CACHE_MS);
-        let sized = (document.clone(), document.markup.length() * COPIES);
-        if let Ok(entry) = self.documents.admit(sized, record, from, expires) {
+        let bytes = document.markup.length() * COPIES;
+        if self.newcomers.admits(document.family, &key, key.len() + bytes)
+            && let Ok(entry) =
+                self.documents.admit((document.clone(), bytes), record, from, expires)
+        {
             self.documents.insert(key, entry, from);
         }
     }
@@ -123,6 +132,7 @@ pub async fn document(
         let whole = root.shared_native().filter(|_| !has_globals);
         renderer.state.cache.get_or_init(|| (caches.sections.clone(), whole));
     }
+    let family = caches.newcomers.family_of(root.native());
     let globals = if has_globals { Box::pin(head_of_globals(renderer)).await } else { Vec::new() };
     let mut body = Markup::with_capacity(BODY_BYTES);
     if runtime.build.has_layout {
@@ -134,14 +144,14 @@ pub async fn document(
         return Err(answer);
     }
     renderer.state.byproducts.head.borrow_mut().splice(0..0, globals);
-    let document = Rc::new(finished(renderer, shell::around(renderer, &body, kind)?));
+    let document = Rc::new(finished(renderer, family, shell::around(renderer, &body, kind)?));
     if let Some(key) = key.filter(|_| is_cached) {
         caches.keep(key, &document, resolver);
     }
     Ok(document)
 }
 
-fn finished(renderer: Renderer, markup: Markup) -> Document {
+fn finished(renderer: Renderer, family: Family, markup: Markup) -> Document {
     let resolver = renderer.resolver;
     let (status, headers) = resolver.response_parts();
     if headers.get("set-cookie").is_some() {
@@ -160,6 +170,7 @@ fn finished(renderer: Renderer, markup: Markup) -> Document {
         for_sockets: OnceCell::new(),
         for_http: OnceCell::new(),
         tag: OnceCell::new(),
+        family,
         status,
         headers,
     }

@@ -8,6 +8,7 @@ mod head;
 mod href;
 mod likeness;
 pub mod link;
+mod newcomers;
 mod renderer;
 pub mod scripts;
 mod section_cache;

@@ -81,3 +81,16 @@ fn no_document_outlives_the_sections_in_it() {
     site.wait(1000.0);
     assert_eq!(drawing(&site, || site.get("/?second")).1, 1);
 }
+
+#[test]
+fn typing_in_one_block_does_not_push_the_others_out_of_the_cache() {
+    let echo = block(ECHO, json!({}));
+    let site = Harness::new(&json!({"Quiet": echo, "Edited": echo}));
+    let preview = |id, turn: usize| {
+        site.preview(id, &json!({"text": format!("{turn}{}", "x".repeat(200_000))})).is_cached()
+    };
+    assert_eq!([0, 0].map(|turn| preview("Quiet", turn)), [false, true]);
+    assert!(!(0..40).any(|turn| preview("Edited", turn)));
+    assert!(preview("Quiet", 0));
+    assert_eq!([39, 39, 40, 40].map(|turn| preview("Edited", turn)), [false, true, false, true]);
+}
