@@ -62,7 +62,11 @@ impl Preview<'_> {
             (true, None) => "reply",
             (true, Some(_)) => "drafted reply",
         };
-        render::document_key(&[form, self.target.request.url.as_str(), props.unwrap_or("-")])
+        let url = self.target.request.url.as_str();
+        match props {
+            Some(props) => render::document_key(&[form, url, props]),
+            None => render::document_key(&[form, url]),
+        }
     }
 }
 

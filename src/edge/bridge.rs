@@ -76,6 +76,8 @@ extern "C" {
     /// The text, with a string that has been staged put in at each of the places.
     pub fn join(text: &str, places: &[u32], as_json: bool) -> JsValue;
     pub fn test(pattern: &js_sys::RegExp, text: &JsString) -> bool;
+    #[wasm_bindgen(js_name = byteLength)]
+    pub fn byte_length(html: &JsString) -> usize;
     /// `[json, holes]`.
     #[wasm_bindgen(catch)]
     pub fn encode(value: &JsValue) -> Result<Array, JsValue>;

@@ -16,7 +16,7 @@ thread_local! {
 
 pub struct Held {
     html: JsString,
-    length: u32,
+    bytes: usize,
     clues: [OnceCell<bool>; Clue::ALL.len()],
     text: OnceCell<String>,
     /// The inside of its JSON string, made when it goes over a socket for the second time.
@@ -27,16 +27,16 @@ pub struct Held {
 impl Held {
     pub fn of(html: JsString) -> Rc<dyn Fragment> {
         let (clues, text, json, was_sent) = Default::default();
-        Rc::new(Self { length: html.length(), html, clues, text, json, was_sent })
+        Rc::new(Self { bytes: bridge::byte_length(&html), html, clues, text, json, was_sent })
     }
 
     fn split(&self, text: &str, past: usize) -> Option<(String, Rc<dyn Fragment>)> {
         let at = u32::try_from(self.html.index_of(text, 0)).ok()? + past as u32;
-        Some((self.html.slice(0, at).into(), Self::of(self.html.slice(at, self.length))))
+        Some((self.html.slice(0, at).into(), Self::of(self.html.slice(at, self.html.length()))))
     }
 
     fn to_json(&self) -> Box<str> {
-        let mut json = String::with_capacity(self.length as usize * 9 / 8);
+        let mut json = String::with_capacity(self.bytes * 9 / 8);
         escape_as_ascii(&mut json, &String::from(&self.html));
         json.into()
     }
@@ -44,7 +44,7 @@ impl Held {
 
 impl Fragment for Held {
     fn length(&self) -> usize {
-        self.length as usize
+        self.bytes
     }
 
     fn text(&self) -> &str {

@@ -3,6 +3,7 @@ use std::rc::Rc;
 
 /// HTML that the host drew, and holds.
 pub trait Fragment: Any {
+    /// In bytes of UTF-8, or nearly.
     fn length(&self) -> usize;
     /// Copied from the host when first asked for.
     fn text(&self) -> &str;

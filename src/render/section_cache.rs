@@ -110,12 +110,14 @@ impl SectionCache {
         let ((), record) = resolver.record.of_section(&resolver.content.apps.stamp, || afresh(out));
         reuse::flag_changes(resolver, &record);
         let bytes = weight + out.length_since(before.0) * COPIES;
-        // If it changed a loader's result, as by sorting it, a later section may count on that.
-        let is_untouched = || {
+        // A later section may share a loader's result, and count on what this one did with that very
+        // object: that it sorted it, or gave it to an island.
+        let stands_alone = || {
             Rc::ptr_eq(section, &frame.section)
-                || likeness().is_some_and(|now| now.is_same(section))
+                || island_claims.borrow().len() == before.2
+                    && likeness().is_some_and(|now| now.is_same(section))
         };
-        if bytes > self.entries.largest() || !is_untouched() {
+        if bytes > self.entries.largest() || !stands_alone() {
             return;
         }
         let drawn = Drawn {

@@ -49,7 +49,8 @@ const MODULES = {
     ring.self = ring;`,
   "sections/Shares.tsx": `import Keep from "../islands/Keep.tsx";
     import { ring } from "../shared.ts";
-    export default ({ name = "one" }) => <Keep name={name} ring={ring} own={{}} />;`,
+    export default ({ name = "one", given }) => <Keep name={name} ring={given ?? ring} own={{}} />;`,
+  "loaders/fresh.ts": "export default () => ({ made: 1 });",
   "sections/Hostile.tsx": `import Keep from "../islands/Keep.tsx";
     const texts = ${JSON.stringify(HOSTILE)};
     const odd = JSON.parse('{"__proto__":{"a":1},"list":["signal",1],"ref":[0]}');
@@ -160,6 +161,7 @@ const site = writeIslandSite(MODULES, {
   Count: section("Count"),
   Faults: section("Faults"),
   Nav: section("Nav"),
+  Fresh: { __resolveType: "site/loaders/fresh.ts" },
   Both: pageBlock("/both", section("Shares"), section("Shares", { name: "two" })),
   Nested: pageBlock("/nested", section("Themed", { sections: [section("Swatch")] })),
   InRust: pageBlock("/in-rust", {
@@ -260,22 +262,27 @@ describe("props", () => {
     assert.deepEqual(await page.evaluate(facts), [true, true, false, 1, 7]);
   });
 
-  test("they stay shared between a section from the cache and one that was edited", async (t) => {
-    const edited = (...names: string[]) => {
-      const sections = names.map((name) => section("Shares", { name }));
-      return `/live/previews/Both?props=${encodeURIComponent(JSON.stringify({ sections }))}`;
-    };
-    await getText(server.url + edited("one", "two"));
-    for (const names of [
-      ["one", "other"],
-      ["other", "two"],
-    ]) {
-      const page = await visit(t, edited(...names));
-      await page.waitForFunction("Object.keys(globalThis.kept ?? {}).length === 2");
-      const isShared = "new Set(Object.values(kept).map(({ ring }) => ring)).size === 1";
-      assert.ok(await page.evaluate(isShared), names.join());
-    }
-  });
+  for (const [source, given] of [
+    ["a module's object"],
+    ["a loader's result", { __resolveType: "Fresh" }],
+  ]) {
+    test(`${source} stays shared between an edited section and an unchanged one`, async (t) => {
+      const edited = (...names: string[]) => {
+        const sections = names.map((name) => section("Shares", { name, given }));
+        return `/live/previews/Both?props=${encodeURIComponent(JSON.stringify({ sections }))}`;
+      };
+      await getText(server.url + edited("one", "two"));
+      for (const names of [
+        ["one", "other"],
+        ["other", "two"],
+      ]) {
+        const page = await visit(t, edited(...names));
+        await page.waitForFunction("Object.keys(globalThis.kept ?? {}).length === 2");
+        const isShared = "new Set(Object.values(kept).map(({ ring }) => ring)).size === 1";
+        assert.ok(await page.evaluate(isShared), names.join());
+      }
+    });
+  }
 
   test("a section that shares them works without the one that came first", async (t) => {
     const page = await visit(t, "/Count");

@@ -41,6 +41,12 @@ test("Lazy and Deferred wait just the same where a TSX parent hands them their p
   assert.deepEqual(shown(await site.html(linkIn(html, 1))), ["late"]);
 });
 
+test("a parent's prop does not make an eager Lazy wait", async () => {
+  const items = [{ ...lazy(text("at once")), loading: "eager" }];
+  const parent = section("Box", { items, overrides: { placeholder: "Search" } });
+  assert.deepEqual(shown(await site.html(await site.publishPage(parent))), ["at once"]);
+});
+
 test("a loader in a lazy section's props waits too", async () => {
   const source = endpoint();
   const html = await site.html(

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { startBackend } from "./support/backend.ts";
 import { block, box, loader, PAGE, rust, section, text } from "./support/blocks.ts";
-import { metas, shown } from "./support/html.ts";
+import { errorsIn, metas, shown } from "./support/html.ts";
 import { buildSite, type Reply, startSite } from "./support/site.ts";
 
 const FILES = {
@@ -10,6 +10,10 @@ const FILES = {
     export default ({ name }) => <samp>{name} {(draws[name] = (draws[name] ?? 0) + 1)}</samp>;`,
   "sections/Reverses.tsx": `export default ({ list }) => <samp>{list.reverse().join()}</samp>;`,
   "sections/Greets.tsx": `export default ({ user }) => <samp>{user.name}</samp>;`,
+  "sections/Shows.tsx": `export default ({ value }) => <samp>{JSON.stringify(value)}</samp>;`,
+  "sections/Wide.tsx": `export default () => <p>{"日".repeat(3e6)}</p>;`,
+  "loaders/priced.ts": `export default (_, { headers }) =>
+    Object.defineProperty({}, "cost", { value: 5, enumerable: headers.has("x-staff") });`,
   "loaders/list.ts": "export default () => [1, 2];",
   "loaders/user.ts": `export default ({ form }, request) => {
     const name = request.headers.get("x-name");
@@ -79,6 +83,16 @@ test("an uncached loader's result spares the draw only if it is plainly the same
     const reply = await site.get(path, { "x-name": name });
     assert.deepEqual([shown(reply.body), reusedIn(reply)], [forms.map(() => name), reused]);
   }
+});
+
+test("results that differ only in what they let be listed are not the same", async () => {
+  const path = await site.publishPage(section("Shows", { value: loader("priced") }));
+  assert.match(await site.html(path, { "x-staff": "yes" }), /cost/);
+  assert.deepEqual(shown(await site.html(path)), ["{}"]);
+});
+
+test("a section's HTML is weighed in bytes, not in characters", async () => {
+  assert.deepEqual(errorsIn(await site.show(section("Wide"))), ["too_large"]);
 });
 
 test("a section that changes a result which another one shares is drawn each time", async () => {

@@ -4,7 +4,7 @@ import { decode } from "./decode.ts";
 import { drawElement, drawExport } from "./draw.ts";
 import { encode } from "./encode.ts";
 import { describeError } from "./errors.ts";
-import { join, test } from "./html.ts";
+import { byteLength, join, test } from "./html.ts";
 import type { Instance } from "./instance.ts";
 import { log } from "./log.ts";
 import { nativeId } from "./natives.ts";
@@ -41,6 +41,7 @@ export function hostFor(engine: Instance): object {
     parse: JSON.parse,
     join,
     test,
+    byteLength,
     log,
     decode,
     encode,

@@ -14,10 +14,12 @@ const DEEPEST = 64;
  */
 export function likenessOf(root: unknown, bytes: number): string | undefined {
   let [text, left] = ["", bytes];
+  const seen = new Map<object, number>();
   const write = (value: unknown, depth: number): boolean => {
     left -= PART_BYTES + (typeof value === "string" ? value.length : 0);
     if (left < 0 || typeof value === "function" || typeof value === "symbol") return false;
     if (typeof value === "string") text += `${value.length}"${value}`;
+    else if (seen.has(value as object)) text += `same:${seen.get(value as object)},`;
     else if (typeof value === "object" && value) return depth < DEEPEST && members(value, depth);
     else text += `${typeof value}:${Object.is(value, -0) ? "-0" : value},`;
     return true;
@@ -26,17 +28,19 @@ export function likenessOf(root: unknown, bytes: number): string | undefined {
     const isList = isPlainList(value);
     if (nativeId(value) || !(isList || isPlain(value))) return false;
     if (isList && value.length * PART_BYTES > left) return false;
-    text += isList ? "[" : "{";
+    seen.set(value, seen.size);
+    text += isList ? "[" : Object.getPrototypeOf(value) ? "{" : "(";
     for (const key of Reflect.ownKeys(value)) {
       const member = Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor;
       if (typeof key === "symbol" || member.get || member.set) return false;
-      text += `${key.length}'${key}`;
+      text += `${key.length}${member.enumerable ? "'" : "~"}${key}`;
       if (!write(member.value, depth + 1)) return false;
     }
     text += "}";
     return true;
   };
-  return write(root, 0) ? text : undefined;
+  // Half a surrogate pair would not reach the engine.
+  return write(root, 0) && text.isWellFormed() ? text : undefined;
 }
 
 function isPlainList(value: object): value is unknown[] {

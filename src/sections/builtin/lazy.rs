@@ -39,10 +39,12 @@ pub fn resolve<'a>(resolver: &'a Rc<Resolver>, raw: &'a Value, at: &'a Position)
 }
 
 pub fn draw(props: &Value, renderer: Renderer, frame: &Frame, out: &mut Markup) -> Result<()> {
-    if props.get("placeholder").is_nullish() {
+    // A TSX parent may pass any props, but has no say in what is awaited.
+    let placeholder = frame.section.props.get("placeholder");
+    if placeholder.is_nullish() {
         return draw_prop(props, "section", renderer, frame, out);
     }
-    let awaited = props.get("placeholder").flattened();
+    let awaited = placeholder.flattened();
     let awaited = awaited.first().and_then(Value::native);
     trigger::placeholder(renderer, frame, r#"{"loading":"eager"}"#, awaited, out)
 }
