@@ -23,7 +23,6 @@ export interface BuildOptions {
   dev?: boolean;
   /** Default: now. */
   builtAt?: number;
-  kvId?: string;
 }
 
 export interface Build extends Omit<Compiled, "code" | "wasm"> {
@@ -66,7 +65,7 @@ export async function buildSite(options: BuildOptions): Promise<Build> {
   if (compiled.sourceMap) await out.write(`${WORKER_FILE}.map`, compiled.sourceMap);
   await out.write(WASM_FILE, wasm);
   await out.write(INFO_FILE, JSON.stringify(info));
-  await out.write(WRANGLER_FILE, JSON.stringify(wranglerConfig(name, options.kvId), null, 2));
+  await out.write(WRANGLER_FILE, JSON.stringify(wranglerConfig(name), null, 2));
   await out.finish();
   return { ...compiled, dir: out.dir, info, publicFiles };
 }

@@ -18,3 +18,7 @@ export const ASSETS_BINDING = "ASSETS";
 export const KV_BINDING = "DECO_KV";
 export const STORE = { binding: "STORE", className: "Store" };
 export const CHANNEL = { binding: "CHANNEL", className: "Channel" };
+/** The Worker Loader. A Worker that has it accepts pushed builds. */
+export const LOADER_BINDING = "VITRINE_LOADER";
+/** On plain workerd only: see worker/shell/runner.ts. */
+export const RUNNER = { binding: "VITRINE_RUNNER", className: "Runner" };

@@ -1,3 +1,5 @@
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import {
   ASSETS_BINDING,
   ASSETS_FOLDER,
@@ -5,8 +7,10 @@ import {
   COMPATIBILITY_DATE,
   COMPATIBILITY_FLAGS,
   KV_BINDING,
+  LOADER_BINDING,
   STORE,
   WORKER_FILE,
+  WRANGLER_FILE,
 } from "./layout.ts";
 
 /** Keeps wrangler from calling Cloudflare for anything but the deploy itself. */
@@ -17,8 +21,23 @@ export const QUIET_WRANGLER = {
   WRANGLER_HIDE_BANNER: "true",
 };
 
-/** The config of a build folder. `kvId` is the namespace that deco's operator writes, if any. */
-export function wranglerConfig(siteName: string, kvId?: string): Record<string, unknown> {
+/** A render's default time, and room for the rest of a page once its guards have stopped a loop. */
+export const CPU_LIMIT_MS = 15_000;
+
+/** What `deploy` chooses about the platform. */
+export interface Hosting {
+  /** The KV namespace that deco's operator writes. */
+  kvId?: string;
+  liveCode?: boolean;
+  /** Without one, the plan's own applies. The Free plan refuses any. */
+  cpuLimitMs?: number;
+}
+
+/** The config of a build folder. */
+export function wranglerConfig(
+  siteName: string,
+  { kvId, liveCode, cpuLimitMs }: Hosting = {},
+): Record<string, unknown> {
   const objects = [STORE, CHANNEL];
   return {
     name: workerName(siteName),
@@ -41,7 +60,20 @@ export function wranglerConfig(siteName: string, kvId?: string): Record<string, 
     },
     migrations: [{ tag: "v1", new_sqlite_classes: objects.map(({ className }) => className) }],
     ...(kvId && { kv_namespaces: [{ binding: KV_BINDING, id: kvId }] }),
+    ...(liveCode && { worker_loaders: [{ binding: LOADER_BINDING }] }),
+    ...(cpuLimitMs && { limits: { cpu_ms: cpuLimitMs } }),
   };
+}
+
+/** Replaces the config in a build folder, and gives its path. */
+export async function configureHosting(
+  buildDir: string,
+  siteName: string,
+  hosting: Hosting,
+): Promise<string> {
+  const path = join(buildDir, WRANGLER_FILE);
+  await writeFile(path, JSON.stringify(wranglerConfig(siteName, hosting), null, 2));
+  return path;
 }
 
 /** A Worker's name is a DNS label. */
