@@ -1,5 +1,6 @@
 //! All that one isolate holds between requests. Every part is a cache: losing it loses nothing.
 
+use crate::code::Shell;
 use crate::decofile::RecentDrafts;
 use crate::failure::Result;
 use crate::host::{Host, Runtime};
@@ -10,6 +11,7 @@ use crate::settings::Build;
 use crate::store::Replica;
 use crate::task::{Allowance, FREE_BYTES, Lease};
 use crate::{limits, render, sections, value};
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 pub struct Engine {
@@ -18,6 +20,8 @@ pub struct Engine {
     pub resolving: Rc<Environment>,
     pub drawing: render::Caches,
     pub recent_drafts: RecentDrafts,
+    /// Set if this Worker accepts pushed builds.
+    pub shell: OnceCell<Rc<Shell>>,
     /// A request takes from the replica's allowance and then from these, in this order, so that none
     /// waits for another that waits for it.
     pub bodies: Allowance,
@@ -34,6 +38,7 @@ impl Engine {
             runtime,
             drawing: render::Caches::default(),
             recent_drafts: RecentDrafts::default(),
+            shell: OnceCell::new(),
             bodies: Allowance::new(limits::BODIES_BYTES),
             parsed_inputs: Allowance::new(limits::PARSED_INPUTS_BYTES),
             schemas: Allowance::new(0),

@@ -1,6 +1,7 @@
 //! What the tests and the fuzzers reach. None of it is stable.
 
 pub use crate::channel::{Reply, keys_in};
+pub use crate::code::{Ledger as BuildLedger, Manifest};
 pub use crate::decofile::{Chain, Snapshot, envelope};
 pub use crate::engine::Engine;
 pub use crate::handle::Handle;

@@ -33,6 +33,7 @@ mod platform;
 mod cache;
 mod pattern;
 mod settings;
+mod stalls;
 
 mod host;
 
@@ -40,6 +41,7 @@ mod fresh;
 mod resolve;
 mod store;
 
+mod code;
 mod render;
 
 mod sections;

@@ -98,6 +98,14 @@ pub const PATTERN: Limit = Limit::bytes("the pattern's length", 4 * KB);
 /// Worst-case steps of one pattern, and of all that a render tries.
 pub const PATTERN_STEPS: Limit = Limit::count("the pattern's worst-case work", 200_000_000);
 
+pub const BUILD_MANIFEST: Limit = Limit::bytes("the manifest's size", 2 * MB);
+pub const BUILD_PART: Limit = Limit::bytes("the size of a build's part", ROW_BYTES);
+pub const BUILD_PARTS: Limit = Limit::count("the number of a build's parts", 20_000);
+pub const BUILD_INFO: Limit = Limit::bytes("the size of a build's table of files", 8 * MB);
+pub const BUILDS_KEPT: i64 = 20;
+/// The parts of pushed builds that an isolate keeps in memory.
+pub const BUILD_FILES_BYTES: usize = 8 * MB;
+
 pub const RENDERS_RUNNING: usize = 64;
 pub const RENDERS_WAITING: usize = 2048;
 /// The messages that run or wait on one socket, with the earlier drafts that they still hold.

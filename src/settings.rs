@@ -89,6 +89,7 @@ impl Build {
     }
 }
 
+#[derive(Clone)]
 pub struct StaticFile {
     pub asset: String,
     pub content_type: String,
@@ -101,6 +102,9 @@ pub struct Settings {
     pub read_token: Option<String>,
     pub write_token: Option<String>,
     pub command_token: Option<String>,
+    pub code_token: Option<String>,
+    /// When `serve --live-code` started.
+    pub served_at: Option<f64>,
     pub trusted_keys: Vec<String>,
     pub public_previews: bool,
     pub admin_origins: Vec<String>,
@@ -154,6 +158,8 @@ impl Settings {
             read_token: text("VITRINE_TOKEN"),
             write_token: text("DECO_RELEASE_RELOAD_TOKEN"),
             command_token: text("VITRINE_CLI_TOKEN"),
+            code_token: text("VITRINE_CODE_TOKEN"),
+            served_at: text("VITRINE_SERVED_AT").and_then(|time| time.parse().ok()),
             trusted_keys: list("DECO_ADMIN_PUBLIC_KEY"),
             public_previews: is_on("PUBLIC_PREVIEWS"),
             admin_origins: ADMIN_ORIGINS

@@ -35,6 +35,11 @@ impl Visit {
         Viewpoint::new(blocks, apps, &self.request)
     }
 
+    /// For `stalls` alone. A render that it refuses is never kept.
+    pub fn to_be_marked(&self) -> &str {
+        self.request.url.as_str()
+    }
+
     /// For the bridge alone, which builds a request that reports each read of it to a [`Reader`].
     pub fn to_be_watched(&self) -> (Value, Option<&[u8]>) {
         let Request { url, method, headers, body, .. } = &self.request;

@@ -4,6 +4,7 @@ mod message;
 mod reply;
 mod saved;
 mod session;
+pub mod table;
 mod targets;
 mod watches;
 
@@ -16,7 +17,6 @@ use crate::engine::Engine;
 use crate::failure::{Failure, Result};
 use crate::preview::{self, Preview, Target};
 use crate::request::Request;
-use crate::store::Sql;
 use futures_util::FutureExt;
 use futures_util::future::LocalBoxFuture;
 use message::{Asked, Message};
@@ -33,10 +33,10 @@ pub trait Socket {
     fn owe(&self, key: &str);
     /// Does nothing once the socket has closed.
     fn send(&self, reply: &Reply);
-    fn sql(&self) -> Rc<dyn Sql>;
-    /// Whether anything has been written to `sql`. Asking must not create storage.
-    fn has_saved(&self) -> bool;
-    fn mark_saved(&self);
+    /// Keeps a text for as long as the socket is open. `None` removes it.
+    fn save(&self, kind: &str, name: &str, text: Option<&str>) -> Result<()>;
+    /// Asking must not create storage.
+    fn saved(&self) -> Result<Vec<table::Saved>>;
 }
 
 #[derive(Clone)]
@@ -54,7 +54,8 @@ impl Channel {
         sessions: Rc<Sessions>,
         socket: Rc<dyn Socket>,
     ) -> Result<Self> {
-        let session = sessions.get_or_restore(socket.id(), || saved::restore(&*socket))?;
+        let session = sessions
+            .get_or_restore(socket.id(), || saved::restore(&*socket, &engine.runtime.build.id))?;
         Ok(Self { engine, sessions, socket, session })
     }
 

@@ -20,8 +20,8 @@ pub(super) fn watch(channel: &Channel, key: &str, message: &str) -> Result<u64> 
         .check(channel.session.watches.borrow().len() + usize::from(replaced.is_none()))?;
     limits::WATCHED_BYTES
         .check(channel.session.watched_bytes() - replaced.unwrap_or(0) + message.len())?;
-    saved::write(&*channel.socket, saved::WATCH, key, Some(message))?;
-    saved::write(&*channel.socket, saved::READS, key, None)?;
+    channel.socket.save(saved::WATCH, key, Some(message))?;
+    channel.socket.save(saved::READS, key, None)?;
     let turn = channel.session.next_turn();
     let mut watches = channel.session.watches.borrow_mut();
     let sent = watches.get(key).map_or(0, |earlier| earlier.sent);
@@ -32,8 +32,8 @@ pub(super) fn watch(channel: &Channel, key: &str, message: &str) -> Result<u64> 
 
 pub(super) fn unwatch(channel: &Channel, key: &str) -> Result<()> {
     if channel.session.watches.borrow_mut().remove(key).is_some() {
-        saved::write(&*channel.socket, saved::WATCH, key, None)?;
-        saved::write(&*channel.socket, saved::READS, key, None)?;
+        channel.socket.save(saved::WATCH, key, None)?;
+        channel.socket.save(saved::READS, key, None)?;
     }
     Ok(())
 }
@@ -46,11 +46,11 @@ pub(super) fn change_draft(channel: &Channel, blocks: &str, reset: bool) -> Resu
     let changes = Draft::of(changes);
     channel.session.check_draft(&changes, reset)?;
     for id in channel.session.draft.borrow().ids().take_while(|_| reset) {
-        saved::write(&*channel.socket, saved::DRAFT, id, None)?;
+        channel.socket.save(saved::DRAFT, id, None)?;
     }
     for id in changes.ids() {
         let text = changes.get(id).flatten().map_or("null", |block| block.text());
-        saved::write(&*channel.socket, saved::DRAFT, id, Some(text))?;
+        channel.socket.save(saved::DRAFT, id, Some(text))?;
     }
     channel.session.change_draft(changes, reset);
     Ok(())
@@ -87,8 +87,8 @@ pub(super) fn remember_reads(channel: &Channel, job: &Job, previewed: Option<&Pr
         everything.note(Facet::Revision);
         reads = everything.content_footprint(content.viewpoint(&job.target.request));
     }
-    let json = reads.content_as_value().to_json();
-    if let Err(failure) = saved::write(&*channel.socket, saved::READS, &job.key, Some(&json)) {
+    let text = saved::text_of(&reads, &channel.engine.runtime.build.id);
+    if let Err(failure) = channel.socket.save(saved::READS, &job.key, Some(&text)) {
         channel.engine.runtime.log(&failure, None);
     }
     if let Some(watch) = channel.session.watches.borrow_mut().get_mut(&job.key) {
@@ -98,8 +98,11 @@ pub(super) fn remember_reads(channel: &Channel, job: &Job, previewed: Option<&Pr
     }
 }
 
-/// The Store has word of a publish.
+/// The Store has word of a publish, or another build has taken the socket on.
 pub async fn published(channel: &Channel) {
+    if channel.session.watches.borrow().is_empty() {
+        return;
+    }
     channel.session.is_subscribed.set(true);
     let pulled =
         async { channel.engine.replica.snapshot().await.and(channel.engine.replica.pull().await) };

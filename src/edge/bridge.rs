@@ -99,18 +99,27 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn cancel(this: &Cancellable);
 
-    /// `SocketPort` of worker/bridge/channel.ts.
+    /// `SocketPort` of worker/bridge/socket-port.ts.
     pub type Port;
-    #[wasm_bindgen(method)]
-    pub fn opening(this: &Port) -> Array;
     #[wasm_bindgen(method)]
     pub fn owe(this: &Port, key: &str);
     #[wasm_bindgen(method)]
     pub fn send(this: &Port, answers: &JsValue, before: &str, document: &JsValue, after: &str);
     #[wasm_bindgen(method, getter)]
-    pub fn state(this: &Port) -> worker::worker_sys::DurableObjectState;
+    pub fn end(this: &Port) -> End;
+
+    /// Its `SocketEnd`. A Channel object's has a `state` and is marked; a line's saves by itself.
+    pub type End;
+    #[wasm_bindgen(method)]
+    pub fn opening(this: &End) -> Array;
+    #[wasm_bindgen(method, getter)]
+    pub fn state(this: &End) -> Option<worker::worker_sys::DurableObjectState>;
     #[wasm_bindgen(method, js_name = hasSaved)]
-    pub fn has_saved(this: &Port) -> bool;
+    pub fn has_saved(this: &End) -> bool;
     #[wasm_bindgen(method, js_name = markSaved)]
-    pub fn mark_saved(this: &Port);
+    pub fn mark_saved(this: &End);
+    #[wasm_bindgen(method)]
+    pub fn save(this: &End, kind: &str, name: &str, text: Option<&str>);
+    #[wasm_bindgen(method, js_name = allSaved)]
+    pub fn all_saved(this: &End) -> Array;
 }

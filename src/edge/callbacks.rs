@@ -67,7 +67,10 @@ pub fn force(render: u32, position: f64, native: f64) -> JsValue {
 #[wasm_bindgen]
 pub fn observe(render: u32, position: f64, what: &str) -> JsValue {
     let from = wire::native(position).unwrap_or_default();
-    within(render, |resolver| to_js(resolver, &callbacks::observe(resolver, what, &from)))
+    within(render, |resolver| {
+        resolver.runtime().stalls.iter().for_each(|stalls| stalls.observe(what));
+        to_js(resolver, &callbacks::observe(resolver, what, &from))
+    })
 }
 
 #[wasm_bindgen(js_name = requestBody)]

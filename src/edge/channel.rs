@@ -1,16 +1,16 @@
 //! The events of a Channel object.
 
-use super::bridge::Port;
+use super::bridge::{End, Port};
 use super::html::{self, Form};
 use super::sql::Sqlite;
 use super::{engine, task, wire};
+use crate::channel::table::{self, Saved};
 use crate::channel::{self, Channel, Reply, Sessions, Socket};
 use crate::failure::{Code, Failure, Result};
 use crate::handle::Handle;
 use crate::limits;
 use crate::request::{Headers, Request};
-use crate::store::Sql;
-use js_sys::{JsString, Uint8Array};
+use js_sys::{Array, JsString, Uint8Array};
 use std::cell::RefCell;
 use std::rc::Rc;
 use wasm_bindgen::prelude::*;
@@ -50,7 +50,7 @@ impl Socket for Connection {
     }
 
     fn opening(&self) -> Result<Request> {
-        let opening = self.port.opening();
+        let opening = self.port.end().opening();
         let [url, headers] = [0, 1].map(|index| opening.get(index).as_string().unwrap_or_default());
         let url = url
             .parse()
@@ -90,17 +90,52 @@ impl Socket for Connection {
         );
     }
 
-    fn sql(&self) -> Rc<dyn Sql> {
-        Rc::new(Sqlite::of(self.port.state()))
+    fn save(&self, kind: &str, name: &str, text: Option<&str>) -> Result<()> {
+        save(&self.port.end(), kind, name, text)
     }
 
-    fn has_saved(&self) -> bool {
-        self.port.has_saved()
+    fn saved(&self) -> Result<Vec<Saved>> {
+        saved(&self.port.end())
     }
+}
 
-    fn mark_saved(&self) {
-        self.port.mark_saved();
+/// A pushed build has no storage, and leaves the keeping to its end of the line.
+fn save(end: &End, kind: &str, name: &str, text: Option<&str>) -> Result<()> {
+    let Some(sql) = end.state().map(Sqlite::of) else {
+        end.save(kind, name, text);
+        return Ok(());
+    };
+    if !end.has_saved() {
+        table::prepare(&sql)?;
+        end.mark_saved();
     }
+    table::write(&sql, kind, name, text)
+}
+
+fn saved(end: &End) -> Result<Vec<Saved>> {
+    match end.state() {
+        Some(_) if !end.has_saved() => Ok(Vec::new()),
+        Some(state) => table::read(&Sqlite::of(state)),
+        None => {
+            let texts = |row: JsValue| {
+                let row: Array = row.unchecked_into();
+                [0, 1, 2].map(|index| row.get(index).as_string().unwrap_or_default())
+            };
+            Ok(end.all_saved().iter().map(texts).collect())
+        }
+    }
+}
+
+/// For the shell, on behalf of a pushed build. Gives an error if it fails.
+#[wasm_bindgen(js_name = channelSave)]
+pub fn channel_save(end: End, kind: &str, name: &str, text: Option<String>) -> JsValue {
+    task::or_error(save(&end, kind, name, text.as_deref()).map(|()| JsValue::NULL))
+}
+
+#[wasm_bindgen(js_name = channelSaved)]
+pub fn channel_saved(end: End) -> JsValue {
+    let row = |texts: &Saved| texts.iter().map(JsValue::from).collect::<Array>();
+    task::or_error(saved(&end).map(|all| all.iter().map(row).collect::<Array>().into()))
 }
 
 /// The bytes of a frame, and whether they are all of it. One over the limit is not copied in.

@@ -4,12 +4,14 @@
 mod bridge;
 mod callbacks;
 mod channel;
+mod code;
 mod copies;
 mod html;
 mod platform;
 mod response;
 mod site;
 mod sql;
+mod stalls;
 mod store;
 mod task;
 #[cfg(test)]

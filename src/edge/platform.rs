@@ -25,12 +25,12 @@ impl Drop for Guard {
     }
 }
 
-async fn settled(promise: Promise, code: Code) -> Result<JsValue> {
+pub async fn settled(promise: Promise, code: Code) -> Result<JsValue> {
     JsFuture::from(promise).await.map_err(|error| wire::failure_of(&error, code))
 }
 
 /// What a Durable Object answers.
-async fn from_object(call: Promise) -> Result<JsValue> {
+pub async fn from_object(call: Promise) -> Result<JsValue> {
     JsFuture::from(call).await.map_err(|error| {
         let is_overloaded =
             Reflect::get(&error, &"overloaded".into()).is_ok_and(|flag| flag.is_truthy());
@@ -52,7 +52,7 @@ fn joined(chunks: &JsValue) -> Vec<u8> {
     bytes
 }
 
-async fn read_all(source: &JsValue, max: usize, code: Code) -> Result<Vec<u8>> {
+pub async fn read_all(source: &JsValue, max: usize, code: Code) -> Result<Vec<u8>> {
     let chunks = settled(bridge::read_body(source, max), code).await?;
     if chunks.is_null() {
         Err(Failure::new(Code::TooLarge, "the body is too large"))

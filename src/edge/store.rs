@@ -3,7 +3,9 @@
 use super::bridge::Lines;
 use super::sql::Sqlite;
 use super::{engine, task};
-use crate::store::{self, Ledger};
+use crate::code;
+use crate::failure::Result;
+use crate::store::{self, Handled, Ledger};
 use js_sys::{Array, Date, Uint8Array};
 use wasm_bindgen::prelude::*;
 use worker::worker_sys::DurableObjectState;
@@ -16,7 +18,18 @@ pub fn store_handle(state: DurableObjectState, message: Uint8Array) -> JsValue {
         let end = u32::try_from(message.unchecked_ref::<Lines>().index_of(b'\n', start)).ok()?;
         Some(message.subarray(std::mem::replace(&mut start, end + 1), end).to_vec())
     });
-    match Ledger::open(&sql).and_then(|ledger| ledger.handle(&mut lines, Date::now())) {
+    to_js(Ledger::open(&sql).and_then(|ledger| ledger.handle(&mut lines, Date::now())))
+}
+
+/// The same for the ledger of builds.
+#[wasm_bindgen(js_name = storeHandleCode)]
+pub fn store_handle_code(state: DurableObjectState, message: &[u8]) -> JsValue {
+    let sql = Sqlite::of(state);
+    to_js(code::Ledger::open(&sql, Date::now()).and_then(|ledger| ledger.handle(message)))
+}
+
+fn to_js(handled: Result<Handled>) -> JsValue {
+    match handled {
         Ok(handled) => {
             Array::of2(&Uint8Array::from(&handled.reply[..]), &handled.has_changed.into()).into()
         }

@@ -5,6 +5,7 @@
 //! in the owner's context. Work that never waits also finishes without making any promise.
 
 use super::bridge;
+use crate::failure::Result;
 use futures_util::future::LocalBoxFuture;
 use hashbrown::HashMap;
 use std::cell::{Cell, RefCell};
@@ -71,4 +72,9 @@ pub fn spawn(work: impl Future<Output = ()> + 'static) {
     if !started.is_undefined() {
         bridge::background(started.as_f64().unwrap_or_default() as u32);
     }
+}
+
+/// A failure as an `Error` to give back, since whatever the engine throws counts as a trap.
+pub fn or_error(outcome: Result<JsValue>) -> JsValue {
+    outcome.unwrap_or_else(|failure| js_sys::Error::new(&failure.message).into())
 }

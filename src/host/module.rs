@@ -1,7 +1,7 @@
 //! One of the site's modules, as the engine knows it.
 
 use super::Scope;
-use crate::decofile::Kind;
+use crate::decofile::{Chain, Kind};
 use crate::failure::{Code, Result};
 use crate::handle::Handle;
 use crate::host::Operation;
@@ -81,6 +81,7 @@ impl Module {
         if let Some(exports) = self.loaded() {
             return Ok(exports.clone());
         }
+        let _running = scope.enter(&self.key, "import", &Value::Undefined, &Chain::default())?;
         let described = scope
             .call(Operation::Load, [self.to_value(), self.key.clone().into()], Code::ModuleFailed)
             .await;

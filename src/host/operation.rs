@@ -52,6 +52,17 @@ pub enum Operation {
 }
 
 impl Operation {
+    /// What to call the site code that it runs, unless that is a module's or there is none.
+    pub fn unnamed_code(self) -> Option<&'static str> {
+        match self {
+            Self::Apply | Self::ApplyToRequest => Some("a function that a block returned"),
+            Self::Layout => Some("the site's layouts"),
+            Self::RouteFiles | Self::Serve => Some("the site's routes and middleware"),
+            Self::ServeError => Some("the site's error page"),
+            _ => None,
+        }
+    }
+
     /// Whether the engine reads the outcome. That of the others stays with the host.
     pub fn is_opened(self) -> bool {
         use Operation::*;

@@ -2,6 +2,7 @@ use super::Host;
 use crate::failure::Failure;
 use crate::platform::Platform;
 use crate::settings::{Build, Settings};
+use crate::stalls::Stalls;
 use crate::value::{Text, Value, object};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -11,13 +12,14 @@ pub struct Runtime {
     pub platform: Rc<dyn Platform>,
     pub host: Rc<dyn Host>,
     pub build: Build,
+    pub stalls: Option<Rc<Stalls>>,
     settings: RefCell<Rc<Settings>>,
 }
 
 impl Runtime {
     pub fn new(platform: Rc<dyn Platform>, host: Rc<dyn Host>, build: Build) -> Self {
         let settings = Rc::new(Settings::read(&*platform, &build)).into();
-        Self { platform, host, build, settings }
+        Self { stalls: Stalls::new(&platform, &build.id), platform, host, build, settings }
     }
 
     pub fn now(&self) -> f64 {

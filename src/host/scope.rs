@@ -1,12 +1,14 @@
 //! One render's calls into site code, and the time that they have.
 
 use super::{Called, Drawing, Operation, Runtime};
+use crate::decofile::Chain;
 use crate::failure::{Code, Failure, Result};
 use crate::handle::Handle;
 use crate::limits;
 use crate::markup::Fragment;
+use crate::stalls::{self, Call, Running};
 use crate::task::Task;
-use crate::value::{self, Value, Writer};
+use crate::value::{self, Text, Value, Writer};
 use futures_util::FutureExt;
 use futures_util::future::{Either, Shared, select};
 use std::any::Any;
@@ -26,16 +28,24 @@ pub struct Scope {
     pub owner: Weak<dyn Any>,
     /// The host's own state for this render, made on its first call.
     pub counterpart: OnceCell<Handle>,
+    /// The hash of the request's URL, if calls are marked.
+    url: u64,
     this: Weak<Self>,
     deadline: RefCell<Option<Shared<Task<()>>>>,
 }
 
 impl Scope {
-    pub fn new(runtime: Rc<Runtime>, owner: Weak<dyn Any>, is_preview: bool) -> Rc<Self> {
+    pub fn new(
+        runtime: Rc<Runtime>,
+        owner: Weak<dyn Any>,
+        is_preview: bool,
+        url: &str,
+    ) -> Rc<Self> {
         let allowed = runtime.settings().render_time_ms;
         Rc::new_cyclic(|this| Self {
             started: runtime.now(),
             spin_ms: if is_preview { allowed.min(limits::PREVIEW_SPIN_MS) } else { allowed },
+            url: runtime.stalls.as_ref().map_or(0, |_| stalls::hash_of(url)),
             runtime,
             owner,
             counterpart: OnceCell::new(),
@@ -44,7 +54,30 @@ impl Scope {
         })
     }
 
+    /// Goes before a call into a module, and is held until that ends. See `stalls`.
+    pub fn enter(
+        &self,
+        module: &Text,
+        part: &str,
+        props: &Value,
+        at: &Chain,
+    ) -> Result<Option<Running>> {
+        let Some(stalls) = &self.runtime.stalls else { return Ok(None) };
+        stalls
+            .enter(&Call { module, part, props: Some(props), block: at.block() }, self.url)
+            .map(Some)
+    }
+
+    /// The same for site code that is not known as a module's.
+    fn enter_unnamed(&self, what: Option<&str>) -> Result<Option<Running>> {
+        let (Some(stalls), Some(what)) = (&self.runtime.stalls, what) else { return Ok(None) };
+        let call = Call { module: &what.into(), part: "", props: None, block: None };
+        stalls.enter(&call, self.url).map(Some)
+    }
+
     pub fn draw(&self, drawing: Drawing<'_>) -> Result<Rc<dyn Fragment>> {
+        let is_element = matches!(drawing, Drawing::Element(_));
+        let _running = self.enter_unnamed(is_element.then_some("a layout or an element"))?;
         self.runtime.host.draw(self, drawing)
     }
 
@@ -55,6 +88,7 @@ impl Scope {
         args: [Value; N],
         code: Code,
     ) -> Result<Value> {
+        let _running = self.enter_unnamed(operation.unnamed_code())?;
         match self.runtime.host.call(self, operation, &Value::list(args), code) {
             Called::Done(outcome) => outcome,
             Called::Pending(work) => work.await,
@@ -109,6 +143,7 @@ impl Scope {
         args: [Value; N],
         code: Code,
     ) -> Result<Value> {
+        let _running = self.enter_unnamed(operation.unnamed_code())?;
         match self.runtime.host.call(self, operation, &Value::list(args), code) {
             Called::Done(outcome) => outcome,
             Called::Pending(work) => self.in_time(work).await,

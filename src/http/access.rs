@@ -189,6 +189,26 @@ pub(super) async fn right_of(runtime: &Runtime, token: &str) -> Result<Right, Re
     token::right_of_signed(runtime, token).await
 }
 
+/// The one check for pushing code. No right that another token gives has any part in it.
+pub(super) fn admit_to_code(runtime: &Runtime, request: &Request) -> Result<(), Response> {
+    check_origin(runtime, request)?;
+    let settings = runtime.settings();
+    let others = [&settings.read_token, &settings.write_token, &settings.command_token];
+    let given = Place::Header.token_in(request);
+    let cause = match &settings.code_token {
+        None => "pushing code is off: set VITRINE_CODE_TOKEN",
+        Some(token) if !given.is_some_and(|given| same_secret(token, &given)) => {
+            "this needs the token in VITRINE_CODE_TOKEN, in the Authorization header"
+        }
+        Some(_) if others.contains(&&settings.code_token) => {
+            "pushing code is off: VITRINE_CODE_TOKEN must differ from the other tokens"
+        }
+        Some(_) => return Ok(()),
+    };
+    // By this, `push --code` tells that the server accepts code.
+    Err(unauthorized(cause).with("www-authenticate", "Bearer realm=\"vitrine-code\""))
+}
+
 /// A browser names the page behind a socket or a write, and sends our cookie whatever it is.
 pub(super) fn check_origin(runtime: &Runtime, request: &Request) -> Result<(), Response> {
     let Some(origin) = request.header("origin") else { return Ok(()) };

@@ -18,6 +18,8 @@ pub(super) async fn respond(engine: &Engine, request: Request, right: Right) -> 
     let parts = [
         content.snapshot.revision().as_bytes(),
         content.apps.stamp.digest.as_ref(),
+        engine.runtime.build.id.as_bytes(),
+        engine.runtime.build.schema.as_bytes(),
         &[u8::from(can_write)],
     ];
     let describe = || {

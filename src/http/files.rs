@@ -2,9 +2,11 @@
 
 use super::Response;
 use crate::failure::Result;
+use crate::handle::Handle;
 use crate::host::Runtime;
 use crate::request::{Request, percent_decode};
 use crate::settings::StaticFile;
+use crate::task::Task;
 
 /// With its decoded path.
 pub(super) fn file_at<'a>(
@@ -17,8 +19,17 @@ pub(super) fn file_at<'a>(
 
 pub(super) async fn static_file(runtime: &Runtime, request: &Request) -> Result<Option<Response>> {
     let Some((_, file)) = file_at(runtime, request) else { return Ok(None) };
+    serve(runtime, request, file, |name| runtime.platform.open_asset(name)).await.map(Some)
+}
+
+pub(super) async fn serve(
+    runtime: &Runtime,
+    request: &Request,
+    file: &StaticFile,
+    open: impl FnOnce(&str) -> Task<Result<Handle>>,
+) -> Result<Response> {
     let is_held = request.names_tag("if-none-match", &file.asset);
-    let asset = if is_held { None } else { Some(runtime.platform.open_asset(&file.asset).await?) };
+    let asset = if is_held { None } else { Some(open(&file.asset).await?) };
     let response = Response::tagged(request, &file.asset, || {
         asset.map_or(Response::empty(304), Response::from_host)
     });
@@ -35,5 +46,5 @@ pub(super) async fn static_file(runtime: &Runtime, request: &Request) -> Result<
     if request.header("origin") == Some("null") {
         response.headers.set("access-control-allow-origin", "*");
     }
-    Ok(Some(response.with("x-content-type-options", "nosniff")))
+    Ok(response.with("x-content-type-options", "nosniff"))
 }

@@ -3,6 +3,7 @@
 mod access;
 mod body;
 mod catalog;
+mod code;
 mod cors;
 mod decofile;
 mod documents;
@@ -23,6 +24,7 @@ mod response;
 mod sandbox;
 mod token;
 
+pub use code::{build_for, report};
 pub use response::{Body, Response};
 
 use crate::engine::Engine;
@@ -134,6 +136,11 @@ async fn admit_and_run(
     route: Route,
     mut request: Request,
 ) -> Result<Response> {
+    if let Some(shell) = engine.shell.get()
+        && let Some(response) = code::respond(engine, shell, &request).await?
+    {
+        return Ok(response);
+    }
     let is_wrapped = engine.runtime.build.has_routes && route.is_for_visitors();
     if request.method == "OPTIONS" && !is_wrapped {
         return Ok(cors::preflight(&engine.runtime, &request, route));

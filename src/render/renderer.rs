@@ -247,6 +247,8 @@ impl<'a> Renderer<'a> {
         let (depth, start) = (self.state.frames.borrow().len(), out.mark());
         let draw = || match component {
             Component::Site { module, export } => {
+                let chain = &frame.section.chain;
+                let _running = self.resolver.scope.enter(&module.key, export, props, chain)?;
                 let drawing =
                     Drawing::Export { module: &module.handle, name: export, props, id: frame.id() };
                 self.draw_in_host(drawing, out)

@@ -246,6 +246,7 @@ async fn install_app(
             raw = raw.with(name, deferred(raw.get(name), &at.prop(name)));
         }
         if exports.has("onBeforeResolveProps") {
+            let _running = resolver.scope.enter(&module.key, "hook", &raw, &at.chain)?;
             raw = resolver
                 .scope
                 .call(
@@ -263,9 +264,11 @@ async fn install_app(
                 if is_lenient { loaders::tolerate(resolver, outcome, &at) } else { outcome }?,
             ));
         }
+        let props = Value::object(props);
+        let _running = resolver.scope.enter(&module.key, "default", &props, &at.chain)?;
         resolver
             .scope
-            .call(Operation::Install, [module.to_value(), Value::object(props)], Code::LoaderFailed)
+            .call(Operation::Install, [module.to_value(), props], Code::LoaderFailed)
             .await
     };
     installed.await.map_err(|failure| at.chain.place(failure))

@@ -93,6 +93,7 @@ pub(super) async fn run_through_middleware(
         let (module, exports, props, at) = rest.clone();
         Box::pin(async move { run_block(&resolver, &module, &exports, export, props, &at).await })
     });
+    let _running = resolver.scope.enter(&module.key, "middleware", &props, &at.chain)?;
     let args = [module.to_value(), props, at.to_value(), next];
     resolver.scope.call(Operation::Middleware, args, Code::LoaderFailed).await
 }
@@ -122,6 +123,7 @@ pub(super) async fn run_export(
     props: Value,
     at: &Position,
 ) -> Result<Value> {
+    let _running = resolver.scope.enter(&module.key, export, &props, &at.chain)?;
     let args = [module.to_value(), export.into(), props, at.to_value()];
     let outcome = resolver.scope.call(Operation::Run, args, Code::LoaderFailed).await;
     outcome.map_err(|failure: Failure| match failure.code {

@@ -74,7 +74,12 @@ impl Resolver {
     ) -> Rc<Self> {
         Rc::new_cyclic(|this: &Weak<Self>| Self {
             env: env.clone(),
-            scope: Scope::new(env.runtime.clone(), this.clone(), options.is_preview),
+            scope: Scope::new(
+                env.runtime.clone(),
+                this.clone(),
+                options.is_preview,
+                visit.to_be_marked(),
+            ),
             record: Record::using(&content.apps.stamp).into(),
             content,
             visit,

@@ -82,7 +82,9 @@ pub(super) async fn module_props(
     let members = raw.entries().iter().filter(|(key, _)| &**key != RESOLVE_TYPE).cloned();
     let (data, rest): (Vec<_>, Vec<_>) = members.partition(|(_, value)| value.shape().is_data);
     let args = [module.to_value(), Value::object(rest), at.to_value()];
+    let running = resolver.scope.enter(&module.key, "hook", raw, &at.chain)?;
     let rewritten = resolver.scope.call(Operation::BeforeResolve, args, Code::LoaderFailed).await?;
+    drop(running);
     let rewritten =
         if data.is_empty() { rewritten } else { rewritten.merged(&Value::object(data)) };
     walk::resolve_props(resolver, &rewritten, at).await

@@ -7,7 +7,8 @@ use crate::digest::Digest;
 use crate::failure::{Code, Failure, Result};
 use crate::host::Runtime;
 use crate::limits;
-use crate::task::within;
+use crate::platform::Platform;
+use crate::task::{Task, within};
 use crate::value::Text;
 use std::collections::VecDeque;
 
@@ -93,13 +94,21 @@ impl Client<'_> {
     /// Every command can be repeated safely: a commit that did go through is refused the next time.
     async fn call(&self, command: &Command, changes: &Changes) -> Result<Vec<u8>> {
         let platform = &*self.0.platform;
-        let attempt = async || {
-            let call =
-                platform.call_store(&self.0.settings().store, &wire::encode(command, changes));
-            let answer = within(platform, STORE_TIMEOUT_MS, call).await;
-            answer.unwrap_or_else(|| Err(Failure::new(Code::Busy, "it did not answer")))
-        };
-        let failed = |failure| Failure::new(Code::Busy, format!("the store failed: {failure}"));
-        with_retries(platform, &RETRY_DELAYS_MS, attempt).await.map_err(failed)
+        let call =
+            || platform.call_store(&self.0.settings().store, &wire::encode(command, changes));
+        call_patiently(platform, call).await
     }
+}
+
+/// Makes a call to the Store that can be repeated safely, with a time limit and retries.
+pub async fn call_patiently(
+    platform: &dyn Platform,
+    call: impl Fn() -> Task<Result<Vec<u8>>>,
+) -> Result<Vec<u8>> {
+    let attempt = async || {
+        let answer = within(platform, STORE_TIMEOUT_MS, call()).await;
+        answer.unwrap_or_else(|| Err(Failure::new(Code::Busy, "it did not answer")))
+    };
+    let failed = |failure| Failure::new(Code::Busy, format!("the store failed: {failure}"));
+    with_retries(platform, &RETRY_DELAYS_MS, attempt).await.map_err(failed)
 }

@@ -10,13 +10,14 @@ mod replica;
 mod sql;
 mod wire;
 
-pub use ledger::Ledger;
+pub use client::call_patiently;
+pub use ledger::{Handled, Ledger};
 pub use marks::{Marks, in_seconds};
 pub use notify::notify;
 pub use publish::{Outcome, Publish, Published, content_of, publish, publish_at};
 pub use replica::Replica;
 pub use sql::{Cell, Sql};
-pub(crate) use sql::{ensure_format, row};
+pub(crate) use sql::{ensure_format, ensure_format_in, row};
 
 use crate::failure::{Code, Result};
 use crate::platform::Platform;

@@ -66,8 +66,13 @@ pub trait Sql {
 /// Brings storage up to date. `migrations[n]` takes format `n` to `n + 1`, and format 0 is empty.
 /// A released migration never changes: a new format adds one.
 pub fn ensure_format(sql: &dyn Sql, migrations: &[&str]) -> Result<()> {
-    sql.run("CREATE TABLE IF NOT EXISTS format (version INTEGER NOT NULL)", row![])?;
-    let stored = sql.run("SELECT max(version) FROM format", row![])?;
+    ensure_format_in(sql, "format", migrations)
+}
+
+/// The same for tables with a format of their own, which `table` records.
+pub fn ensure_format_in(sql: &dyn Sql, table: &str, migrations: &[&str]) -> Result<()> {
+    sql.run(&format!("CREATE TABLE IF NOT EXISTS {table} (version INTEGER NOT NULL)"), row![])?;
+    let stored = sql.run(&format!("SELECT max(version) FROM {table}"), row![])?;
     let version = stored.first().map_or(0, |row| row[0].integer());
     let Some(pending) = migrations.get(version as usize..) else {
         let message =
@@ -76,7 +81,7 @@ pub fn ensure_format(sql: &dyn Sql, migrations: &[&str]) -> Result<()> {
     };
     for (step, migration) in (version + 1..).zip(pending) {
         sql.run(migration, row![])?;
-        sql.run("INSERT INTO format VALUES (?)", row![step])?;
+        sql.run(&format!("INSERT INTO {table} VALUES (?)"), row![step])?;
     }
     Ok(())
 }

@@ -10,6 +10,7 @@ import { type Plan, serve, serveError, shareState } from "./fresh/serve.ts";
 import { linesOf } from "./headers.ts";
 import { type Claim, renewClaims } from "./islands/claims.ts";
 import { likenessOf } from "./likeness.ts";
+import { followCall } from "./marks.ts";
 import { install, type SiteModule, siteModules } from "./modules.ts";
 import { errorOf, nativeId } from "./natives.ts";
 import type { Scope } from "./scope.ts";
@@ -139,6 +140,14 @@ const OPERATIONS = {
   ClaimIslands: (scope, claims: Claim[]) => renewClaims(scope, claims),
 } satisfies Record<string, Operation>;
 
+/** Those in which site code may wait, and go on later. */
+const MAY_WAIT = new Set<keyof typeof OPERATIONS>([
+  ...(["Load", "Install", "BeforeResolve", "Run", "Middleware", "Apply"] as const),
+  ...(["ApplyToRequest", "Layout", "RouteFiles", "Serve", "ServeError"] as const),
+]);
+
 export function operate(scope: Scope, name: keyof typeof OPERATIONS, args: never[]): unknown {
-  return (OPERATIONS[name] as Operation)(scope, ...args);
+  const operation = OPERATIONS[name] as Operation;
+  if (!scope.engine.env.VITRINE_MARKS || !MAY_WAIT.has(name)) return operation(scope, ...args);
+  return followCall(scope.engine, () => operation(scope, ...args));
 }

@@ -17,6 +17,8 @@ declare const URLPattern: new (parts: { pathname: string; search?: string }) => 
 
 const PATTERNS_KEPT = 1000;
 const PIECE_BYTES = 256 * 1024;
+export const CONTENT = "http://store/";
+export const LEDGER_OF_BUILDS = "http://store/code";
 const GONE = 410;
 const readers = new WeakMap<Request, ReadableStreamDefaultReader<Uint8Array>>();
 const patterns = new Map<string, Pattern>();
@@ -143,11 +145,12 @@ export async function callStore(
   name: string,
   locationHint: string | undefined,
   message: Uint8Array<ArrayBuffer>,
+  url = CONTENT,
 ): Promise<Response> {
   // A new stub each time, since one that has thrown stays broken.
   const store = STORE.get(STORE.idFromName(name), { locationHint });
   try {
-    const response = await store.fetch("http://store/", { method: "POST", body: message });
+    const response = await store.fetch(url, { method: "POST", body: message });
     if (!response.ok) throw new Error(await response.text());
     return response;
   } finally {

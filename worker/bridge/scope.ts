@@ -8,6 +8,7 @@ import { lastStoppedAt, whileRunning } from "./fuel.ts";
 import { pairsOf } from "./headers.ts";
 import type { Inherited } from "./inherited.ts";
 import type { Instance } from "./instance.ts";
+import { resumingAfter } from "./marks.ts";
 import { unwrap } from "./natives.ts";
 import { release } from "./platform.ts";
 import { activeCall, type Device, type SiteRequest } from "./site-api.ts";
@@ -73,7 +74,7 @@ export class Scope implements SiteRequest {
   async ask(call: (wasm: Wasm) => Started): Promise<unknown> {
     await undefined;
     this.engine.checkForKill();
-    return unwrap(await this.engine.run<Outcome>(this.#context, call));
+    return unwrap(await resumingAfter(this.engine.run<Outcome>(this.#context, call)));
   }
 
   /** Keeps the request alive for work that later ones depend on, even if its client leaves. */
@@ -140,7 +141,7 @@ export class Scope implements SiteRequest {
 
   connecting<T>(fetching: Promise<T>): Promise<T> {
     this.#waiter ??= { queued: 0 };
-    return connectionsOf(this.#context ?? this).track(this.#waiter, fetching);
+    return resumingAfter(connectionsOf(this.#context ?? this).track(this.#waiter, fetching));
   }
 
   /** When it was last held up through no fault of its own: in the queue, or by code that spun. */

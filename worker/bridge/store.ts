@@ -2,7 +2,7 @@
 
 import { engineFor } from "./engine.ts";
 import type { Env, EventContext } from "./env.ts";
-import { release } from "./platform.ts";
+import { LEDGER_OF_BUILDS, release } from "./platform.ts";
 
 interface StoreState extends EventContext {
   storage: {
@@ -28,7 +28,9 @@ export class Store {
     try {
       const [reply, hasChanged] = state.storage.transactionSync(() => {
         const handled = engineFor(this.env).enter(state, (wasm) =>
-          wasm.storeHandle(state, message),
+          request.url === LEDGER_OF_BUILDS
+            ? wasm.storeHandleCode(state, message)
+            : wasm.storeHandle(state, message),
         );
         release(message);
         if (typeof handled === "string") throw new Error(handled);

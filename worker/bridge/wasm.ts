@@ -13,13 +13,17 @@ export type Observation =
   | ("context" | "effect" | "private" | "offline")
   | `${"header" | "bag" | "state" | "global" | "vary"}:${string}`;
 
+/** A reply and whether to tell the Channels, or the cause of a failure. */
+type Handled = [Uint8Array<ArrayBuffer>, boolean] | string;
+
 export interface Wasm {
   configure(env: object, build: string): void;
   poll(task: number): Started;
   fetch(request: Request, method: string, url: string, headers: string): Started;
   endStream(lease: number, error: unknown): void;
 
-  storeHandle(state: object, message: Uint8Array): [Uint8Array<ArrayBuffer>, boolean] | string;
+  storeHandle(state: object, message: Uint8Array): Handled;
+  storeHandleCode(state: object, message: Uint8Array): Handled;
   storeNotify(state: object, after: string): Started;
 
   channelReceive(id: string, port: object, frame: string | ArrayBuffer): void;
@@ -27,6 +31,18 @@ export interface Wasm {
   channelClose(id: string): void;
   channelKeys(frame: string | ArrayBuffer): string[];
   channelApology(key: string, cause: string): string;
+  channelSave(end: object, kind: string, name: string, text?: string): unknown;
+  channelSaved(end: object): unknown;
+
+  codeOpen(port: object): void;
+  codeRunning(isNews: boolean): Started;
+  codeFor(path: string, isUpgrade: boolean): Started;
+  codeRecipe(build: string): Started;
+  codePart(file: string, place: number): Started;
+  codeReport(origin: string): Started;
+
+  runningCall(): number | undefined;
+  resumeCall(id: number): boolean;
 
   getBlock(render: number, position: number, resolvable: unknown): Started;
   invoke(render: number, position: number, key: string, props: unknown, select: string[]): Started;
