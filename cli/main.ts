@@ -28,7 +28,7 @@ const COMMANDS: Record<string, Command> = {
     load: async () => (await import("./commands/deploy.ts")).runDeploy,
   },
   push: {
-    summary: "Send a site's changed blocks to a running server",
+    summary: "Send a site's changed blocks, or its code, to a running server",
     load: async () => (await import("./commands/push.ts")).runPush,
   },
   check: {

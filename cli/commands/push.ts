@@ -1,11 +1,13 @@
 import { parseArguments } from "../arguments.ts";
+import { CODE_FLAGS, pushCode } from "../code/push.ts";
 import { type Blocks, changesBetween, isUnreadable } from "../decofile/blocks.ts";
-import { DecofileClient, describeReferrer, RefusedError } from "../decofile/client.ts";
+import { DecofileClient, describeReferrer } from "../decofile/client.ts";
 import { loadDecofile } from "../decofile/load.ts";
 import { findOrigin } from "../decofile/origin.ts";
 import { isLoopback } from "../network.ts";
+import { RefusedError } from "../server-calls.ts";
 import { readSettings } from "../settings.ts";
-import { findSiteDir } from "../site.ts";
+import { findSiteDir, SITE_FLAGS } from "../site.ts";
 import { count, note, step, warn } from "../terminal.ts";
 import { UserError } from "../user-error.ts";
 
@@ -13,12 +15,17 @@ const USAGE = {
   command: "push",
   synopsis: "--url URL [options]",
   description: `Publishes the site's blocks that differ from those of a running server, as one revision.
-The write token is DECO_RELEASE_RELOAD_TOKEN, from the environment or the site's .env.`,
+The write token is DECO_RELEASE_RELOAD_TOKEN, from the environment or the site's .env.
+With --code, builds the site and makes it the server's running code, and sends no blocks.
+That takes VITRINE_CODE_TOKEN, and a server that was started or deployed with --live-code.`,
   flags: {
     url: { value: "URL", help: "The server, such as https://shop.example.workers.dev" },
     prune: { help: "Also delete the server's blocks that the site lacks" },
-    force: { help: "Delete blocks even if others still refer to them" },
+    force: { help: "Delete blocks that others refer to, or run code that breaks an app or /" },
     "dry-run": { help: "List the changes and send nothing" },
+    code: { help: "Push the site's code in place of its blocks" },
+    ...CODE_FLAGS,
+    ...SITE_FLAGS,
     offline: { help: "Reach loopback only" },
   },
 } as const;
@@ -36,6 +43,11 @@ export async function runPush(args: string[]): Promise<void> {
   const { values } = parsed;
   const offline = values.offline ?? false;
   const url = parseServerUrl(values.url, offline);
+  if (values.code && values.prune)
+    throw new UserError("--prune is for blocks, and --code sends none.");
+  if (values.code) return pushCode(parsed.site, url, values);
+  const stray = (["list", "rollback", "map", "engine"] as const).find((flag) => values[flag]);
+  if (stray) throw new UserError(`--${stray} needs --code.`);
   const dir = findSiteDir(parsed.site);
   const settings = await readSettings(dir);
   const token = settings.DECO_RELEASE_RELOAD_TOKEN?.trim();

@@ -22,6 +22,7 @@ Settings come from the environment and from the site's .env.`,
     port: { value: "N", help: "Port to listen on; 0 takes a free one. Default: PORT, else 8000" },
     host: { value: "ADDRESS", help: "Address to listen on; 0.0.0.0 is all. Default: 127.0.0.1" },
     state: { value: "DIR", help: "Keep published revisions in DIR. Default: a temporary folder" },
+    "live-code": { help: 'Accept the builds that "vitrine push --code" sends' },
     ...SITE_FLAGS,
   },
 } as const;
@@ -35,6 +36,10 @@ export async function runServe(args: string[]): Promise<void> {
   const port = values.port ? parsePort(values.port) : parsePort(settings.PORT || "8000", "PORT");
   await checkPort(host, port);
   if (!values.state) warn("Publishes are lost when this server stops. --state DIR keeps them.");
+  const liveCode = values["live-code"] ?? false;
+  if (liveCode && !settings.VITRINE_CODE_TOKEN?.trim()) {
+    warn("No code can be pushed until VITRINE_CODE_TOKEN is set.");
+  }
   const state = await StateFolder.open(values.state);
 
   const release = origin.kind === "release" ? origin.path : undefined;
@@ -56,6 +61,7 @@ export async function runServe(args: string[]): Promise<void> {
     offline: site.offline,
     dev: false,
     cliToken,
+    liveCode,
     log: passThrough,
   });
 

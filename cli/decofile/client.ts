@@ -1,8 +1,5 @@
-import { fetchFault } from "../network.ts";
-import { UserError } from "../user-error.ts";
+import { callServer, refusalOf } from "../server-calls.ts";
 import { type Blocks, parseDecofile, serializeBlocks } from "./blocks.ts";
-
-const TIMEOUT_MS = 120_000;
 
 interface Referrer {
   block: string;
@@ -19,22 +16,11 @@ export interface Receipt {
 }
 
 interface Refusal {
-  message?: string;
   referrers?: Referrer[];
 }
 
 export function describeReferrer({ block, path, to }: Referrer): string {
   return `"${block}" uses "${to}"${path && ` at ${path}`}`;
-}
-
-/** The server answered, and said no. */
-export class RefusedError extends UserError {
-  constructor(
-    readonly status: number,
-    message: string,
-  ) {
-    super(message);
-  }
 }
 
 /** The decofile routes of a running server. */
@@ -74,28 +60,10 @@ export class DecofileClient {
   }
 
   private async send(path: string, body?: string, headers: object = {}): Promise<Response> {
-    const response = await fetch(this.url + path, {
-      method: body === undefined ? "GET" : "POST",
-      headers: {
-        authorization: `Bearer ${this.token}`,
-        "content-type": "application/json",
-        ...headers,
-      },
-      body,
-      redirect: "manual",
-      signal: AbortSignal.timeout(TIMEOUT_MS),
-    }).catch((error: unknown) => {
-      const cause = fetchFault(error).replaceAll(this.token, "<token>");
-      throw new UserError(`Cannot reach ${this.url}: ${cause}`);
-    });
+    const response = await callServer(this.url, path, this.token, { body, headers });
     if (response.ok) return response;
-    const refusal: Refusal | null = await response.json().catch(() => null);
-    const location = response.headers.get("location");
-    const cause = location ? `it redirects to ${location}` : refusal?.message;
-    const lines = [
-      `${this.url} answered ${response.status}: ${cause ?? response.statusText}`,
-      ...(refusal?.referrers ?? []).map((by) => `  ${describeReferrer(by)}`),
-    ];
-    throw new RefusedError(response.status, lines.join("\n"));
+    throw await refusalOf(this.url, response, ({ referrers = [] }: Refusal) =>
+      referrers.map(describeReferrer),
+    );
   }
 }

@@ -4,11 +4,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { contentHash } from "../hash.ts";
 import { isFile, isFolder, statOf } from "../paths.ts";
 import type { StateFolder } from "../runtime/state-folder.ts";
+import { RefusedError } from "../server-calls.ts";
 import { note, warn } from "../terminal.ts";
 import { readText } from "../text-file.ts";
 import { messageOf, UserError } from "../user-error.ts";
 import { serializeBlocks } from "./blocks.ts";
-import { type DecofileClient, RefusedError } from "./client.ts";
+import type { DecofileClient } from "./client.ts";
 import { loadDecofile } from "./load.ts";
 import { BLOCKS_FOLDER, timestampFile } from "./origin.ts";
 

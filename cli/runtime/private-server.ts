@@ -36,6 +36,7 @@ export async function withPrivateServer<T>(
     port: 0,
     offline: site.offline,
     dev: false,
+    isSupervised: false,
     // The command reports every failure itself.
     log: () => {},
   });

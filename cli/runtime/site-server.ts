@@ -1,7 +1,9 @@
 import { randomBytes } from "node:crypto";
 import type { Settings } from "../settings.ts";
 import { clearChannels } from "./state-folder.ts";
+import { type Launch, Supervisor } from "./supervisor/index.ts";
 import { type LogSink, startWorkerd, type Workerd } from "./workerd.ts";
+import type { WorkerSpec } from "./workerd-config.ts";
 
 export interface ServerOptions {
   buildDir: string;
@@ -13,6 +15,10 @@ export interface ServerOptions {
   dev: boolean;
   /** The write token of this command. */
   cliToken?: string;
+  /** Whether it accepts pushed builds. */
+  liveCode?: boolean;
+  /** Whether workerd is restarted when it is stuck or bloated. Default: true. */
+  isSupervised?: boolean;
   log: LogSink;
 }
 
@@ -22,16 +28,26 @@ export function randomToken(): string {
 
 /** Runs one site's build. */
 export async function startSiteServer(options: ServerOptions): Promise<Workerd> {
-  const { buildDir, stateDir, host, port, offline, dev, cliToken } = options;
+  const { buildDir, stateDir, host, port, offline, dev, cliToken, log } = options;
   const settings = {
     ...options.settings,
     ...(dev && { VITRINE_MODE: "dev" }),
     ...(offline && { VITRINE_OFFLINE: "true" }),
     ...(cliToken && { VITRINE_CLI_TOKEN: cliToken }),
+    ...(options.liveCode && { VITRINE_SERVED_AT: String(Date.now()) }),
   };
-  await clearChannels(stateDir);
-  return startWorkerd(
-    { workers: [{ buildDir, settings, host, port }], stateDir, offline },
-    options.log,
-  );
+  const liveCode = options.liveCode ? "held" : undefined;
+  const launch: Launch = async (more, earlierPort, log) => {
+    await clearChannels(stateDir);
+    const worker: WorkerSpec = {
+      buildDir,
+      settings: { ...settings, ...more },
+      host,
+      port: earlierPort ?? port,
+      liveCode,
+    };
+    return startWorkerd({ workers: [worker], stateDir, offline }, log);
+  };
+  if (options.isSupervised === false) return launch({}, undefined, log);
+  return Supervisor.start(launch, settings, log);
 }

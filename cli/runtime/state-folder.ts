@@ -7,7 +7,7 @@ import { isFile, isFolder } from "../paths.ts";
 import { codeOf, UserError } from "../user-error.ts";
 import { temporaryFolder } from "./janitor.ts";
 import { listenPatiently } from "./port.ts";
-import { CHANNEL_KEY, STORE_KEY } from "./workerd-config.ts";
+import { CHANNEL_KEY, RUNNER_KEY, STORE_KEY } from "./workerd-config.ts";
 
 const BUILDS_FOLDER = "vitrine-builds";
 const FOLLOWED_FILE = "vitrine-followed";
@@ -55,10 +55,10 @@ export class StateFolder {
   }
 }
 
-/** Each socket leaves a database behind, and no socket outlives its server. */
+/** Each socket and each loaded build leaves a database behind, and none outlives its server. */
 export async function clearChannels(stateDir: string): Promise<void> {
   for (const name of await readdir(stateDir)) {
-    if (!name.startsWith(`${CHANNEL_KEY}-`)) continue;
+    if (![CHANNEL_KEY, RUNNER_KEY].some((key) => name.startsWith(`${key}-`))) continue;
     await rm(join(stateDir, name), { recursive: true, force: true, maxRetries: 5 });
   }
 }

@@ -9,6 +9,8 @@ import {
   COMPATIBILITY_FLAGS,
   INFO_FILE,
   KV_BINDING,
+  LOADER_BINDING,
+  RUNNER,
   STORE,
   WASM_FILE,
   WORKER_FILE,
@@ -22,6 +24,11 @@ export interface WorkerSpec {
   host: string;
   /** 0 takes a free port. */
   port: number;
+  /**
+   * Accepts pushed builds. "held" frees each once it is replaced; "named" loads them as on
+   * Cloudflare, and workerd then keeps every one.
+   */
+  liveCode?: "held" | "named";
 }
 
 export interface WorkerdSpec {
@@ -34,8 +41,16 @@ export interface WorkerdSpec {
 /** Object ids derive from these, and folders are named by them. A change loses stored data. */
 export const STORE_KEY = "vitrine-store";
 export const CHANNEL_KEY = "vitrine-channel";
+export const RUNNER_KEY = "vitrine-runner";
 
-const BINDING_NAMES = [ASSETS_BINDING, KV_BINDING, STORE.binding, CHANNEL.binding];
+const BINDING_NAMES = [
+  ASSETS_BINDING,
+  KV_BINDING,
+  LOADER_BINDING,
+  STORE.binding,
+  CHANNEL.binding,
+  RUNNER.binding,
+];
 
 /** workerd's Cache API rejects every call without a service. This one keeps nothing. */
 const EMPTY_CACHE = `export default {
@@ -105,6 +120,12 @@ function workerService(
   const namespaces = [namespace(CHANNEL.className, `${CHANNEL_KEY}-${index}`)];
   if (index === 0) namespaces.push(namespace(STORE.className, STORE_KEY));
   const assets = `(name = "${ASSETS_BINDING}", service = "assets-${index}")`;
+  const bindings = [binding(STORE, 0), binding(CHANNEL, index), assets, ...settings];
+  if (worker.liveCode) bindings.push(`(name = "${LOADER_BINDING}", workerLoader = ())`);
+  if (worker.liveCode === "held") {
+    namespaces.push(namespace(RUNNER.className, `${RUNNER_KEY}-${index}`));
+    bindings.push(binding(RUNNER, index));
+  }
   return `(name = "${workerId(index)}", worker = (
     modules = ${list([module(WORKER_FILE, "esModule"), module(WASM_FILE, "wasm"), module(INFO_FILE, "text")])},
     compatibilityDate = "${COMPATIBILITY_DATE}",
@@ -112,7 +133,7 @@ function workerService(
     durableObjectNamespaces = ${list(namespaces)},
     cacheApiOutbound = "cache",
     durableObjectStorage = (localDisk = "state"),
-    bindings = ${list([binding(STORE, 0), binding(CHANNEL, index), assets, ...settings])}
+    bindings = ${list(bindings)}
   ))`;
 }
 

@@ -38,7 +38,9 @@ export async function startWorkerd(spec: WorkerdSpec, log: LogSink): Promise<Wor
   await writeFile(configFile, text);
 
   const binary: string = createRequire(import.meta.url)("workerd").default;
-  const child = spawn(binary, ["serve", configFile, "--control-fd=3"], {
+  // workerd counts the Worker Loader as experimental.
+  const flags = spec.workers.some(({ liveCode }) => liveCode) ? ["--experimental"] : [];
+  const child = spawn(binary, ["serve", configFile, "--control-fd=3", ...flags], {
     stdio: ["ignore", "pipe", "pipe", "pipe"],
     env: { ...process.env, ...env, NO_COLOR: "1" },
     windowsHide: true,

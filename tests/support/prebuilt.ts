@@ -11,6 +11,7 @@ export interface WorkerOptions {
   /** All of the Worker's settings. `VITRINE_MODE: "dev"` opens it. */
   env?: Record<string, string>;
   port?: number;
+  liveCode?: WorkerSpec["liveCode"];
 }
 
 export interface StartOptions extends WorkerOptions {
@@ -37,11 +38,12 @@ export async function buildOnce(site: string, args: string[] = []): Promise<stri
 
 export async function startBuild(dir: string, options: StartOptions = {}): Promise<RunningBuild> {
   const { stateDir = tempFolder(), others = [] } = options;
-  const worker = ({ env, port = 0 }: WorkerOptions, buildDir = dir): WorkerSpec => ({
+  const worker = ({ env, port = 0, liveCode }: WorkerOptions, buildDir = dir): WorkerSpec => ({
     buildDir,
     settings: { VITRINE_OFFLINE: "true", ...env },
     host: LOOPBACK,
     port,
+    liveCode,
   });
   const rest = others.map((other) => worker({ env: options.env, ...other }, other.buildDir));
   const lines: string[] = [];

@@ -3,6 +3,8 @@
 
 import worker, * as built from "built-worker";
 
+export { Gateway } from "built-worker";
+
 type Fault = "none" | "throws" | "hangs" | "loses-reply";
 
 export interface RigCommand {

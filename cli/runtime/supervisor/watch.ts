@@ -1,0 +1,90 @@
+// Watches one workerd until it ends, or has to be ended.
+
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Workerd } from "../workerd.ts";
+import type { Limits } from "./limits.ts";
+import type { Mark, MarkSource } from "./mark.ts";
+import { IS_MEMORY_CHEAP_TO_READ, ping, residentBytes } from "./vitals.ts";
+
+/** Time is counted in ticks, so that a machine that wakes from sleep finds nothing overdue. */
+const TICK_MS = 200;
+const TICKS_PER_WEIGHING = IS_MEMORY_CHEAP_TO_READ ? 1 : 5;
+/** After this long a silence, the mark is followed, since a crash would take it along. */
+const SUSPECT_MS = 400;
+/** A server that keeps entering site code is busy, and gets this many times as long. */
+const BUSY_FACTOR = 4;
+/** Memory that grows by a quarter of the limit within this many weighings is the running code's. */
+const RECENT_WEIGHINGS = 10_000 / TICK_MS / TICKS_PER_WEIGHING;
+/** workerd's clock stands still within an event, and may be a little behind. */
+const CLOCK_SLACK_MS = 1000;
+/** How V8 ends a process that is out of heap, and how others crash. */
+const CRASH = /^(SIG(ABRT|TRAP|ILL|SEGV|BUS)|status (134|3221\d{6}))$/;
+
+export interface Fault {
+  cause: "stuck" | "memory" | "crash";
+  /** Goes after "workerd". */
+  description: string;
+  /** The site code that is to blame, if any. */
+  mark: Mark | undefined;
+}
+
+/** Gives a fault, or how the process ended if someone else ended it. */
+export async function watch(
+  workerd: Workerd,
+  limits: Limits,
+  marks: MarkSource,
+): Promise<Fault | string> {
+  const { pid, url } = workerd;
+  let ending: string | undefined;
+  const interruption = new AbortController();
+  void workerd.exited.then((how) => {
+    ending = how;
+    interruption.abort();
+  });
+
+  let [isPinging, answeredAt] = [false, Date.now()];
+  let [silentMs, stillMs] = [0, 0];
+  let mark: Mark | undefined;
+  const weights: number[] = [];
+  const readMark = (): Promise<Mark | undefined> => marks.read(pid, answeredAt - CLOCK_SLACK_MS);
+  for (let tick = 0; ending === undefined; tick++) {
+    if (isPinging) {
+      silentMs += TICK_MS;
+      const latest = silentMs >= SUSPECT_MS ? await readMark() : undefined;
+      stillMs = latest && mark && latest.turn !== mark.turn ? 0 : stillMs + TICK_MS;
+      mark = latest ?? mark;
+      if (isPinging && (stillMs >= limits.stallMs || silentMs >= limits.stallMs * BUSY_FACTOR)) {
+        const description = `did not answer for ${Math.round(silentMs / 1000)} s`;
+        return { cause: "stuck", description, mark: latest };
+      }
+    } else {
+      [isPinging, answeredAt, silentMs, stillMs, mark] = [true, Date.now(), 0, 0, undefined];
+      void ping(url).then(() => {
+        isPinging = false;
+      });
+    }
+    if (tick % TICKS_PER_WEIGHING === 0) {
+      const bytes = await residentBytes(pid);
+      if (weights.push(bytes) > RECENT_WEIGHINGS) weights.shift();
+      if (bytes > limits.memoryBytes) {
+        const isSudden = bytes - Math.min(...weights) > limits.memoryBytes / 4;
+        if (ending === undefined) pause(pid);
+        const description = `took ${Math.round(bytes / 2 ** 20)} MB of memory`;
+        return { cause: "memory", description, mark: isSudden ? await readMark() : undefined };
+      }
+    }
+    await sleep(TICK_MS, undefined, { signal: interruption.signal }).catch(() => {});
+  }
+  // The system's own answer to a lack of memory is SIGKILL.
+  const isCrash = CRASH.test(ending) || (ending === "SIGKILL" && mark !== undefined);
+  return isCrash ? { cause: "crash", description: `crashed (${ending})`, mark } : ending;
+}
+
+/** It would go on growing while its mark is looked for. */
+function pause(pid: number): void {
+  try {
+    process.kill(pid, "SIGSTOP");
+  } catch {
+    // It has ended, or the system has no such signal.
+  }
+}

@@ -1,0 +1,147 @@
+// Site code that no guard can stop.
+
+import assert from "node:assert/strict";
+import { type TestContext, test } from "node:test";
+import { WebSocket } from "ws";
+import { PreviewClient, type Rendered } from "../../worker/client/index.ts";
+import { CODE, push } from "../live-code/support.ts";
+import { paragraphs, put, READ, TOKENS } from "../publishing/support/api.ts";
+import { getText } from "../support/client.ts";
+import { type RunningCommand, startServer, vitrine } from "../support/command.ts";
+import { eventually } from "../support/eventually.ts";
+import { buildOnce } from "../support/prebuilt.ts";
+import { page, text, writeSite } from "../support/temp-site.ts";
+
+const ENDLESS = `${"a".repeat(60)}!`;
+const TEST = "const test = (text) => String(/^(a+)+$/.test(text));";
+const section = (name: string, props = {}): object => ({
+  __resolveType: `site/sections/${name}.tsx`,
+  ...props,
+});
+
+const site = writeSite(
+  {
+    "sections/Pattern.tsx": `${TEST} export default ({ text }) => <p>{test(text)}</p>;`,
+    "sections/Search.tsx": `${TEST}
+      export async function loader(_, request) {
+        await new Promise((resolve) => setTimeout(resolve, 20));
+        return { found: test(new URL(request.url).searchParams.get("q")) };
+      }
+      export default ({ found }) => <p>{found}</p>;`,
+    "sections/Patient.tsx": `
+      export const loader = () => new Promise((resolve) => setTimeout(resolve, 100, {}));
+      export default () => <p>patient</p>;`,
+    "sections/Eager.tsx": `${TEST}
+      export async function loader({ text }) {
+        for (const turn of [1, 2, 3]) await turn;
+        return { found: test(text) };
+      }
+      export default ({ found }) => <p>{found}</p>;`,
+    "sections/Hog.tsx": `export default function Hog() {
+      const kept = Array.from({ length: 400 }, () => new Uint8Array(5e6).fill(1));
+      return <p>{kept.length}</p>;
+    }`,
+  },
+  {
+    Home: page("/", text("before"), { __resolveType: "Slow" }, text("after")),
+    Slow: section("Pattern", { text: ENDLESS }),
+    Search: page("/search", section("Search"), section("Patient")),
+    Eager: page("/eager", ...["a", ENDLESS, "b"].map((text) => section("Eager", { text }))),
+    Hog: page("/hog", section("Hog"), text("after")),
+  },
+);
+
+async function start(t: TestContext, command: "dev" | "serve", more = {}, args: string[] = []) {
+  const env = { ...TOKENS, VITRINE_STALL_TIMEOUT_MS: "2000", ...more };
+  const server = await startServer(command, site, { env, args });
+  t.after(server.kill);
+  return server;
+}
+
+function restarts(server: RunningCommand): string[] {
+  return server.logs().match(/.*is being restarted.*/g) ?? [];
+}
+
+/** Asks for a page that ends the server, then for the same page of the next one. */
+async function afterRestart(server: RunningCommand, path: string): Promise<string> {
+  await assert.rejects(fetch(server.url + path));
+  await eventually(() => getText(`${server.url}/health`));
+  return getText(server.url + path);
+}
+
+test("serve restarts, keeps its publishes, and refuses only the call that stalled", async (t) => {
+  const server = await start(t, "serve");
+  await put(server.url, { blocks: { Kept: page("/kept", text("kept")) } });
+  const html = await afterRestart(server, "/");
+  assert.deepEqual(paragraphs(html), ["before", "after"]);
+  assert.match(html, /data-error="timeout"/);
+  const { code, block, message } = JSON.parse(restarts(server)[0] ?? "");
+  assert.deepEqual([code, block], ["timeout", "Slow"]);
+  assert.match(message, /did not answer for \d+ s while it ran site\/sections\/Pattern\.tsx/);
+  assert.match(await getText(`${server.url}/kept`), /kept/);
+  assert.match(await getText(`${server.url}/live/previews/Slow`, READ), /stalled the server/);
+  await put(server.url, { blocks: { Slow: section("Pattern", { text: "aa" }) } });
+  assert.deepEqual(paragraphs(await getText(server.url)), ["before", "true", "after"]);
+  assert.equal(restarts(server).length, 1);
+
+  await t.test(
+    "a loader that read its request is refused for that URL, and then for all",
+    async () => {
+      assert.deepEqual(paragraphs(await afterRestart(server, `/search?q=${ENDLESS}`)), ["patient"]);
+      assert.match(restarts(server)[1] ?? "", /Search\.tsx/);
+      assert.deepEqual(paragraphs(await getText(`${server.url}/search?q=a`)), ["true", "patient"]);
+      await afterRestart(server, `/search?q=a${ENDLESS}`);
+      assert.deepEqual(paragraphs(await getText(`${server.url}/search?q=aa${ENDLESS}`)), [
+        "patient",
+      ]);
+    },
+  );
+  await t.test("of loaders that take turns, the one that stalled is refused", async () => {
+    assert.deepEqual(paragraphs(await afterRestart(server, "/eager")), ["true", "false"]);
+  });
+  assert.equal((await server.stop()).status, 0);
+});
+
+test("dev names the block from printed marks, and a reconnecting client does not loop", async (t) => {
+  const server = await start(t, "dev", { VITRINE_MARKS: "print" });
+  const client = new PreviewClient({ origin: server.url, WebSocket });
+  t.after(() => client.close());
+  const { errors } = await new Promise<Rendered>((resolve) =>
+    client.watch("home", { url: "/live/previews/Home" }, resolve),
+  );
+  assert.deepEqual([errors.length, errors[0]?.code, errors[0]?.block], [1, "timeout", "Slow"]);
+  assert.equal(restarts(server).length, 1);
+  assert.match(server.logs(), /\[timeout\] Slow: workerd did not answer.*Pattern\.tsx/);
+  assert.doesNotMatch(server.logs(), /vitrine-mark/);
+});
+
+test("a section that takes too much memory is named and refused", async (t) => {
+  const env = { VITRINE_MEMORY_LIMIT_MB: "400", VITRINE_STALL_TIMEOUT_MS: "off" };
+  const server = await start(t, "serve", env);
+  const html = await afterRestart(server, "/hog");
+  assert.deepEqual(paragraphs(html), ["after"]);
+  assert.match(html, /data-error="too_large"/);
+  assert.match(restarts(server).join(), /took \d+ MB of memory while it ran site\/sections\/Hog/);
+});
+
+test("a pushed build that stalls is named and refused too", async (t) => {
+  const server = await start(t, "serve", { VITRINE_CODE_TOKEN: CODE }, ["--live-code"]);
+  await put(server.url, { blocks: { Home: page("/", text("fine")) } });
+  const other = `${TEST} export default ({ text }) => <p>pushed {test(text)}</p>;`;
+  await push(server.url, await buildOnce(writeSite({ "sections/Pattern.tsx": other })));
+  await put(server.url, { blocks: { Home: page("/", { __resolveType: "Slow" }, text("after")) } });
+  assert.deepEqual(paragraphs(await afterRestart(server, "/")), ["after"]);
+  assert.match(restarts(server).join(), /Pattern\.tsx.*Slow/);
+});
+
+test("a limit that cannot be read, or that no server could keep, ends the command", async () => {
+  for (const [limit, cause] of [
+    ["lots", /VITRINE_MEMORY_LIMIT_MB must be a whole number/],
+    ["1", /took \d+ MB of memory as soon as it had started/],
+  ] as const) {
+    const env = { VITRINE_MEMORY_LIMIT_MB: limit };
+    const { status, stderr } = await vitrine(["serve", site, "--offline", "--port", "0"], { env });
+    assert.equal(status, 1);
+    assert.match(stderr, cause);
+  }
+});
