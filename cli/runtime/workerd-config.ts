@@ -93,8 +93,13 @@ export function workerdConfig(
   const cache = `(name = "cache", worker = (
     modules = [(name = "cache.js", esModule = ${quote(EMPTY_CACHE)})],
     compatibilityDate = "${COMPATIBILITY_DATE}"))`;
+  // Builds with one engine would share its compiled module, to which each load adds code for good.
+  const v8Flags = spec.workers.some(({ liveCode }) => liveCode)
+    ? ["--no-wasm-native-module-cache"]
+    : [];
   const text = `using Workerd = import "/workerd/workerd.capnp";
 const config :Workerd.Config = (
+  v8Flags = ${list(v8Flags.map(quote))},
   services = ${list([...services, state, cache, networkService(spec.offline)])},
   sockets = ${list(spec.workers.map(socket))}
 );`;
