@@ -10,6 +10,8 @@ import {
   COMPATIBILITY_FLAGS,
   INFO_FILE,
   KV_BINDING,
+  LOADER_BINDING,
+  RUNNER,
   STORE,
   WASM_FILE,
   WORKER_FILE,
@@ -25,6 +27,11 @@ export interface WorkerSpec {
   host: string;
   /** 0 takes a free port. */
   port: number;
+  /**
+   * Accepts pushed builds. "held" frees each once it is replaced; "named" loads them as on
+   * Cloudflare, and workerd then keeps every one.
+   */
+  liveCode?: "held" | "named";
 }
 
 export interface WorkerdSpec {
@@ -37,8 +44,16 @@ export interface WorkerdSpec {
 /** Object ids derive from these, and folders are named by them. A change loses stored data. */
 export const STORE_KEY = "vitrine-store";
 export const CHANNEL_KEY = "vitrine-channel";
+export const RUNNER_KEY = "vitrine-runner";
 
-const BINDING_NAMES = [ASSETS_BINDING, KV_BINDING, STORE.binding, CHANNEL.binding];
+const BINDING_NAMES = [
+  ASSETS_BINDING,
+  KV_BINDING,
+  LOADER_BINDING,
+  STORE.binding,
+  CHANNEL.binding,
+  RUNNER.binding,
+];
 
 /** workerd's Cache API rejects every call without a service. This one keeps nothing. */
 const EMPTY_CACHE = `export default {
@@ -82,8 +97,13 @@ export function workerdConfig(
   const cache = `(name = "cache", worker = (
     modules = [(name = "cache.js", esModule = ${quote(EMPTY_CACHE)})],
     compatibilityDate = "${COMPATIBILITY_DATE}"))`;
+  // Builds with one engine would share its compiled module, to which each load adds code for good.
+  const v8Flags = spec.workers.some(({ liveCode }) => liveCode)
+    ? ["--no-wasm-native-module-cache"]
+    : [];
   const text = `using Workerd = import "/workerd/workerd.capnp";
 const config :Workerd.Config = (
+  v8Flags = ${list(v8Flags.map(quote))},
   services = ${list([...services, state, cache, networkService(spec.offline)])},
   sockets = ${list(spec.workers.map(socket))}
 );`;
@@ -109,6 +129,12 @@ function workerService(
   const namespaces = [namespace(CHANNEL.className, `${CHANNEL_KEY}-${index}`)];
   if (index === 0) namespaces.push(namespace(STORE.className, STORE_KEY));
   const assets = `(name = "${ASSETS_BINDING}", service = "assets-${index}")`;
+  const bindings = [binding(STORE, 0), binding(CHANNEL, index), assets, ...settings];
+  if (worker.liveCode) bindings.push(`(name = "${LOADER_BINDING}", workerLoader = ())`);
+  if (worker.liveCode === "held") {
+    namespaces.push(namespace(RUNNER.className, `${RUNNER_KEY}-${index}`));
+    bindings.push(binding(RUNNER, index));
+  }
   return `(name = "${workerId(index)}", worker = (
     modules = ${list([module(WORKER_FILE, "esModule"), module(WASM_FILE, "wasm"), module(INFO_FILE, "text")])},
     compatibilityDate = "${COMPATIBILITY_DATE}",
@@ -116,7 +142,7 @@ function workerService(
     durableObjectNamespaces = ${list(namespaces)},
     cacheApiOutbound = "cache",
     durableObjectStorage = (localDisk = "state"),
-    bindings = ${list([binding(STORE, 0), binding(CHANNEL, index), assets, ...settings])}
+    bindings = ${list(bindings)}
   ))`;
 }
 
