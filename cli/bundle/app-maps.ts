@@ -4,6 +4,8 @@ import { applyImportMap, asUrl, type ImportMap, parseImportMap } from "./import-
 
 interface AppMap {
   map: ImportMap;
+  /** After redirects. */
+  entry: string;
   /** The URL under which the app's own files are. */
   root: string;
 }
@@ -22,14 +24,21 @@ export class AppMaps {
         .slice(alias.length)
         .replace(/[?#].*/, "")
         .split("/").length - 1;
-    this.apps.push({ map, root: asUrl(`./${"../".repeat(depth)}`, finalUrl) ?? finalUrl });
+    this.apps.push({
+      map,
+      entry: finalUrl,
+      root: asUrl(`./${"../".repeat(depth)}`, finalUrl) ?? finalUrl,
+    });
     this.apps.sort((a, b) => b.root.length - a.root.length);
   }
 
   /** By the map of the app whose file the importer is. Its `site/` is not the site's. */
   applyOwn(specifier: string, importer: string): string | undefined {
-    const app = this.apps.find(({ root }) => importer.startsWith(root));
-    return app && applyImportMap(app.map, specifier, importer);
+    const app = this.apps.find(({ entry }) => entry === importer);
+    const folder = this.apps.find(({ root }) => importer.startsWith(root))?.root;
+    // Several apps may lie in one folder, whose other files can belong to any of them.
+    const owners = app ? [app] : this.apps.filter(({ root }) => root === folder);
+    return owners.map(({ map }) => applyImportMap(map, specifier, importer)).find(Boolean);
   }
 
   /** For an app's dependencies, whose bare specifiers no other map knows. */

@@ -107,6 +107,23 @@ test("a build ships the app, and one that cannot be had costs only its own block
   assert.match(errorOf("throws"), /broke on import/);
 });
 
+test("two apps in one folder each have their own import map", async (t) => {
+  const entry = (name: string, mark: string): object => ({
+    name,
+    importUrl: `${apps.origin}/pair/${name}.ts`,
+    importMap: { imports: { mark } },
+  });
+  const site = writeSite(HUB_FILES, {
+    decohub: hub(entry("left", "/mark.ts"), entry("right", "/query.ts")),
+    left: { __resolveType: "decohub/apps/left.ts" },
+    right: { __resolveType: "decohub/apps/right.ts" },
+  });
+  const server = await startServer("dev", site, { mayDownload: true });
+  t.after(server.kill);
+  assert.equal(await getText(`${server.url}/live/invoke/left/loaders/mark.ts`), '"!"');
+  assert.equal(await getText(`${server.url}/live/invoke/right/loaders/mark.ts`), '"?"');
+});
+
 test("a decofile from DECO_RELEASE does not choose code", async () => {
   const release = tempFolder({ "decofile.json": { decohub: hub(apps.quotes) } });
   const out = tempFolder();

@@ -3,6 +3,11 @@
 import { listen } from "../e2e/support/backend.ts";
 import type { Files } from "./temp-site.ts";
 
+const pairedApp = (name: string): string => `
+  import { mark } from "mark";
+  const loaders = { "${name}/loaders/mark.ts": { default: () => mark } };
+  export default (state) => ({ state, manifest: { name: "${name}", loaders } });`;
+
 /** It is laid out as a site: its entry is in `apps/`, and it calls its own root `site/`. */
 const APP: Record<string, string> = {
   "/v1/apps/quotes.ts": `
@@ -27,6 +32,9 @@ const APP: Record<string, string> = {
       state, manifest: { name: "small", sections: { "small/sections/Note.tsx": Note } },
     });`,
   "/small/Note.tsx": `export default ({ note }: { note: string }) => <i>{note}</i>;`,
+  "/pair/left.ts": pairedApp("left"),
+  "/pair/right.ts": pairedApp("right"),
+  "/query.ts": `export const mark = "?";`,
   "/throws.ts": `throw new Error("broke on import"); export default () => ({});`,
 };
 
