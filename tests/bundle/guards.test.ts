@@ -28,6 +28,8 @@ const source = await open({
       const object = (x) => ({ x: String(x) }), pair = (x) => (out.push(x), x), curried = (a) => (b) => Math.max(a, b);
       class Base { get size() { return out.length; } }
       class Child extends Base { constructor() { super(); } *items() { for (;;) yield this.size; } }
+      class Fields { a = (String(1), Math.abs(-2)); #b = Math.abs(3); [String("c")] = () => this.#b; [String("D")] = class {}; }
+      out.push(new Fields().a, new Fields().c(), new Fields().c.name, new Fields().D.name);
       out.push(object(1), pair(2), curried(3)(4), new Child().items().next().value, \`\${[1].map((x) => x.toFixed())}\`);
       return out;
     }`,

@@ -54,7 +54,8 @@ for (const [clock, site] of Object.entries({ moving, still })) {
 
     for (const name of Object.keys(SECTIONS)) {
       // One turn takes far longer than its fuel says, which only a clock can tell.
-      if (site === still && ["overflow", "components", "getter"].includes(name)) continue;
+      const isSlow = ["overflow", "components", "getter", "conversion", "fields"].includes(name);
+      if (site === still && isSlow) continue;
       test(`a section: ${name}`, async () => {
         const message = await stopped(site, section(`spin/${name}`));
         assert.match(message, new RegExp(`sections/spin/${name}\\.tsx:${LINE}:\\d+: `));
@@ -101,6 +102,17 @@ test("a preview has less time than a visitor", async () => {
   const slow = text(loader("busy", { ms: 2600 }));
   assert.match(await stopped(patient, slow), /loaders\/busy\.ts:3:/);
   assert.deepEqual(shown(await patient.html(await patient.publishPage(slow))), ["done"]);
+});
+
+test("a preview does not break a module that is slow to load", async () => {
+  await patient.show(section("SlowToLoad"));
+  const path = await patient.publishPage(section("SlowToLoad"));
+  assert.deepEqual(shown(await patient.html(path)), ["loaded"]);
+});
+
+test("code that no call leads to has the render's time", async () => {
+  const { body } = await moving.get("/live/invoke/site/loaders/serialises.ts");
+  assert.match(body + moving.server.logs(), /serialises\.ts:1:\d+: .*the limit is 300 ms/);
 });
 
 test("the time starts anew at each wait for I/O", async () => {

@@ -4,7 +4,7 @@
 
 import { AsyncLocalStorage } from "node:async_hooks";
 import { METER, type Meter, type Place } from "../guard-text.ts";
-import { activeCall } from "./site-api.ts";
+import { activeCall, runtime } from "./site-api.ts";
 import { FIRST_FUEL, Run, type Spender } from "./spin/run.ts";
 
 /** What `activeCall` carries. A second `AsyncLocalStorage` would slow every call. */
@@ -13,8 +13,8 @@ interface Metered {
   run?: Run;
 }
 
-/** For site code that no call leads to, such as a listener. */
-const NO_RENDER: Spender = { spinMs: 10_000 };
+/** As in src/limits.rs. */
+const RENDER_TIME_MS = 10_000;
 
 const loading = new AsyncLocalStorage<Metered>();
 let stray: Run | undefined;
@@ -31,8 +31,14 @@ Object.defineProperty(globalThis, METER, { value: meter, configurable: true });
 function currentRun(): Run {
   const run = ((activeCall.getStore() as Metered | undefined) ?? loading.getStore())?.run;
   if (run) return run;
-  stray ??= new Run(NO_RENDER);
+  // Site code that no call leads to, such as a listener.
+  stray ??= new Run({ spinMs: visitorMs() });
   return stray;
+}
+
+function visitorMs(): number {
+  const configured = Number(runtime.env.VITRINE_RENDER_TIMEOUT_MS);
+  return configured > 0 ? configured : RENDER_TIME_MS;
 }
 
 /** Gives the active call a budget. Once stopped it fails, whatever it does with the error. */
@@ -54,7 +60,9 @@ export function whileRunning<T>(call: Metered, work: () => T): T {
 
 /** A module that spins as it loads is stopped alone, and not the call that happened to load it. */
 export function whileLoading<T>(load: () => Promise<T>): Promise<T> {
-  const call: Metered = { scope: { spinMs: currentRun().scope.spinMs } };
+  // It loads only once, so a preview's shorter limit would break it for visitors too.
+  const spinMs = runtime.isDev ? currentRun().scope.spinMs : visitorMs();
+  const call: Metered = { scope: { spinMs } };
   return loading.run(call, () => whileRunning(call, load));
 }
 

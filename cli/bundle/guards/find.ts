@@ -4,7 +4,7 @@ import type * as ast from "acorn";
 import type { GuardForm } from "../../../worker/guard-text.ts";
 import type { Range } from "../edits.ts";
 import { nameOf } from "../module-syntax.ts";
-import { type Loop, weightOfFunction, weightOfLoop } from "./weight.ts";
+import { type Callable, type Loop, weightOfFunction, weightOfLoop } from "./weight.ts";
 
 /** Its range is that of the loop or the function. */
 export interface Guard extends Range {
@@ -19,6 +19,8 @@ const LOOPS = /^(While|DoWhile|For|ForIn|ForOf)Statement$/;
 const FUNCTIONS = /^(Function(Declaration|Expression)|ArrowFunctionExpression)$/;
 const CALLS = /^(Call|New|TaggedTemplate|Await|Yield)Expression$/;
 
+const IMPLICIT_METHODS = new Set(["next", "valueOf", "toString", "toPrimitive"]);
+
 interface Enclosing {
   calls: boolean;
 }
@@ -26,7 +28,7 @@ interface Enclosing {
 /** In the order of the code. */
 export function findGuards(program: ast.Program): Guard[] {
   const guards: Guard[] = [];
-  const functions = new Map<ast.Function, Enclosing>();
+  const functions = new Map<Callable, Enclosing>();
   // Not recursive, since minified code can chain thousands of operators.
   const nodes: ast.AnyNode[] = [program];
   const enclosings: Enclosing[] = [{ calls: false }];
@@ -38,6 +40,12 @@ export function findGuards(program: ast.Program): Guard[] {
     else if (FUNCTIONS.test(node.type)) {
       enclosing = { calls: calledUnseen.has(node) };
       functions.set(node as ast.Function, enclosing);
+    } else if (node.type === "PropertyDefinition" && isInitialiser(node)) {
+      enclosing = { calls: false };
+      functions.set(
+        { start: node.start, end: node.end, async: false, body: node.value },
+        enclosing,
+      );
     } else if (isCalledUnseen(node)) calledUnseen.add(node.value);
 
     for (const member of Object.values(node)) {
@@ -53,10 +61,21 @@ export function findGuards(program: ast.Program): Guard[] {
   return guards.sort((a, b) => a.offset - b.offset || a.start - b.start);
 }
 
-/** The language calls accessors and an iterator's `next` where the code shows no call. */
+/** The language calls accessors, conversions and an iterator's `next` where the code shows no call. */
 function isCalledUnseen(node: ast.AnyNode): node is ast.Property | ast.MethodDefinition {
   if (node.type !== "Property" && node.type !== "MethodDefinition") return false;
-  return node.kind === "get" || node.kind === "set" || nameOf(node.key) === "next";
+  const key = node.key.type === "MemberExpression" ? node.key.property : node.key;
+  return node.kind === "get" || node.kind === "set" || IMPLICIT_METHODS.has(nameOf(key));
+}
+
+/** It runs at each `new`, as a function would. A guard would cost an anonymous class its name. */
+function isInitialiser(
+  field: ast.PropertyDefinition,
+): field is ast.PropertyDefinition & { value: ast.Expression } {
+  const { value } = field;
+  return (
+    !field.static && !!value && value.type !== "ClassExpression" && !FUNCTIONS.test(value.type)
+  );
 }
 
 function loopGuard(loop: Loop): Guard {
@@ -64,7 +83,7 @@ function loopGuard(loop: Loop): Guard {
   return { start, end, ...before(body, "statement"), weight: weightOfLoop(loop), isLoop: true };
 }
 
-function functionGuard(node: ast.Function): Guard {
+function functionGuard(node: Callable): Guard {
   const { start, end, body } = node;
   const weight = weightOfFunction(node);
   return { start, end, ...before(body, "expression"), weight, isLoop: false };

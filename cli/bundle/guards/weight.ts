@@ -32,13 +32,15 @@ export type Loop =
   | ast.ForInStatement
   | ast.ForOfStatement;
 
+export type Callable = Pick<ast.Function, "start" | "end" | "async" | "body">;
+
 export function weightOfLoop(loop: Loop): number {
   const { test, update } = loop as Partial<ast.ForStatement>;
   const waiting = loop.type === "ForOfStatement" && loop.await ? 2 * PROMISE : 0;
   return Math.min(1 + waiting + sum([test, update, loop.body]), HEAVIEST);
 }
 
-export function weightOfFunction({ async, body }: ast.Function): number {
+export function weightOfFunction({ async, body }: Callable): number {
   return Math.min(2 + (async ? PROMISE / 2 : 0) + cheapest(body), HEAVIEST);
 }
 

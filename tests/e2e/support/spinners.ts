@@ -13,6 +13,10 @@ export const SECTIONS: Record<string, string> = {
   recursion: "const tree = (n) => (n ? tree(n - 1) + tree(n - 1) : 1); total = tree(90);",
   getter:
     "const o = { n: 90, get x() { const n = this.n--; const x = n && this.x + this.x; this.n = n; return x; } }; total = o.x;",
+  conversion:
+    "let n = 90; const o = { [Symbol.toPrimitive]() { const x = --n && o + o; n++; return x; } }; total = +o;",
+  fields:
+    "let n = 90; class A { n = --n; left = n && !new A(); right = n && !new A(); end = n++; } new A();",
   overflow: "const dive = () => { try { dive(); } finally { dive(); } }; dive();",
   swallowed: "try { while (step === 0) total++; } catch {}",
   retried: "for (;;) try { while (step === 0) total++; } catch {} finally { continue; }",
@@ -59,6 +63,9 @@ export const SPINNERS: Files = {
     ]),
   ]),
   "sections/OnLoad.tsx": "for (let at = 0; at < 1; );\nexport default () => null;",
+  "sections/SlowToLoad.tsx": `for (const end = Date.now() + 2600; Date.now() < end; );
+    export default () => <samp>loaded</samp>;`,
+  "loaders/serialises.ts": "export default () => ({ toJSON() { for (;;); } });",
   "sections/Heavy.tsx": `const text = JSON.stringify(Array(50_000).fill({ a: "b" }));
     export default () => { for (;;) JSON.parse(text); };`,
   "sections/Locks.tsx": `
