@@ -109,8 +109,18 @@ function exportedNames(node: ast.Program["body"][number]): string[] {
   return declaration.declarations.flatMap(({ id }) => declaredNames(id));
 }
 
-function constantExports({ body }: ast.Program): Map<string, string> {
+function constantExports(program: ast.Program): Map<string, string> {
+  const { body } = program;
   const declared = new Set(body.flatMap(constantNames));
+  const constants = new Set(body.filter(isVariable).flatMap(constantNames));
+  // A function or a class can be replaced, as by a helper that sets itself up at its first call.
+  if (declared.size > constants.size) {
+    simple(program, {
+      AssignmentExpression({ left }) {
+        for (const name of declaredNames(left)) if (!constants.has(name)) declared.delete(name);
+      },
+    });
+  }
   const exported = body.flatMap((node): [string, string][] => {
     if (node.type === "ExportDefaultDeclaration") {
       return constantNames(node).map((name) => ["default", name]);
@@ -120,6 +130,10 @@ function constantExports({ body }: ast.Program): Map<string, string> {
     return node.specifiers.map(({ exported, local }) => [nameOf(exported), nameOf(local)]);
   });
   return new Map(exported.filter(([, local]) => declared.has(local)));
+}
+
+function isVariable(node: ast.AnyNode): boolean {
+  return ("declaration" in node ? node.declaration : node)?.type === "VariableDeclaration";
 }
 
 function constantNames(node: ast.AnyNode): string[] {

@@ -18,12 +18,28 @@ const FILES: Files = {
     await null;
     export let count = 0;
     export function bump() { count++; }
+    export function replaced() { return "first"; }
+    export function replace() { replaced = () => "second"; }
     export default function triple(n) { return n * 3; }`,
   "sections/Word.tsx": `import { word } from "../barrel.ts"; export default () => <p>{word}</p>;`,
   "sections/Bumps.tsx": `
     import { bump } from "../counter.ts";
     export default () => { bump(); return <p>bumped</p>; };`,
   "sections/Edited.tsx": `export default () => <p>as built</p>;`,
+  "sections/Polyfills.tsx": `
+    Object.defineProperty(Array.prototype, "final", { get() { return this.at(-1); } });
+    Object.defineProperties(globalThis, { OURS: { value: { n: 1 } } });
+    Reflect.defineProperty(Headers.prototype, "ours", { value: () => 1 });
+    const { cbrt } = Math;
+    Math.cbrt = (n) => cbrt(n) + 1;
+    export default () => <p>{[[1, 2].final, OURS.n, new Headers().ours(), Math.cbrt(8)].join()}</p>;`,
+  ".env": "SETTING=kept",
+  "loaders/outlasts.ts": `export default async () => {
+    const first = Deno;
+    console.log("waiting for a save");
+    while (Deno === first) await new Promise((go) => setTimeout(go, 5));
+    return Deno.env.get("SETTING");
+  };`,
   "loaders/late.ts": `export default async () => (await import("../words.ts")).word;`,
   "routes/_app.tsx": `export default ({ Component }) => <main class="first"><Component /></main>;`,
   "static/tailwind.css": "p{color:red}",
@@ -46,7 +62,7 @@ describe("a save under dev", () => {
     save({ "sections/Edited.tsx": code }, "Edited", pattern);
 
   before(async () => {
-    const env = { DECO_RELEASE_RELOAD_TOKEN: "write", VITRINE_RENDER_TIMEOUT_MS: "1500" };
+    const env = { DECO_RELEASE_RELOAD_TOKEN: "write", VITRINE_RENDER_TIMEOUT_MS: "5000" };
     server = await startServer("dev", site, { env });
   });
   after(() => server.kill());
@@ -89,6 +105,30 @@ describe("a save under dev", () => {
     const before = await read(1);
     await preview("Bumps");
     assert.ok((await read(2)) >= before + 2);
+  });
+
+  test("shares a function that its module replaces", async () => {
+    await edit(
+      `import { replace, replaced } from "../counter.ts";
+      export default () => { replace(); return <p>{replaced()}</p>; };`,
+      /<p>second/,
+    );
+  });
+
+  test("starts polyfills afresh", async () => {
+    assert.match(await preview("Polyfills"), /<p>2,1,1,3</);
+    await edit(
+      `export default () => <p>{typeof OURS} {String("final" in [])}</p>;`,
+      /<p>undefined false/,
+    );
+    assert.match(await preview("Polyfills"), /<p>2,1,1,3</);
+  });
+
+  test("leaves a request in flight its settings", async () => {
+    const reply = getText(`${server.url}/live/invoke/site/loaders/outlasts.ts`);
+    await eventually(() => assert.match(server.logs(), /waiting for a save/));
+    writeFiles(site, { "sections/Edited.tsx": "export default () => <p>meanwhile</p>;" });
+    assert.equal(await reply, '"kept"');
   });
 
   test("shares a module whose name ends in .mjs", async () => {

@@ -29,8 +29,8 @@ export type Importers = Record<string, () => Promise<Exports>>;
 export interface Linker {
   /** A module that the bundle would import from outside itself. */
   external(name: string): unknown;
-  /** The bundle gives the exports of its entry, and the modules that a patch may import. */
-  start(worker: Exports, modules: Importers): void;
+  /** The bundle gives the exports of its entry, its `runtime`, and the modules that a patch may import. */
+  start(worker: Exports, runtime: object, modules: Importers): void;
   /** A patch gives its modules. */
   patch(modules: Importers): void;
   /** Undefined if the patch does not have it. */

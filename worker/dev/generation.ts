@@ -8,6 +8,8 @@ export type Script = (linker: Linker) => void;
 export class Generation implements Linker {
   /** The exports of worker/entry.ts. */
   worker: Exports = {};
+  /** That of worker/bridge/site-api.ts. */
+  runtime: object = {};
   #bundled: Importers = {};
   #patched: Importers = {};
   readonly #loaded = new Map<string, Exports>();
@@ -18,7 +20,8 @@ export class Generation implements Linker {
     return this.externals[name] ?? process.getBuiltinModule(name);
   }
 
-  start(worker: Exports, modules: Importers): void {
+  start(worker: Exports, runtime: object, modules: Importers): void {
+    this.runtime = runtime;
     this.worker = worker;
     this.#bundled = modules;
   }

@@ -38,6 +38,8 @@ export function host(bundle: Script, externals: Record<string, unknown>): object
       const next = new Generation({ ...externals, "./build.txt": JSON.stringify(info) });
       restoreGlobals();
       bundle(next);
+      // Requests in flight use the new `Deno` and `fetch`, before any event has set those up.
+      Object.assign(next.runtime, current.runtime);
       applyPatch?.(next);
       current = next;
     }

@@ -1,6 +1,8 @@
 // The entry of a bundle that can be patched. It offers the modules that a patch may import.
 
+import { join } from "node:path";
 import { LINKER } from "../../../worker/dev/contract.ts";
+import { packageRoot } from "../../paths.ts";
 import { generated } from "../compile.ts";
 import type { SiteModule, Target } from "../module-graph.ts";
 import type { Binding } from "../module-syntax.ts";
@@ -60,15 +62,18 @@ export function namesTaken(
 /** The entry comes first. `workerEntry` is the path of the Worker's own. */
 export function offeringModules(offer: Offer, workerEntry: string): [SiteModule, ...SiteModule[]] {
   const parts: SiteModule[] = [];
-  const targets: Record<string, Target> = { worker: { kind: "file", path: workerEntry } };
+  const targets: Record<string, Target> = {
+    worker: { kind: "file", path: workerEntry },
+    api: { kind: "file", path: join(packageRoot, "worker", "bridge", "site-api.ts") },
+  };
   const importers = [...offer].map(([id, { target, names }], index) => {
     const part = names && partOf(target, names, index);
     if (part) parts.push(part);
     targets[index] = part ? { kind: "module", module: part } : target;
     return `${quote(id)}: () => import("${index}")${part ? ".then((part) => part.default)" : ""}`;
   });
-  const code = `import * as worker from "worker";
-    ${LINKER}.start(worker, {${importers.join(",\n")}});`;
+  const code = `import * as worker from "worker"; import { runtime } from "api";
+    ${LINKER}.start(worker, runtime, {${importers.join(",\n")}});`;
   return [ourOwn("offer", code, targets), ...parts];
 }
 
