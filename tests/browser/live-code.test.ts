@@ -5,15 +5,16 @@ import { test } from "node:test";
 import { CODE, stampSection, writeStampSite } from "../live-code/support.ts";
 import { READ, TOKENS } from "../publishing/support/api.ts";
 import { startServer, vitrine } from "../support/command.ts";
+import { blockFiles, writeFiles } from "../support/temp-site.ts";
+import { HUB_FILES, hub, serveApps } from "../support/url-app.ts";
 import { card, expectText, launchBrowser, openPage, preview } from "./support.ts";
 
-const QUOTE = `
-  export interface Props { /** @title What was said */ saying: string }
-  export default ({ saying }: Props) => <q>{saying}!</q>;`;
+const apps = await serveApps();
 
-test("a pushed section shows in a library that was already open, with its form", async (t) => {
+test("an app by URL, once pushed, shows in a library that was already open, with its form", async (t) => {
   const env = { ...TOKENS, VITRINE_CODE_TOKEN: CODE };
-  const server = await startServer("serve", writeStampSite(), { env, args: ["--live-code"] });
+  const site = writeStampSite({ ...HUB_FILES, ...blockFiles({ decohub: hub() }) });
+  const server = await startServer("serve", site, { env, args: ["--live-code"] });
   t.after(server.kill);
   const browser = await launchBrowser();
   const page = await openPage(t, browser, `${server.url}/live/library`);
@@ -27,13 +28,18 @@ test("a pushed section shows in a library that was already open, with its form",
   await expectText(preview(title).locator("p"), "Hello by edition-first");
   page.on("load", () => loads++);
 
-  const next = writeStampSite({ ...stampSection("edition-second"), "sections/Quote.tsx": QUOTE });
-  const pushed = await vitrine(["push", next, "--code", "--offline", "--url", server.url], { env });
-  assert.equal(pushed.status, 0, pushed.stderr);
+  const quotes = { __resolveType: "decohub/apps/quotes.ts", author: "Ada" };
+  writeFiles(site, stampSection("edition-second"));
+  writeFiles(site, blockFiles({ decohub: hub(apps.quotes), quotes }));
+  // Without --offline, which refuses downloads from loopback too.
+  for (const args of [["--code"], []]) {
+    const pushed = await vitrine(["push", site, "--url", server.url, ...args], { env });
+    assert.equal(pushed.status, 0, pushed.stderr);
+  }
 
   await expectText(preview(title).locator("p"), "Hello by edition-second");
-  await card(page, "site/sections/Quote.tsx", "modules").getByRole("link").first().click();
+  await card(page, "quotes/sections/Quote.tsx", "modules").getByRole("link").first().click();
   await page.getByLabel("What was said").fill("Live");
-  await expectText(preview(page).locator("q"), "Live!");
+  await expectText(preview(page).locator("q"), "Live! by Ada");
   assert.deepEqual({ sockets, loads }, { sockets: 1, loads: 0 });
 });
