@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import pLimit from "p-limit";
 import { SWAP_PATH } from "../../worker/dev/contract.ts";
-import { changesBetween, type Decofile, serializeBlocks } from "../decofile/blocks.ts";
+import { type Blocks, changesBetween, type Decofile, serializeBlocks } from "../decofile/blocks.ts";
 import { DecofileClient } from "../decofile/client.ts";
 import { loadDecofile } from "../decofile/load.ts";
 import { contentHash } from "../hash.ts";
@@ -11,6 +11,7 @@ import { LOOPBACK } from "../runtime/port.ts";
 import { randomToken, startSiteServer } from "../runtime/site-server.ts";
 import type { StateFolder } from "../runtime/state-folder.ts";
 import type { Workerd } from "../runtime/workerd.ts";
+import { RefusedError } from "../server-calls.ts";
 import { count, note, warn } from "../terminal.ts";
 import { readUrlApps } from "../url-apps.ts";
 import { messageOf } from "../user-error.ts";
@@ -21,6 +22,9 @@ import { devLogFormatter } from "./logs.ts";
 const PREVIEW_FIRST_MS = 400;
 /** A Worker that takes longer is busy with code that the save may well have fixed. */
 const SWAP_PATIENCE_MS = 5000;
+/** A publish that a restart cut off is sent again, for as long as a start may take. */
+const RESEND_EVERY_MS = 250;
+const RESENDS = 30_000 / RESEND_EVERY_MS;
 
 /** A site on one port, whose code and blocks can be renewed. Call one method at a time. */
 export class DevServer {
@@ -87,7 +91,7 @@ export class DevServer {
       if (!this.published.warnings.includes(warning)) warn(warning);
     }
     const changes = changesBetween(this.published.blocks, next.blocks);
-    if (changes.size > 0) await this.client().publish(changes, { force: true });
+    if (changes.size > 0) await this.publish(changes);
     this.published = next;
     await this.state.writeFollowed(this.version());
     if (changes.size === 0) return;
@@ -106,6 +110,18 @@ export class DevServer {
   stop(): Promise<void> {
     this.deriving.abort();
     return this.inTurn(() => this.stopWorkerd());
+  }
+
+  private async publish(changes: Blocks): Promise<void> {
+    for (let resent = 0; ; resent++) {
+      try {
+        await this.client().publish(changes, { force: true });
+        return;
+      } catch (error) {
+        if (error instanceof RefusedError || resent === RESENDS) throw error;
+        if (await Promise.race([this.crashed, sleep(RESEND_EVERY_MS)])) throw error;
+      }
+    }
   }
 
   private async stopWorkerd(): Promise<void> {
