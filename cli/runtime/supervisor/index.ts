@@ -4,7 +4,7 @@ import type { Settings } from "../../settings.ts";
 import { messageOf } from "../../user-error.ts";
 import type { LogSink, Workerd } from "../workerd.ts";
 import { type Limits, readLimits } from "./limits.ts";
-import type { MarkSource } from "./mark.ts";
+import type { Mark, MarkSource } from "./mark.ts";
 import { canReadChildren, MemoryMarks } from "./memory-marks.ts";
 import { PrintedMarks } from "./printed-marks.ts";
 import { type Fault, watch } from "./watch.ts";
@@ -35,6 +35,8 @@ export class Supervisor implements Workerd {
   private marks!: MarkSource;
   private readonly limits: Limits;
   private readonly stalls: Stall[] = [];
+  /** The call that the last workerd was in, if that one was busy. */
+  private suspect: string | undefined;
   private isStopping = false;
 
   private constructor(
@@ -88,7 +90,7 @@ export class Supervisor implements Workerd {
       if (typeof fault === "string" || this.isStopping) return this.workerd.exited;
       futile = !fault.mark && Date.now() - startedAt < SOON_MS ? futile + 1 : 0;
       if (futile > FUTILE_RESTARTS) return `it ${fault.description} as soon as it had started`;
-      this.record(fault);
+      this.record({ ...fault, mark: this.blame(fault) });
       try {
         await this.startWorkerd(Number(new URL(this.url).port || 80));
       } catch (error) {
@@ -96,6 +98,13 @@ export class Supervisor implements Workerd {
       }
       if (this.isStopping) await this.workerd.stop();
     }
+  }
+
+  /** A queue of healthy requests must not get a section refused. An endless one comes back. */
+  private blame({ mark, wasBusy }: Fault): Mark | undefined {
+    const isRepeat = mark?.call === this.suspect;
+    this.suspect = wasBusy ? mark?.call : undefined;
+    return !wasBusy || isRepeat ? mark : undefined;
   }
 
   private record({ cause, description, mark }: Fault): void {

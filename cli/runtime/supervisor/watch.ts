@@ -26,6 +26,8 @@ export interface Fault {
   description: string;
   /** The site code that is to blame, if any. */
   mark: Mark | undefined;
+  /** It was still entering site code, so the mark may be there by chance. */
+  wasBusy?: boolean;
 }
 
 /** Gives a fault, or how the process ended if someone else ended it. */
@@ -55,7 +57,7 @@ export async function watch(
       mark = latest ?? mark;
       if (isPinging && (stillMs >= limits.stallMs || silentMs >= limits.stallMs * BUSY_FACTOR)) {
         const description = `did not answer for ${Math.round(silentMs / 1000)} s`;
-        return { cause: "stuck", description, mark: latest };
+        return { cause: "stuck", description, mark: latest, wasBusy: stillMs < limits.stallMs };
       }
     } else {
       [isPinging, answeredAt, silentMs, stillMs, mark] = [true, Date.now(), 0, 0, undefined];
