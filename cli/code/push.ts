@@ -8,7 +8,7 @@ import { RefusedError } from "../server-calls.ts";
 import { readSettings } from "../settings.ts";
 import { findSiteDir, type SITE_FLAGS } from "../site.ts";
 import { step } from "../terminal.ts";
-import { UserError } from "../user-error.ts";
+import { messageOf, UserError } from "../user-error.ts";
 import { CodeClient, type Listing, type Receipt } from "./client.ts";
 import { type Parcel, packBuild } from "./parcel.ts";
 
@@ -40,7 +40,7 @@ export async function pushCode(path: string, url: string, options: Options): Pro
     // Before the build, so that a wrong token is reported at once.
     const listing = await client.list();
     if (options.list) console.log(describeListing(listing));
-    else if (options.rollback) report(await client.rollBack(options.rollback, options));
+    else if (options.rollback) report(await trial(client.rollBack(options.rollback, options)));
     else await send(client, await build(path, options), options);
   } catch (error) {
     const advice = error instanceof RefusedError && ADVICE[error.status];
@@ -64,7 +64,17 @@ async function send(client: CodeClient, parcel: Parcel, options: Options): Promi
     return console.log(`Would upload ${size(await client.upload(parcel, { dryRun: true }))}.`);
   }
   await step("Uploading", () => client.upload(parcel));
-  report(await step("Trying the build", () => client.run(parcel, options)));
+  report(await step("Trying the build", () => trial(client.run(parcel, options))));
+}
+
+/** Under `serve`, a build that stalls takes the server with it, and with that the answer. */
+function trial(answer: Promise<Receipt>): Promise<Receipt> {
+  return answer.catch((error: unknown) => {
+    if (error instanceof RefusedError) throw error;
+    throw new UserError(`${messageOf(error)}
+The trial gave no answer. If this build stalled the server, its log names the module.
+To see which build runs: --code --list`);
+  });
 }
 
 function report({ running, previous }: Receipt): void {

@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { type TestContext, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocket } from "ws";
 import { PreviewClient, type Rendered } from "../../worker/client/index.ts";
 import { CODE, push } from "../live-code/support.ts";
@@ -10,7 +11,7 @@ import { getText } from "../support/client.ts";
 import { type RunningCommand, startServer, vitrine } from "../support/command.ts";
 import { eventually } from "../support/eventually.ts";
 import { buildOnce } from "../support/prebuilt.ts";
-import { page, text, writeSite } from "../support/temp-site.ts";
+import { blockFiles, page, text, writeFiles, writeSite } from "../support/temp-site.ts";
 
 const ENDLESS = `${"a".repeat(60)}!`;
 const TEST = "const test = (text) => String(/^(a+)+$/.test(text));";
@@ -37,6 +38,10 @@ const site = writeSite(
         return { found: test(text) };
       }
       export default ({ found }) => <p>{found}</p>;`,
+    "sections/Heavy.tsx": `export default function Heavy() {
+      for (const start = Date.now(); Date.now() - start < 150; );
+      return <p>heavy</p>;
+    }`,
     "sections/Hog.tsx": `export default function Hog() {
       const kept = Array.from({ length: 400 }, () => new Uint8Array(5e6).fill(1));
       return <p>{kept.length}</p>;
@@ -47,6 +52,7 @@ const site = writeSite(
     Slow: section("Pattern", { text: ENDLESS }),
     Search: page("/search", section("Search"), section("Patient")),
     Eager: page("/eager", ...["a", ENDLESS, "b"].map((text) => section("Eager", { text }))),
+    Heavy: page("/heavy", section("Heavy")),
     Hog: page("/hog", section("Hog"), text("after")),
   },
 );
@@ -115,6 +121,50 @@ test("dev names the block from printed marks, and a reconnecting client does not
   assert.doesNotMatch(server.logs(), /vitrine-mark/);
 });
 
+test("dev keeps what was saved, before a stall and during one", async (t) => {
+  const pattern = (label: string) => ({
+    "sections/Pattern.tsx": `${TEST} export default ({ text }) => <p>${label} {test(text)}</p>;`,
+  });
+  const slow = (text: string) => ({ Slow: section("Pattern", { text }) });
+  const edited = writeSite(pattern("built"), {
+    Home: page("/", { __resolveType: "Slow" }),
+    ...slow("a"),
+  });
+  const server = await startServer("dev", edited, { env: { VITRINE_STALL_TIMEOUT_MS: "2000" } });
+  t.after(server.kill);
+  const shows = (expected: string) =>
+    eventually(async () => assert.deepEqual(paragraphs(await getText(server.url)), [expected]));
+  writeFiles(edited, pattern("saved"));
+  await shows("saved true");
+  writeFiles(edited, blockFiles(slow(ENDLESS)));
+  await eventually(() => assert.match(server.logs(), /Published Slow/));
+
+  const stalled = assert.rejects(fetch(server.url));
+  await sleep(300);
+  writeFiles(edited, blockFiles(slow("b")));
+  await stalled;
+  await shows("saved false");
+  assert.match(restarts(server).join(), /Slow: .*Pattern\.tsx/);
+
+  writeFiles(edited, blockFiles(slow(ENDLESS)));
+  await eventually(async () => assert.match(await getText(server.url), /stalled the server/));
+  writeFiles(edited, { "sections/Pattern.tsx": "export default () => <p>fixed</p>;" });
+  await shows("fixed");
+  assert.equal(restarts(server).length, 1);
+});
+
+test("a long queue of healthy requests gets no section refused", async (t) => {
+  const env = { VITRINE_STALL_TIMEOUT_MS: "1000", VITRINE_CACHES: "off" };
+  const server = await start(t, "serve", env);
+  await getText(`${server.url}/heavy`);
+  await Promise.allSettled(
+    Array.from({ length: 100 }, (_, n) => fetch(`${server.url}/heavy?${n}`)),
+  );
+  const html = await eventually(() => getText(`${server.url}/heavy`));
+  assert.deepEqual(paragraphs(html), ["heavy"]);
+  assert.doesNotMatch(restarts(server).join(), /Heavy/);
+});
+
 test("a section that takes too much memory is named and refused", async (t) => {
   const env = { VITRINE_MEMORY_LIMIT_MB: "400", VITRINE_STALL_TIMEOUT_MS: "off" };
   const server = await start(t, "serve", env);
@@ -132,6 +182,19 @@ test("a pushed build that stalls is named and refused too", async (t) => {
   await put(server.url, { blocks: { Home: page("/", { __resolveType: "Slow" }, text("after")) } });
   assert.deepEqual(paragraphs(await afterRestart(server, "/")), ["after"]);
   assert.match(restarts(server).join(), /Pattern\.tsx.*Slow/);
+});
+
+test("a build that stalls in its trial does not run, and the push says where to look", async (t) => {
+  const env = { VITRINE_CODE_TOKEN: CODE };
+  const server = await start(t, "serve", env, ["--live-code"]);
+  await put(server.url, { blocks: { Home: page("/", text(ENDLESS)) } });
+  const stalling = writeSite({
+    "sections/Text.tsx": `${TEST} export default ({ text }) => <p>{test(text)}</p>;`,
+  });
+  const args = ["push", stalling, "--code", "--offline", "--url", server.url];
+  assert.match((await vitrine(args, { env })).stderr, /If this build stalled the server/);
+  assert.deepEqual(paragraphs(await eventually(() => getText(server.url))), [ENDLESS]);
+  assert.match(restarts(server).join(), /Text\.tsx/);
 });
 
 test("a limit that cannot be read, or that no server could keep, ends the command", async () => {
