@@ -38,6 +38,12 @@ const site = writeSite(
         return { found: test(text) };
       }
       export default ({ found }) => <p>{found}</p>;`,
+    "sections/Late.tsx": `${TEST}
+      export async function loader({ text }) {
+        await scheduler.wait(2000);
+        return { found: test(text) };
+      }
+      export default ({ found }) => <p>{found}</p>;`,
     "sections/Heavy.tsx": `export default function Heavy() {
       for (const start = Date.now(); Date.now() - start < 150; );
       return <p>heavy</p>;
@@ -52,6 +58,7 @@ const site = writeSite(
     Slow: section("Pattern", { text: ENDLESS }),
     Search: page("/search", section("Search"), section("Patient")),
     Eager: page("/eager", ...["a", ENDLESS, "b"].map((text) => section("Eager", { text }))),
+    Late: page("/late", section("Late", { text: ENDLESS }), text("after")),
     Heavy: page("/heavy", section("Heavy")),
     Hog: page("/hog", section("Hog"), text("after")),
   },
@@ -104,6 +111,9 @@ test("serve restarts, keeps its publishes, and refuses only the call that stalle
   );
   await t.test("of loaders that take turns, the one that stalled is refused", async () => {
     assert.deepEqual(paragraphs(await afterRestart(server, "/eager")), ["true", "false"]);
+  });
+  await t.test("so is one that stalled after a long wait of an unknown kind", async () => {
+    assert.deepEqual(paragraphs(await afterRestart(server, "/late")), ["after"]);
   });
   assert.equal((await server.stop()).status, 0);
 });

@@ -49,6 +49,9 @@ export async function watch(
   let mark: Mark | undefined;
   const weights: number[] = [];
   const readMark = (): Promise<Mark | undefined> => marks.read(pid, answeredAt - CLOCK_SLACK_MS);
+  // A call that went on after a wait which the engine does not see has an older mark.
+  const readAnyMark = async (): Promise<Mark | undefined> =>
+    (await readMark()) ?? marks.read(pid, 0);
   for (let tick = 0; ending === undefined; tick++) {
     if (isPinging) {
       silentMs += TICK_MS;
@@ -57,7 +60,8 @@ export async function watch(
       mark = latest ?? mark;
       if (isPinging && (stillMs >= limits.stallMs || silentMs >= limits.stallMs * BUSY_FACTOR)) {
         const description = `did not answer for ${Math.round(silentMs / 1000)} s`;
-        return { cause: "stuck", description, mark: latest, wasBusy: stillMs < limits.stallMs };
+        const wasBusy = stillMs < limits.stallMs;
+        return { cause: "stuck", description, mark: await readAnyMark(), wasBusy };
       }
     } else {
       [isPinging, answeredAt, silentMs, stillMs, mark] = [true, Date.now(), 0, 0, undefined];
@@ -72,7 +76,7 @@ export async function watch(
         const isSudden = bytes - Math.min(...weights) > limits.memoryBytes / 4;
         if (ending === undefined) pause(pid);
         const description = `took ${Math.round(bytes / 2 ** 20)} MB of memory`;
-        return { cause: "memory", description, mark: isSudden ? await readMark() : undefined };
+        return { cause: "memory", description, mark: isSudden ? await readAnyMark() : undefined };
       }
     }
     await sleep(TICK_MS, undefined, { signal: interruption.signal }).catch(() => {});
