@@ -1,9 +1,14 @@
 // Site code that no guard can stop.
 
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { type TestContext, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocket } from "ws";
+import type { MarkSource } from "../../cli/runtime/supervisor/mark.ts";
+import { watch } from "../../cli/runtime/supervisor/watch.ts";
+import type { Workerd } from "../../cli/runtime/workerd.ts";
 import { PreviewClient, type Rendered } from "../../worker/client/index.ts";
 import { CODE, push } from "../live-code/support.ts";
 import { paragraphs, put, READ, TOKENS } from "../publishing/support/api.ts";
@@ -182,6 +187,21 @@ test("a section that takes too much memory is named and refused", async (t) => {
   assert.deepEqual(paragraphs(html), ["after"]);
   assert.match(html, /data-error="too_large"/);
   assert.match(restarts(server).join(), /took \d+ MB of memory while it ran site\/sections\/Hog/);
+});
+
+test("memory is watched while a mark is searched for", { timeout: 30_000 }, async (t) => {
+  const silent = `const server = net.createServer().listen(0, "127.0.0.1", () =>
+      console.log(String(server.address().port)));
+    process.stdin.on("data", () => { globalThis.kept = Buffer.alloc(3e8, 1); });`;
+  const child = spawn(process.execPath, ["--input-type=commonjs", "--eval", silent]);
+  t.after(() => child.kill("SIGKILL"));
+  const url = `http://127.0.0.1:${Number((await once(child.stdout, "data"))[0])}`;
+  const workerd = { pid: child.pid, url, exited: once(child, "exit").then(String) } as Workerd;
+  const read = t.mock.fn<MarkSource["read"]>(async () => undefined);
+  read.mock.mockImplementationOnce(() => new Promise(() => child.stdin.write("grow")));
+  const marks = { setting: "", takes: () => false, read };
+  const fault = await watch(workerd, { stallMs: 60_000, memoryBytes: 2e8 }, marks);
+  assert.equal(typeof fault === "string" ? fault : fault.cause, "memory");
 });
 
 test("a pushed build that stalls is named and refused too", async (t) => {
