@@ -105,6 +105,9 @@ async fn run(
 pub fn report(engine: Rc<Engine>, origin: &str) -> Task<Report> {
     let home = Url::parse(origin).map_err(|error| Failure::bad_message(error.to_string()));
     let faults = async move {
+        let stalls = engine.runtime.stalls.clone();
+        let take_refused = || stalls.as_ref()?.take_refused();
+        take_refused();
         let request = Request::get(home?, Rc::default());
         let content = engine.shared_content(&request).await?;
         let failed = |(block, failure): (&Text, &Option<Failure>)| {
@@ -115,6 +118,8 @@ pub fn report(engine: Rc<Engine>, origin: &str) -> Task<Report> {
         if status >= 500 {
             faults.push(("the home page".into(), format!("it answers {status}")));
         }
+        // It stalled in an earlier trial, and would again once the refusal ends.
+        faults.extend(take_refused());
         Ok(faults)
     };
     Box::pin(async move {

@@ -46,6 +46,8 @@ pub struct Stalls {
     platform: Rc<dyn Platform>,
     identities: Identities,
     refusals: Refusals,
+    /// The module of the last call that was refused, and why.
+    refused: Cell<Option<(Text, String)>>,
     mark: RefCell<Mark>,
     /// The calls that have not ended. The last is the one that ran last.
     entries: RefCell<Vec<Entry>>,
@@ -64,6 +66,7 @@ impl Stalls {
         Some(Rc::new(Self {
             mark: Mark::new(&platform.variable("VITRINE_MARKS")?)?.into(),
             refusals: Refusals::read(&platform.variable("VITRINE_STALLS").unwrap_or_default()),
+            refused: Cell::default(),
             identities: Identities::new(build_id),
             platform: platform.clone(),
             entries: RefCell::default(),
@@ -74,12 +77,18 @@ impl Stalls {
     /// Marks a call as running, unless it ended an earlier workerd.
     pub fn enter(self: &Rc<Self>, call: &Call, url: u64) -> Result<Running> {
         let (identity, time) = (self.identities.of(call, url), self.platform.now());
-        self.refusals.check(call.module, identity.call, url, time)?;
+        self.refusals.check(call.module, identity.call, url, time).inspect_err(|failure| {
+            self.refused.set(Some((call.module.clone(), failure.message.clone())));
+        })?;
         let id = self.last_id.get().wrapping_add(1);
         self.last_id.set(id);
         let (module, block) = (call.module.clone(), call.block.cloned());
         self.change(|entries| entries.push(Entry { id, identity, url, module, block, time }));
         Ok(Running { stalls: self.clone(), id })
+    }
+
+    pub fn take_refused(&self) -> Option<(Text, String)> {
+        self.refused.take()
     }
 
     /// A call goes on after waiting. False if it has ended.

@@ -225,6 +225,10 @@ test("a build that stalls in its trial does not run, and the push says where to 
   assert.match((await vitrine(args, { env })).stderr, /If this build stalled the server/);
   assert.deepEqual(paragraphs(await eventually(() => getText(server.url))), [ENDLESS]);
   assert.match(restarts(server).join(), /Text\.tsx/);
+  assert.match(
+    (await vitrine(args, { env })).stderr,
+    /breaks site\/sections\/Text\.tsx: .*stalled/,
+  );
 });
 
 test("a limit that cannot be read, or that no server could keep, ends the command", async () => {
