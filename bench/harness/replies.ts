@@ -36,7 +36,8 @@ export async function takeSamples(url: string, ask: Ask, count: number): Promise
 
 /** `isCanned` is for the floor, whose markup cannot show the tag of the request. */
 export async function expectationOf(url: string, ask: Ask, isCanned = false): Promise<Expectation> {
-  const [sample, second] = (await takeSamples(url, ask, 2)) as [Sample, Sample];
+  // The first is left out, since a section's JSON is spelt otherwise when it is sent again.
+  const [, sample, second] = (await takeSamples(url, ask, 3)) as [Sample, Sample, Sample];
   const shown = ask.cached ? FIXED_TAG : sample.tag;
   if (ask.work.showsTag && !isCanned && !sample.html.includes(shown)) {
     throw new Error(`${ask.work.block} does not show the props that were sent`);
@@ -45,7 +46,10 @@ export async function expectationOf(url: string, ask: Ask, isCanned = false): Pr
   const places = [...expected.toString("latin1").matchAll(new RegExp(sample.tag, "g"))];
   const isSame = (tag: string, body: Buffer): boolean => {
     for (const { index } of places) expected.write(tag, index, "latin1");
-    return expected.equals(body);
+    const respelt = (json: Buffer): string => JSON.stringify(JSON.parse(json.toString()));
+    return (
+      expected.equals(body) || (ask.transport === "socket" && respelt(expected) === respelt(body))
+    );
   };
   const isAlike = (_tag: string, body: Buffer): boolean =>
     Math.abs(body.length / expected.length - 1) < SIZE_TOLERANCE && !body.includes(FAILED);
