@@ -6,6 +6,7 @@ use crate::digest::Digest;
 use crate::request::Request;
 use crate::value::{Text, Value, same_text};
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Seen<'a> {
@@ -51,6 +52,11 @@ pub struct Viewpoint<'a> {
 impl<'a> Viewpoint<'a> {
     pub fn new(blocks: View<'a>, apps: &'a AppsStamp, request: &'a Request) -> Self {
         Self { blocks, apps, request }
+    }
+
+    /// For spreading entries over keys. It decides nothing about which of them serves.
+    pub fn hash_path(&self, hasher: &impl BuildHasher) -> u64 {
+        hasher.hash_one(self.request.url.path())
     }
 
     fn see(&self, facet: &Facet) -> Seen<'a> {

@@ -116,6 +116,11 @@ pub fn add_island_claim(render: u32, claim: JsValue) {
     drawing(render, |renderer| renderer.add_island_claim(Handle::new(claim).into()));
 }
 
+#[wasm_bindgen(js_name = noteEarlyHint)]
+pub fn note_early_hint(render: u32, hint: &str) {
+    drawing(render, |renderer| renderer.note_early_hint(hint));
+}
+
 #[wasm_bindgen(js_name = setLanguage)]
 pub fn set_language(render: u32, language: String) {
     drawing(render, |renderer| renderer.set_language(language));

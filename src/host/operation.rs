@@ -49,6 +49,8 @@ pub enum Operation {
     ShareState,
     /// `(claims)`: gives a kept section's islands their names again, if those are still free.
     ClaimIslands,
+    /// `(hint)`: adds a kept section's `Link` header to the response again.
+    AddEarlyHint,
 }
 
 impl Operation {

@@ -77,6 +77,10 @@ impl<'a> Renderer<'a> {
         self.state.byproducts.island_claims.borrow_mut().push(claim);
     }
 
+    pub fn note_early_hint(self, hint: &str) {
+        self.state.byproducts.early_hints.borrow_mut().push(hint.into());
+    }
+
     pub fn set_language(self, language: String) {
         self.state.language.replace(Some(language));
     }

@@ -6,7 +6,7 @@
 
 use super::head::Piece;
 use super::{Frame, likeness};
-use crate::cache::{Cache, Cached, Keeper, Question};
+use crate::cache::{Cache, Cached, Facet, Keeper, Question};
 use crate::host::Operation;
 use crate::limits;
 use crate::markup::Markup;
@@ -25,6 +25,8 @@ pub(super) const COPIES: usize = 3;
 pub(super) struct Byproducts {
     pub head: RefCell<Vec<Piece>>,
     pub island_claims: RefCell<Vec<Value>>,
+    /// What `useSetEarlyHints` has added to the response.
+    pub early_hints: RefCell<Vec<Value>>,
     /// How many sections the current outermost one has drawn.
     pub draws: Cell<usize>,
     /// How many sections came from the cache.
@@ -39,6 +41,7 @@ struct Drawn {
     markup: Markup,
     head: Vec<Piece>,
     island_claims: Vec<Value>,
+    early_hints: Vec<Value>,
     draws: usize,
     /// How often each section in its props had been drawn, before and after. Their ids rest on that.
     copies: Vec<(usize, usize)>,
@@ -99,12 +102,16 @@ impl SectionCache {
                 && limits::SECTIONS_DRAWN.check(byproducts.draws.get() + kept.draws).is_ok()
         };
         let (from, now) = (resolver.viewpoint(), resolver.scope.started);
+        // A header's links differ on every page, and a site has more pages than a key has variants.
+        let key_at_path = || key ^ from.hash_path(&self.hasher);
         let entry = self.entries.find(&key, from, now, is_wanted);
+        let entry = entry.or_else(|| self.entries.find(&key_at_path(), from, now, is_wanted));
         if let Some(entry) = entry.filter(|entry| fits_render(entry, resolver)) {
             return reuse_entry(&entry, resolver, byproducts, &nested, out);
         }
 
-        let Byproducts { head, island_claims, draws, .. } = byproducts;
+        let Byproducts { head, island_claims, early_hints, draws, .. } = byproducts;
+        let hints_before = early_hints.borrow().len();
         let before = (out.mark(), head.borrow().len(), island_claims.borrow().len(), draws.get());
         let counts: Vec<usize> = nested.iter().map(|inner| inner.drawn.get()).collect();
         let ((), record) = resolver.record.of_section(&resolver.content.apps.stamp, || afresh(out));
@@ -128,13 +135,16 @@ impl SectionCache {
             markup: out.since(before.0),
             head: head.borrow().get(before.1..).unwrap_or_default().to_vec(),
             island_claims: island_claims.borrow()[before.2..].to_vec(),
+            early_hints: early_hints.borrow()[hints_before..].to_vec(),
             draws: draws.get() - before.3,
             copies: counts.into_iter().zip(nested.iter().map(|inner| inner.drawn.get())).collect(),
         };
         let bytes = bytes + drawn.head.iter().map(|piece| piece.html.len()).sum::<usize>();
         let expires = record.expires().min(now + limits::RENDER_CACHE_MS);
         if let Ok(entry) = self.entries.admit((drawn, bytes), &record, from, expires) {
-            self.entries.insert(key, entry, from);
+            let is_place = |facet: &Facet| matches!(facet, Facet::Url | Facet::Path);
+            let is_of_path = entry.admitted.footprint.facets().any(is_place);
+            self.entries.insert(if is_of_path { key_at_path() } else { key }, entry, from);
         }
     }
 }
@@ -181,6 +191,10 @@ fn reuse_entry(
     out.append(&kept.markup);
     byproducts.head.borrow_mut().extend_from_slice(&kept.head);
     byproducts.island_claims.borrow_mut().extend_from_slice(&kept.island_claims);
+    for hint in &kept.early_hints {
+        // The host notes it among the byproducts, as it did when the section was drawn.
+        let _ = resolver.scope.call_now(Operation::AddEarlyHint, [hint.clone()]);
+    }
     byproducts.draws.update(|draws| draws + kept.draws);
     byproducts.reused.update(|count| count + 1);
     for (section, (_, after)) in nested.iter().zip(&kept.copies) {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { startBackend } from "./support/backend.ts";
-import { block, box, loader, PAGE, rust, section, text } from "./support/blocks.ts";
+import { block, box, counter, loader, PAGE, page, rust, section, text } from "./support/blocks.ts";
 import { errorsIn, metas, shown } from "./support/html.ts";
 import { buildSite, type Reply, startSite } from "./support/site.ts";
 
@@ -10,6 +10,8 @@ const FILES = {
     export default ({ name }) => <samp>{name} {(draws[name] = (draws[name] ?? 0) + 1)}</samp>;`,
   "sections/Reverses.tsx": `export default ({ list }) => <samp>{list.reverse().join()}</samp>;`,
   "sections/Greets.tsx": `export default ({ user }) => <samp>{user.name}</samp>;`,
+  "sections/Hints.tsx": `import { useSetEarlyHints } from "@deco/deco/hooks";
+    export default () => useSetEarlyHints()("</a.css>; rel=preload");`,
   "sections/Shows.tsx": `export default ({ value }) => <samp>{JSON.stringify(value)}</samp>;`,
   "sections/Wide.tsx": `export default () => <p>{"日".repeat(3e6)}</p>;`,
   "loaders/priced.ts": `export default (_, { headers }) =>
@@ -100,6 +102,24 @@ test("a section that changes a result which another one shares is drawn each tim
   const reverses = section("Reverses", { list: block("List") });
   const path = await site.publishPage(reverses, reverses);
   for (const _ of [1, 2]) assert.deepEqual(shown(await site.html(path)), ["2,1", "1,2"]);
+});
+
+test("a reused section still sends its early hints", async () => {
+  const path = await site.publishPage(rust("Columns", { sections: [section("Hints")] }));
+  for (const reused of [0, 1]) {
+    const reply = await site.get(path);
+    assert.deepEqual(
+      [reply.headers.get("link"), reusedIn(reply)],
+      ["</a.css>; rel=preload", reused],
+    );
+  }
+});
+
+test("a saved section whose links differ by page is kept for each of many pages", async () => {
+  await site.publish({ Linked: counter("all"), Any: page("/any/*", live(), block("Linked")) });
+  for (const reused of [0, 1]) {
+    for (let at = 0; at < 12; at++) assert.equal(reusedIn(await site.get(`/any/${at}`)), reused);
+  }
 });
 
 test("a child follows the Preact context that its parent provides", async () => {

@@ -139,6 +139,7 @@ const OPERATIONS = {
     at(scope, 0, () => serveError(scope, page, errorOf(failed))),
   ShareState: shareState,
   ClaimIslands: (scope, claims: Claim[]) => renewClaims(scope, claims),
+  AddEarlyHint: (scope, hint: string) => scope.addEarlyHint(hint),
 } satisfies Record<string, Operation>;
 
 /** Those in which site code may wait, and go on later. */

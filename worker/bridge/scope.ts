@@ -13,7 +13,7 @@ import { unwrap } from "./natives.ts";
 import { release } from "./platform.ts";
 import { activeCall, type Device, type SiteRequest } from "./site-api.ts";
 import type { Observation, Outcome, Started, Wasm } from "./wasm.ts";
-import { type Edit, watchedResponse, watchRequest } from "./watched-request.ts";
+import { type Edit, plainAppend, watchedResponse, watchRequest } from "./watched-request.ts";
 
 /** Site code at work. `position` is the number of its place in the decofile, or zero. */
 export interface Call {
@@ -132,6 +132,12 @@ export class Scope implements SiteRequest {
     if (!this.#response) this.observe("response");
     this.#response ??= watchedResponse(this);
     return this.#response;
+  }
+
+  /** Unlike other uses of the response, this one can be repeated for a section that is reused. */
+  addEarlyHint(hint: string): void {
+    plainAppend.call(this.response.headers, "link", hint);
+    this.enter((wasm) => wasm.noteEarlyHint(this.id, String(hint)));
   }
 
   /** What a cached loader can find here besides the request: an entry of the bag, or the edits. */

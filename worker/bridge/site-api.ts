@@ -25,6 +25,7 @@ export interface SiteRequest {
   blocks(): Promise<unknown>;
   /** Passes on a `fetch`, which may have to queue for a connection. */
   connecting<T>(fetching: Promise<T>): Promise<T>;
+  addEarlyHint(hint: string): void;
   /** Notes that a `fetch` was refused because the Worker runs offline. */
   noteOffline(): void;
 }

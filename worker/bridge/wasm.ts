@@ -53,6 +53,7 @@ export interface Wasm {
   drawSection(render: number, native: number, props: unknown, contexts: string): string | undefined;
   addToHead(render: number, html: string, key?: string): void;
   addIslandClaim(render: number, claim: object): void;
+  noteEarlyHint(render: number, hint: string): void;
   setLanguage(render: number, language: string): void;
   drawDocument(render: number, element: unknown): Outcome;
   link(render: number, props: string, href: string | undefined): string | Outcome;

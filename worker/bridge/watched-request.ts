@@ -127,6 +127,7 @@ const noting: ProxyHandler<CallableFunction> = {
 
 /** The platform's own, for the bridge's responses, which hold nothing that is watched. */
 export const PlainResponse: typeof Response = Response;
+export const plainAppend: Headers["append"] = Headers.prototype.append;
 
 watch(Headers.prototype, [...READS_ONE, ...READS_ALL, ...WRITES]);
 watch(Request.prototype, ["url", "method", "body", "clone", ...READS_BODY]);

@@ -29,7 +29,9 @@ export function useDevice(): Device {
 }
 
 export function useSetEarlyHints(): (hint: string) => void {
-  const scope = (useContext(SectionContext) ?? activeCall.getStore())?.scope;
+  const section = useContext(SectionContext);
+  if (section) return (hint) => section.scope.addEarlyHint(hint);
+  const scope = activeCall.getStore()?.scope;
   return (hint) => scope?.response.headers.append("link", hint);
 }
 
