@@ -83,7 +83,7 @@ await withServer(launch("vitrine", buildDir, { inspect: true, log }), async (ser
     const [work, tag] = [WORK[http.fetches % WORK.length] as Work, nextTag()];
     const response = await fetch(url + fetchPath(work, tag));
     const html = await response.text();
-    if (!response.ok || !html.includes(tag) || html.includes(" data-error=")) {
+    if (!response.ok || (work.showsTag && !html.includes(tag)) || html.includes(" data-error=")) {
       throw new Error(`a fetch answered ${response.status}: ${html.slice(0, 200)}`);
     }
   };

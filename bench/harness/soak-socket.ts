@@ -52,7 +52,11 @@ const BROKEN: ((tag: string) => Step)[] = [
 function stepAt(turn: number, tag: string): Step {
   const work = WORK[Math.floor(turn / 10) % WORK.length] as Work;
   const render = (of: Work, shown: string): Step =>
-    step(tag, { url: previewUrl(of), props: of.props(shown) }, shows(shown));
+    step(
+      tag,
+      { url: previewUrl(of), props: of.props(shown) },
+      shows(of.showsTag ? shown : "<section"),
+    );
   switch (turn % 10) {
     case 0:
       return (BROKEN[(turn / 10) % BROKEN.length] as (tag: string) => Step)(tag);
