@@ -5,7 +5,7 @@ use crate::decofile::RecentDrafts;
 use crate::failure::Result;
 use crate::host::{Host, Runtime};
 use crate::platform::Platform;
-use crate::request::Request;
+use crate::request::{KnownUrls, Request};
 use crate::resolve::{Content, Environment, app_cache};
 use crate::settings::Build;
 use crate::store::Replica;
@@ -20,6 +20,7 @@ pub struct Engine {
     pub resolving: Rc<Environment>,
     pub drawing: render::Caches,
     pub recent_drafts: RecentDrafts,
+    pub pages_of_links: KnownUrls,
     /// Set if this Worker accepts pushed builds.
     pub shell: OnceCell<Rc<Shell>>,
     /// A request takes from the replica's allowance and then from these, in this order, so that none
@@ -38,6 +39,7 @@ impl Engine {
             runtime,
             drawing: render::Caches::default(),
             recent_drafts: RecentDrafts::default(),
+            pages_of_links: KnownUrls::default(),
             shell: OnceCell::new(),
             bodies: Allowance::new(limits::BODIES_BYTES),
             parsed_inputs: Allowance::new(limits::PARSED_INPUTS_BYTES),

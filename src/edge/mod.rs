@@ -22,7 +22,7 @@ use crate::engine::Engine;
 use crate::failure::Failure;
 use crate::handle::Handle;
 use crate::http::{self, Response};
-use crate::request::{Headers, Request};
+use crate::request::{Headers, KnownUrls, Request};
 use crate::settings::Build;
 use crate::value::{self};
 use std::cell::RefCell;
@@ -34,6 +34,7 @@ static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_all
 
 thread_local! {
     static ENGINE: RefCell<Option<(Rc<Engine>, Rc<platform::Workers>)>> = const { RefCell::new(None) };
+    static URLS: KnownUrls = KnownUrls::default();
 }
 
 fn engine() -> Rc<Engine> {
@@ -60,7 +61,7 @@ pub fn configure(env: worker::Env, build: &str) {
 /// Gives a response, or the number of a task that will.
 #[wasm_bindgen]
 pub fn fetch(source: JsValue, method: String, url: &str, headers: &str) -> JsValue {
-    let url = match url.parse() {
+    let url = match URLS.with(|known| known.get(url, || url.parse())) {
         Ok(url) => url,
         Err(error) => {
             return response::to_js(&Response::from(Failure::bad_message(format!("URL: {error}"))));

@@ -30,7 +30,7 @@ pub(super) async fn respond(
 
 async fn answer_fetch(engine: &Engine, request: Request, clearance: Clearance) -> Result<Response> {
     let now = engine.runtime.platform.now();
-    let page = match page_request(&request) {
+    let page = match page_request(engine, &request) {
         Ok(page) => page,
         Err(failure) => return unusable(&request, failure),
     };
@@ -180,13 +180,16 @@ fn required<'a>(request: &'a Request, name: &str) -> Result<Cow<'a, str>> {
 
 /// The request as the section's page would have it. Its origin stays ours, whatever `href` says,
 /// since loaders build the URLs that they call from it.
-fn page_request(request: &Request) -> Result<Request> {
-    let href = request.url.join(&required(request, "href")?);
-    let href = href.map_err(|error| Failure::bad_message(format!("href: {error}")))?;
-    let mut page = request.clone();
-    page.url.set_path(href.path());
-    page.url.set_query(href.query());
-    Ok(page)
+fn page_request(engine: &Engine, request: &Request) -> Result<Request> {
+    let url = engine.pages_of_links.get(request.url.as_str(), || -> Result<_> {
+        let href = request.url.join(&required(request, "href")?);
+        let href = href.map_err(|error| Failure::bad_message(format!("href: {error}")))?;
+        let mut url = request.url.clone();
+        url.set_path(href.path());
+        url.set_query(href.query());
+        Ok(url)
+    })?;
+    Ok(Request { url, ..request.clone() })
 }
 
 /// Says the first thing that is wrong with a link that names no page.

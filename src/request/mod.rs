@@ -3,10 +3,12 @@
 mod device;
 pub mod form;
 mod headers;
+mod known_urls;
 mod state;
 
 pub use device::Device;
 pub use headers::Headers;
+pub use known_urls::KnownUrls;
 pub use state::SharedState;
 
 use crate::failure::{Failure, Result};
