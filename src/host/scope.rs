@@ -81,6 +81,17 @@ impl Scope {
         self.runtime.host.draw(self, drawing)
     }
 
+    /// The call counts as running for as long as the first of these is held.
+    fn start(
+        &self,
+        operation: Operation,
+        args: &Value,
+        code: Code,
+    ) -> Result<(Option<Running>, Called)> {
+        let running = self.enter_unnamed(operation.unnamed_code())?;
+        Ok((running, self.runtime.host.call(self, operation, args, code)))
+    }
+
     /// A call outside the render's time, which a slow loader may have used up.
     pub async fn call_untimed<const N: usize>(
         &self,
@@ -88,8 +99,8 @@ impl Scope {
         args: [Value; N],
         code: Code,
     ) -> Result<Value> {
-        let _running = self.enter_unnamed(operation.unnamed_code())?;
-        match self.runtime.host.call(self, operation, &Value::list(args), code) {
+        let (_running, called) = self.start(operation, &Value::list(args), code)?;
+        match called {
             Called::Done(outcome) => outcome,
             Called::Pending(work) => work.await,
         }
@@ -143,8 +154,8 @@ impl Scope {
         args: [Value; N],
         code: Code,
     ) -> Result<Value> {
-        let _running = self.enter_unnamed(operation.unnamed_code())?;
-        match self.runtime.host.call(self, operation, &Value::list(args), code) {
+        let (_running, called) = self.start(operation, &Value::list(args), code)?;
+        match called {
             Called::Done(outcome) => outcome,
             Called::Pending(work) => self.in_time(work).await,
         }

@@ -111,17 +111,18 @@ impl SectionCache {
         }
 
         let Byproducts { head, island_claims, early_hints, draws, .. } = byproducts;
-        let hints_before = early_hints.borrow().len();
-        let before = (out.mark(), head.borrow().len(), island_claims.borrow().len(), draws.get());
+        let (start, head_before, draws_before) = (out.mark(), head.borrow().len(), draws.get());
+        let (claims_before, hints_before) =
+            (island_claims.borrow().len(), early_hints.borrow().len());
         let counts: Vec<usize> = nested.iter().map(|inner| inner.drawn.get()).collect();
         let ((), record) = resolver.record.of_section(&resolver.content.apps.stamp, || afresh(out));
         reuse::flag_changes(resolver, &record);
-        let bytes = weight + out.length_since(before.0) * COPIES;
+        let bytes = weight + out.length_since(start) * COPIES;
         // A later section may share a loader's result, and count on what this one did with that very
         // object: that it sorted it, or gave it to an island.
         let stands_alone = || {
             Rc::ptr_eq(section, &frame.section)
-                || island_claims.borrow().len() == before.2
+                || island_claims.borrow().len() == claims_before
                     && likeness().is_some_and(|now| now.is_same(section))
         };
         if bytes > self.entries.largest() || !stands_alone() {
@@ -132,11 +133,11 @@ impl SectionCache {
             salt: frame.salt.clone(),
             contexts,
             is_preview,
-            markup: out.since(before.0),
-            head: head.borrow().get(before.1..).unwrap_or_default().to_vec(),
-            island_claims: island_claims.borrow()[before.2..].to_vec(),
+            markup: out.since(start),
+            head: head.borrow().get(head_before..).unwrap_or_default().to_vec(),
+            island_claims: island_claims.borrow()[claims_before..].to_vec(),
             early_hints: early_hints.borrow()[hints_before..].to_vec(),
-            draws: draws.get() - before.3,
+            draws: draws.get() - draws_before,
             copies: counts.into_iter().zip(nested.iter().map(|inner| inner.drawn.get())).collect(),
         };
         let bytes = bytes + drawn.head.iter().map(|piece| piece.html.len()).sum::<usize>();

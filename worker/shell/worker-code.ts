@@ -6,7 +6,7 @@ import { orThrow } from "../bridge/outcome.ts";
 import type { ShellContext } from "./env.ts";
 import { openFile } from "./files.ts";
 
-/** What `Builds::recipe` gives. */
+/** What `Shell::recipe` gives. */
 interface Recipe {
   worker: string;
   engine: string;

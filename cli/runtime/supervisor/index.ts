@@ -21,7 +21,7 @@ export type Launch = (
   log: LogSink,
 ) => Promise<Workerd>;
 
-/** `Stall` of src/stalls/mod.rs. */
+/** `Stall` of src/stalls/refusals.rs. */
 interface Stall {
   call: string;
   time: number;
