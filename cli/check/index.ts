@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { sampleProps } from "../../worker/library/sample-props.ts";
+import { sampleProps } from "../../worker/samples/props.ts";
 import type { Build } from "../build/index.ts";
 import type { Catalog } from "../catalog.ts";
 import { type Decofile, isUnreadable } from "../decofile/blocks.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { sampleProps } from "../../worker/library/sample-props.ts";
+import { sampleProps } from "../../worker/samples/props.ts";
 import { type AnySchema, acceptor, SECTION, schemaOf, sectionSchema } from "./support.ts";
 
 test("samples are valid, varied and ask nothing of the network", async () => {

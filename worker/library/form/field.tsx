@@ -3,8 +3,8 @@
 
 import type { JSX } from "preact";
 import { useId, useMemo, useState } from "preact/hooks";
+import type { Schemas } from "../../samples/props.ts";
 import { asObject, type JsonObject, resolveTypeOf } from "../json.ts";
-import type { Schemas } from "../sample-props.ts";
 import { BlockLink } from "../shell/failure.tsx";
 import { IconButton } from "../shell/icon.tsx";
 import { blocksById } from "../state/catalog.ts";

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
+import type { Schemas } from "../../samples/props.ts";
 import { isObject } from "../json.ts";
-import type { Schemas } from "../sample-props.ts";
 import { Icon, IconButton } from "../shell/icon.tsx";
 import { Field } from "./field.tsx";
 import { Fold } from "./fold.tsx";

@@ -1,7 +1,7 @@
 // Reads deco's schemas for a form: a prop is a few kinds of plain value, or one of many blocks.
 
+import type { Schemas } from "../../samples/props.ts";
 import { asObject, isObject, type JsonObject } from "../json.ts";
-import type { Schemas } from "../sample-props.ts";
 
 export type Schema = JsonObject;
 

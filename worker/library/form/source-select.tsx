@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
+import type { Schemas } from "../../samples/props.ts";
 import { resolveTypeOf } from "../json.ts";
-import type { Schemas } from "../sample-props.ts";
 import { blocksById, catalog, sampleOf } from "../state/catalog.ts";
 import { optionLabel } from "./labels.ts";
 import { blankValue, type Choices, optionIndex } from "./schema.ts";

@@ -1,7 +1,7 @@
 // What the server holds, kept fresh by polling.
 
 import { computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
-import { type Schemas, sampleProps } from "../sample-props.ts";
+import { type Schemas, sampleProps } from "../../samples/props.ts";
 import { changesOf, isRefusal, messageOf } from "./http.ts";
 import { client, isCatchingUp } from "./socket.ts";
 

@@ -1,6 +1,6 @@
 // Believable props for a module that has no saved instance, made from its schema.
 
-import { sampleNumber, sampleText } from "./sample-values.ts";
+import { sampleNumber, sampleText } from "./values.ts";
 
 export interface Schemas {
   definitions: Record<string, unknown>;
