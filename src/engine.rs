@@ -10,7 +10,7 @@ use crate::resolve::{Content, Environment, app_cache};
 use crate::settings::Build;
 use crate::store::Replica;
 use crate::task::{Allowance, FREE_BYTES, Lease};
-use crate::{limits, render, sections, value};
+use crate::{limits, render, sections, studio, value};
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -20,6 +20,7 @@ pub struct Engine {
     pub resolving: Rc<Environment>,
     pub drawing: render::Caches,
     pub recent_drafts: RecentDrafts,
+    pub studio_drafts: Rc<studio::Drafts>,
     pub pages_of_links: KnownUrls,
     /// Set if this Worker accepts pushed builds.
     pub shell: OnceCell<Rc<Shell>>,
@@ -36,6 +37,7 @@ impl Engine {
         Rc::new(Self {
             replica: Replica::new(runtime.clone()).into(),
             resolving: Environment::new(runtime.clone(), sections::all()).into(),
+            studio_drafts: studio::Drafts::new(runtime.platform.clone()),
             runtime,
             drawing: render::Caches::default(),
             recent_drafts: RecentDrafts::default(),
@@ -62,19 +64,20 @@ impl Engine {
         let snapshot = self.replica.snapshot_at_hand(now)?;
         let apps =
             self.resolving.apps.at_hand(&snapshot, request, now).filter(|apps| !apps.varies)?;
-        Some(Content::of(snapshot, apps))
+        Some(Content::of(snapshot, apps).drafted_for(request))
     }
 
-    /// The published content, with its apps as this visitor has them.
+    /// The content and the apps as this visitor has them.
     pub async fn content(&self, request: &Request, now: f64) -> Result<Content> {
         if let Some(content) = self.content_at_hand(request, now) {
             return Ok(content);
         }
         let shared = Box::pin(self.shared_content(request)).await?;
-        if !shared.apps.varies {
-            return Ok(shared);
-        }
-        Ok(Box::pin(app_cache::personal(&self.resolving, shared, request)).await)
+        let published = match shared.apps.varies {
+            true => Box::pin(app_cache::personal(&self.resolving, shared, request)).await,
+            false => shared,
+        };
+        Ok(published.drafted_for(request))
     }
 
     /// The published content, with its apps as they are for nobody in particular.

@@ -40,6 +40,7 @@ mod host;
 mod fresh;
 mod resolve;
 mod store;
+mod studio;
 
 mod code;
 mod render;

@@ -115,6 +115,9 @@ pub const WATCHED_BYTES: Limit = Limit::bytes("the size of this socket's watches
 /// The lists of the blocks that a socket's watches read.
 pub const WATCHED_READS_BYTES: usize = 4 * MB;
 pub const DRAFT: Limit = Limit::bytes("the size of this socket's draft", 12 * MB);
+pub const STUDIO_DRAFT: Limit = Limit::bytes("the draft's size", 12 * MB);
+/// It has to fit in a cookie.
+pub const DRAFT_POINTER: Limit = Limit::bytes("the length of a draft's pointer", 2 * KB);
 
 /// What all the requests in an isolate may hold at once, as bodies and as parsed input.
 pub const BODIES_BYTES: usize = 16 * MB;

@@ -2,6 +2,7 @@
 
 use crate::failure::Result;
 use crate::handle::Handle;
+use crate::limits::Limit;
 use crate::request::Headers;
 use crate::task::{Clock, Task};
 use crate::value::Value;
@@ -43,6 +44,8 @@ pub trait Platform: Clock {
     fn read_kv(&self, key: &str) -> Task<Result<Option<Vec<u8>>>>;
     /// A POST that follows no redirect and is cancelled when dropped.
     fn post(&self, url: &str, headers: &Headers, body: &[u8]) -> Task<Result<Fetched>>;
+    /// The same for a GET of JSON.
+    fn get(&self, url: &str, limit: Limit) -> Task<Result<Fetched>>;
 }
 
 pub struct Fetched {

@@ -10,7 +10,9 @@ use crate::render::{self, Document, DocumentKind, Renderer, scripts};
 use crate::request::form::{self, Numbers, only_steers};
 use crate::request::{Request, percent_decode};
 use crate::resolve;
-use crate::resolve::{Content, Options, ResolvedSection, Resolver, Route, Source, confine};
+use crate::resolve::{
+    Content, Options, ResolvedSection, Resolver, Route, Source, confine, samples,
+};
 use crate::value::{self, Value};
 use std::rc::Rc;
 
@@ -51,6 +53,8 @@ pub struct Preview<'a> {
     pub draft: Option<&'a Rc<Draft>>,
     /// It came over a socket.
     pub is_message: bool,
+    /// Its reply is to come in parts.
+    pub is_outlined: bool,
 }
 
 impl Preview<'_> {
@@ -62,6 +66,7 @@ impl Preview<'_> {
             (true, None) => "reply",
             (true, Some(_)) => "drafted reply",
         };
+        let form = if self.is_outlined { &[form, "in parts"].join(" ") } else { form };
         let url = self.target.request.url.as_str();
         match props {
             Some(props) => render::document_key(&[form, url, props]),
@@ -119,7 +124,7 @@ pub fn at_hand(engine: &Engine, preview: Preview, now: f64) -> Option<Previewed>
 
 /// Fails if the request is malformed.
 pub async fn render(engine: &Engine, preview: Preview<'_>, now: f64) -> Result<Previewed> {
-    let Preview { target, props, draft, is_message } = preview;
+    let Preview { target, props, draft, is_message, .. } = preview;
     let request = &target.request;
     let mut content = Content { draft: draft.cloned(), ..engine.content(request, now).await? };
     let in_query = props.is_none().then(|| request.query("props")).flatten();
@@ -137,7 +142,7 @@ pub async fn render(engine: &Engine, preview: Preview<'_>, now: f64) -> Result<P
     let _room = room.map_err(|failure| failure.context("props"))?;
     let props = props.map_or_else(|| query_as_props(request, is_message), parse_props)?;
     let block = percent_decode(block_in(request.url.path()).unwrap_or_default())?;
-    let options = options(&*engine.runtime.platform, target)?;
+    let options = options(&*engine.runtime.platform, preview)?;
     let resolver =
         Resolver::new(&engine.resolving, content.clone(), target.visit().clone(), options);
     let document = async {
@@ -167,8 +172,10 @@ fn take_draft<'a>(recent: &RecentDrafts, json: &'a str, content: &mut Content) -
     Ok(member("__props").unwrap_or("{}"))
 }
 
-fn options(platform: &dyn Platform, target: &Target) -> Result<Options> {
-    let mut options = Options::of_preview();
+fn options(platform: &dyn Platform, preview: Preview) -> Result<Options> {
+    let Preview { target, is_outlined, .. } = preview;
+    let uses_samples = samples::are_asked_for(&target.request);
+    let mut options = Options { uses_samples, is_outlined, ..Options::of_preview() };
     if let Some(page) = &target.page
         && let Some(template) = target.request.query("pathTemplate")
     {
@@ -212,7 +219,9 @@ fn query_as_props(request: &Request, is_message: bool) -> Result<Value> {
     let steers = |name: &str| {
         name.starts_with("__") || only_steers(name) || ["path", "pathTemplate"].contains(&name)
     };
-    let is_prop = |name: &str| if !is_message { name != "__globals" } else { !steers(name) };
+    let is_prop = |name: &str| {
+        if !is_message { !["__globals", samples::PARAMETER].contains(&name) } else { !steers(name) }
+    };
     let pairs = request.url.query_pairs().filter(|(name, _)| is_prop(name));
     form::nest(pairs.map(|(name, text)| (name, Value::from(&*text))), Numbers::AreKeys)
 }

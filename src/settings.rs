@@ -98,6 +98,9 @@ pub struct StaticFile {
 
 pub struct Settings {
     pub is_dev: bool,
+    /// `dev --write`.
+    pub writes_files: bool,
+    pub is_offline: bool,
     pub site_name: String,
     pub read_token: Option<String>,
     pub write_token: Option<String>,
@@ -108,6 +111,9 @@ pub struct Settings {
     pub trusted_keys: Vec<String>,
     pub public_previews: bool,
     pub admin_origins: Vec<String>,
+    /// The hosts that Studio's drafts may be shown on, and those that they may come from.
+    pub preview_hosts: Vec<String>,
+    pub draft_sources: Vec<String>,
     pub crypto_key: Option<String>,
     pub upstream: Option<Url>,
     pub fetch_cache_control: String,
@@ -152,8 +158,11 @@ impl Settings {
             }
             is_known
         });
+        let is_dev = text("VITRINE_MODE").as_deref() == Some("dev");
         Self {
-            is_dev: text("VITRINE_MODE").as_deref() == Some("dev"),
+            is_dev,
+            writes_files: is_dev && is_on("VITRINE_WRITES_FILES"),
+            is_offline: is_on("VITRINE_OFFLINE"),
             site_name: text("DECO_SITE_NAME").unwrap_or_else(|| build.name.clone()),
             read_token: text("VITRINE_TOKEN"),
             write_token: text("DECO_RELEASE_RELOAD_TOKEN"),
@@ -166,6 +175,11 @@ impl Settings {
                 .map(Into::into)
                 .into_iter()
                 .chain(configured_origins)
+                .collect(),
+            preview_hosts: list("DECO_ALLOWED_PREVIEW_HOSTS"),
+            draft_sources: list("DECO_PREVIEW_API_DOMAINS")
+                .iter()
+                .map(|it| it.to_lowercase())
                 .collect(),
             crypto_key: text("DECO_CRYPTO_KEY"),
             upstream: text("UPSTREAM_URL").and_then(|url| Url::parse(&url).ok()),

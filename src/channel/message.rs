@@ -20,6 +20,8 @@ pub struct Asked<'a> {
     /// As JSON.
     pub props: Option<Cow<'a, str>>,
     pub watch: bool,
+    /// A watch whose replies are to come in parts.
+    pub in_parts: bool,
 }
 
 /// Each field stays raw, so that a wrong one still leaves the key to answer under.
@@ -32,6 +34,7 @@ struct Fields<'a> {
     url: Option<&'a RawValue>,
     props: Option<&'a RawValue>,
     watch: Option<&'a RawValue>,
+    parts: Option<&'a RawValue>,
     blocks: Option<&'a RawValue>,
     reset: Option<&'a RawValue>,
 }
@@ -91,7 +94,9 @@ fn interpret<'a>(fields: &Fields<'a>) -> Result<Message<'a>> {
             let url = url.ok_or_else(|| Failure::bad_message("`url` is required, as a string"))?;
             limits::MESSAGE_URL.check(url.len())?;
             let props = fields.props.map(|raw| string_in(raw.get()).unwrap_or(raw.get().into()));
-            Ok(Message::Render(Asked { url, props, watch: is_true(fields.watch) }))
+            let watch = is_true(fields.watch);
+            let in_parts = watch && is_true(fields.parts);
+            Ok(Message::Render(Asked { url, props, watch, in_parts }))
         }
         Some("\"unwatch\"") => Ok(Message::Unwatch),
         Some("\"draft\"") => Ok(Message::Draft {

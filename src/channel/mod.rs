@@ -1,6 +1,7 @@
 //! The preview socket. Each lives in its own Channel object, and its messages run concurrently.
 
 mod message;
+mod parts;
 mod reply;
 mod saved;
 mod session;
@@ -103,7 +104,13 @@ impl Channel {
     fn start(&self, key: &str, asked: Asked, text: &str) -> Result<()> {
         let (target, draft) = (self.session.target(&asked.url)?, self.session.draft());
         let props = asked.props.as_deref();
-        let preview = Preview { target: &target, props, draft: draft.as_ref(), is_message: true };
+        let preview = Preview {
+            target: &target,
+            props,
+            draft: draft.as_ref(),
+            is_message: true,
+            is_outlined: false,
+        };
         let kept = || preview::at_hand(&self.engine, preview, self.engine.runtime.now());
         if let Some(previewed) = (!asked.watch).then(kept).flatten() {
             self.socket.send(&Reply::rendered(key, &previewed));
@@ -120,8 +127,17 @@ impl Channel {
 
     fn job(&self, key: &str, target: Rc<Target>, asked: Asked, watch: Option<u64>) -> Job {
         let (draft, draft_version) = (self.session.draft(), self.session.draft_version.get());
-        let props = asked.props.map(Into::into);
-        Job { key: key.into(), target, props, draft, draft_version, watch, is_push: false }
+        let (props, in_parts) = (asked.props.map(Into::into), asked.in_parts);
+        Job {
+            key: key.into(),
+            target,
+            props,
+            draft,
+            draft_version,
+            watch,
+            in_parts,
+            is_push: false,
+        }
     }
 
     /// Runs a job now, or when one of those running ends.
@@ -149,7 +165,13 @@ impl Channel {
             Box::pin(watches::subscribe(self)).await;
         }
         let (props, draft) = (job.props.as_deref(), job.draft.as_ref());
-        let preview = Preview { target: &job.target, props, draft, is_message: true };
+        let preview = Preview {
+            target: &job.target,
+            props,
+            draft,
+            is_message: true,
+            is_outlined: job.in_parts,
+        };
         let outcome = preview::render(&self.engine, preview, self.engine.runtime.now()).await;
         let is_watched = job.watch.is_some_and(|turn| self.session.is_current(&job.key, turn));
         if job.is_push && !is_watched {
@@ -159,13 +181,16 @@ impl Channel {
             return self.socket.send(&Reply::superseded(&job.key));
         }
         let reply = match &outcome {
-            Ok(previewed) => Reply::rendered(&job.key, previewed).pushed_if(job.is_push),
-            Err(failure) => Reply::refusal(&job.key, failure).pushed_if(job.is_push),
+            Ok(previewed) => match self.session.next_parts(job, previewed) {
+                Some(parts) => Reply::in_parts(&job.key, previewed, &parts),
+                None => Reply::rendered(&job.key, previewed),
+            },
+            Err(failure) => Reply::refusal(&job.key, failure),
         };
         if is_watched {
             watches::remember_reads(self, job, outcome.as_ref().ok());
         }
-        self.socket.send(&reply);
+        self.socket.send(&reply.pushed_if(job.is_push));
         if is_watched {
             // The content may have moved on while this one was being drawn.
             Box::pin(watches::refresh_one(self, &job.key)).await;

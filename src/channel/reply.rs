@@ -53,29 +53,18 @@ impl Reply {
     }
 
     pub(super) fn rendered(key: &str, previewed: &Previewed) -> Self {
-        let mut before = ["{\"key\":", key, ",\"html\":"].concat();
-        let failures = match &previewed.document {
-            Ok(document) => &document.failures[..],
-            Err(answer) => {
-                before += &card(answer);
-                std::slice::from_ref(answer)
-            }
-        };
-        let after = [
-            ",\"revision\":\"",
-            previewed.content.snapshot.revision(),
-            "\"",
-            &errors(failures),
-            "}",
-        ]
-        .concat();
+        let card = previewed.document.as_ref().err().map(card).unwrap_or_default();
         Self {
-            before,
+            before: ["{\"key\":", key, ",\"html\":", &card].concat(),
             document: previewed.document.clone().ok(),
-            after,
+            after: end_of(previewed),
             is_cached: previewed.resolver().is_none(),
             answers: Some(key.into()),
         }
+    }
+
+    pub(super) fn in_parts(key: &str, previewed: &Previewed, parts: &str) -> Self {
+        Self { after: end_of(previewed), ..Self::short(key, &[",\"parts\":", parts].concat()) }
     }
 
     pub fn to_text(&self) -> String {
@@ -83,6 +72,20 @@ impl Reply {
             self.document.as_ref().map(|document| value::quote(&document.markup.to_string()));
         [&*self.before, html.as_deref().unwrap_or_default(), &self.after].concat()
     }
+}
+
+/// All that follows the document.
+fn end_of(previewed: &Previewed) -> String {
+    let (failures, sampled) = match &previewed.document {
+        Ok(document) => (&document.failures[..], &document.sampled[..]),
+        Err(answer) => (std::slice::from_ref(answer), &[][..]),
+    };
+    let samples = match sampled {
+        [] => String::new(),
+        _ => format!(",\"samples\":{}", Value::list(sampled.iter().map(Value::from)).to_json()),
+    };
+    let revision = previewed.content.snapshot.revision();
+    [",\"revision\":\"", revision, "\"", &errors(failures), &samples, "}"].concat()
 }
 
 fn card(failure: &Failure) -> String {

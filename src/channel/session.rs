@@ -1,11 +1,12 @@
 //! What is held in memory for one socket.
 
+use super::parts::SentParts;
 use super::targets::Targets;
 use crate::cache::Footprint;
 use crate::decofile::Draft;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
-use crate::preview::Target;
+use crate::preview::{Previewed, Target};
 use crate::request::Request;
 use crate::value::Text;
 use hashlink::LinkedHashMap;
@@ -24,6 +25,7 @@ pub struct Job {
     pub draft_version: u64,
     /// For a watched key, the turn that this render is. Only the latest may be sent.
     pub watch: Option<u64>,
+    pub in_parts: bool,
     pub is_push: bool,
 }
 
@@ -47,12 +49,14 @@ pub struct Watch {
     pub turn: Option<u64>,
     /// The turn of the last render that was sent.
     pub sent: u64,
+    pub sent_parts: SentParts,
 }
 
 impl Watch {
     pub fn new(message: String, reads: Option<Footprint>) -> Self {
         let reads_bytes = reads.as_ref().map_or(0, Footprint::bytes);
-        Self { message, reads, reads_bytes, rendered_with: None, turn: None, sent: 0 }
+        let sent_parts = SentParts::default();
+        Self { message, reads, reads_bytes, rendered_with: None, turn: None, sent: 0, sent_parts }
     }
 }
 
@@ -142,6 +146,19 @@ impl Session {
         })
     }
 
+    /// The JSON of a reply's parts, if it is to have them. It must then be sent.
+    pub fn next_parts(&self, job: &Job, previewed: &Previewed) -> Option<String> {
+        let document = previewed.document.as_ref().ok().filter(|_| job.in_parts)?;
+        let has_room = self.reads_bytes() < limits::WATCHED_READS_BYTES;
+        let mut watches = self.watches.borrow_mut();
+        let sent = &mut watches.get_mut(&job.key)?.sent_parts;
+        let parts = sent.advance_to(document);
+        if !has_room {
+            *sent = SentParts::default();
+        }
+        Some(parts)
+    }
+
     pub fn check_room(&self, bytes: usize) -> Result<()> {
         if self.waiting.borrow().len() >= limits::RENDERS_WAITING {
             let (running, waiting) = (limits::RENDERS_RUNNING, limits::RENDERS_WAITING);
@@ -186,7 +203,11 @@ impl Session {
     }
 
     pub fn reads_bytes(&self) -> usize {
-        self.watches.borrow().values().map(|watch| watch.reads_bytes).sum()
+        self.watches
+            .borrow()
+            .values()
+            .map(|watch| watch.reads_bytes + watch.sent_parts.bytes())
+            .sum()
     }
 
     pub fn watched_bytes(&self) -> usize {

@@ -4,7 +4,7 @@ use super::message::{self, Message};
 use super::session::{Job, Watch};
 use super::{Channel, saved};
 use crate::cache::{Facet, Record};
-use crate::decofile::Draft;
+use crate::decofile::{Draft, twins};
 use crate::failure::{Failure, Result};
 use crate::limits;
 use crate::preview::Previewed;
@@ -24,9 +24,9 @@ pub(super) fn watch(channel: &Channel, key: &str, message: &str) -> Result<u64> 
     channel.socket.save(saved::READS, key, None)?;
     let turn = channel.session.next_turn();
     let mut watches = channel.session.watches.borrow_mut();
-    let sent = watches.get(key).map_or(0, |earlier| earlier.sent);
-    watches
-        .insert(key.into(), Watch { turn: Some(turn), sent, ..Watch::new(message.into(), None) });
+    let earlier = watches.remove(key).map(|earlier| (earlier.sent, earlier.sent_parts));
+    let ((sent, sent_parts), new) = (earlier.unwrap_or_default(), Watch::new(message.into(), None));
+    watches.insert(key.into(), Watch { turn: Some(turn), sent, sent_parts, ..new });
     Ok(turn)
 }
 
@@ -43,7 +43,7 @@ pub(super) fn change_draft(channel: &Channel, blocks: &str, reset: bool) -> Resu
     let published = channel.engine.replica.last_snapshot().unwrap_or_default();
     let changes =
         published.read_changes(blocks, true).map_err(|failure| failure.context("blocks"))?;
-    let changes = Draft::of(changes);
+    let changes = Draft::of(twins::replacing(changes, &published, false));
     channel.session.check_draft(&changes, reset)?;
     for id in channel.session.draft.borrow().ids().take_while(|_| reset) {
         channel.socket.save(saved::DRAFT, id, None)?;

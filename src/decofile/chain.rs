@@ -99,6 +99,22 @@ impl Chain {
         Address { block: self.block(), props }
     }
 
+    /// Each saved block on the way, with the props that lead on from it. Those of a preview's own
+    /// props come first, with no block.
+    pub fn trail(&self) -> Vec<Address<'_>> {
+        let (mut trail, mut rest) = (Vec::new(), Some(self));
+        while let Some(chain) = rest {
+            let mut address = chain.address();
+            let own = usize::from(address.block.is_none() && chain.starts_in_preview_props());
+            address.props.drain(..own.min(address.props.len()));
+            rest = chain.backwards().find(|step| step.kind.is_block()).map(|step| &step.before);
+            if address.block.is_some() || !address.props.is_empty() {
+                trail.insert(0, address);
+            }
+        }
+        trail
+    }
+
     /// Names a matcher in overrides and cookies, and a loader in its cache: `home@sections.0.rule`.
     pub fn resolver_id(&self) -> String {
         let props = self.address().props.join(".");

@@ -1,6 +1,6 @@
 //! Unpublished blocks, laid over a snapshot for one render or one socket.
 
-use super::{Block, Changes, Snapshot};
+use super::{Block, Changes, Snapshot, twins};
 use crate::digest::Digest;
 use crate::failure::Result;
 use crate::limits;
@@ -17,6 +17,8 @@ pub struct Draft {
     blocks: Changes,
     /// Whether published blocks that it does not mention are gone, as with `__decofile`.
     pub replaces: bool,
+    /// Set if it is Studio's. Section fetches can then have it too.
+    pub pointer: Option<Text>,
     bytes: usize,
     digest: OnceCell<Digest>,
 }
@@ -34,6 +36,16 @@ impl Draft {
     pub fn of(blocks: Changes) -> Self {
         let bytes = blocks.iter().map(|(id, block)| size_of(id, block.as_ref())).sum();
         Self { blocks, bytes, ..Self::default() }
+    }
+
+    /// `json` is a map of all the blocks that there are to be.
+    pub fn whole(json: &str, published: &Snapshot) -> Result<Self> {
+        let blocks = twins::replacing(published.read_changes(json, false)?, published, true);
+        Ok(Self { replaces: true, ..Self::of(blocks) })
+    }
+
+    pub fn pointed_to_by(self, pointer: Text) -> Self {
+        Self { pointer: Some(pointer), ..self }
     }
 
     pub fn ids(&self) -> impl ExactSizeIterator<Item = &Text> {
@@ -87,8 +99,7 @@ impl RecentDrafts {
         self.0.borrow_mut().retain(|(_, draft)| draft.bytes + json.len() <= limits::DRAFT.max);
         let in_string = json.starts_with('"').then(|| value::parse_within(json, limits::BODY));
         let inner = in_string.transpose()?.unwrap_or_default();
-        let blocks = published.read_changes(inner.as_str().unwrap_or(json), false)?;
-        let draft = Rc::new(Draft { replaces: true, ..Draft::of(blocks) });
+        let draft = Rc::new(Draft::whole(inner.as_str().unwrap_or(json), published)?);
         let mut recent = self.0.borrow_mut();
         recent.truncate(Self::KEPT - 1);
         recent.push_front((digest, draft.clone()));

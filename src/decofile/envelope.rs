@@ -46,6 +46,11 @@ pub fn open(bytes: Vec<u8>, declared_brotli: bool) -> Result<String> {
     }
 }
 
+/// Reads JSON that is not compressed.
+pub fn plain(bytes: Vec<u8>) -> Result<String> {
+    text_of(into_utf8(bytes))
+}
+
 fn inflate(packed: &[u8]) -> Result<String> {
     let mut reader = brotli_decompressor::Decompressor::new(packed, 4096);
     let (mut bytes, mut chunk) = (Vec::new(), vec![0; 64 * 1024]);

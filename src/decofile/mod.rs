@@ -7,6 +7,7 @@ pub mod envelope;
 mod kind;
 pub mod references;
 mod snapshot;
+pub mod twins;
 mod view;
 
 pub use block::{Block, Leads, Plan};

@@ -1,8 +1,10 @@
 use super::Block;
+use super::twins::Spellings;
 use crate::digest::Digest;
 use crate::failure::Result;
 use crate::limits;
 use crate::value::{self, Compact, Text};
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -13,6 +15,7 @@ pub type Changes = BTreeMap<Text, Option<Rc<Block>>>;
 pub struct Snapshot {
     blocks: BTreeMap<Text, Rc<Block>>,
     revision: Text,
+    spellings: OnceCell<Spellings>,
 }
 
 impl Default for Snapshot {
@@ -26,7 +29,8 @@ impl Snapshot {
         let digests: Vec<Digest> = blocks.values().map(|block| block.digest()).collect();
         let parts =
             blocks.keys().zip(&digests).flat_map(|(id, digest)| [id.as_bytes(), digest.as_ref()]);
-        Self { revision: Digest::of_parts(parts).to_string().into(), blocks }
+        let revision = Digest::of_parts(parts).to_string().into();
+        Self { revision, blocks, spellings: OnceCell::new() }
     }
 
     /// A digest of the content, however it was arrived at.
@@ -40,6 +44,10 @@ impl Snapshot {
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&Text, &Rc<Block>)> {
         self.blocks.iter()
+    }
+
+    pub(super) fn spellings(&self) -> &Spellings {
+        self.spellings.get_or_init(|| Spellings::of(self.blocks.keys()))
     }
 
     /// The size of [`Self::to_json`], but for escapes in ids.

@@ -40,13 +40,26 @@ impl<'a> View<'a> {
         self.draft.map_or_else(|| revision.clone(), drafted)
     }
 
+    pub fn is_drafted(self, id: &str) -> bool {
+        self.find(id).is_some_and(|found| found.is_drafted)
+    }
+
     pub fn is_deleted_in_draft(self, id: &str) -> bool {
         self.find(id).is_none() && self.snapshot.get(id).is_some()
     }
 
-    /// The reference that is published at this place, whatever the draft has there.
-    pub fn published_at(self, address: &Address) -> Option<Value> {
-        let block = self.snapshot.get(address.block?)?.value().ok()?;
+    pub fn pointer(self) -> Option<&'a Text> {
+        self.draft?.pointer.as_ref()
+    }
+
+    /// What a section fetch will see: no draft, unless it is Studio's.
+    pub fn for_fetches(self) -> Self {
+        Self { draft: self.draft.filter(|draft| draft.pointer.is_some()), ..self }
+    }
+
+    /// The reference that stands at this place.
+    pub fn reference_at(self, address: &Address) -> Option<Value> {
+        let block = self.find(address.block?)?.block.value().ok()?;
         let node = address.props.iter().fold(&block, |node, prop| node.get(prop));
         node.resolve_type().map(|_| node.clone())
     }

@@ -13,7 +13,7 @@ extern "C" {
     /// Work that can be called off: a timer or a request.
     pub type Cancellable;
     pub fn sleep(ms: f64) -> Cancellable;
-    pub fn post(url: &str, headers: &str, body: &[u8]) -> Cancellable;
+    pub fn request(method: &str, url: &str, headers: &str, body: &[u8]) -> Cancellable;
 
     #[wasm_bindgen(catch, js_name = testPattern)]
     pub fn test_pattern(pattern: &str, input: &str) -> Result<bool, JsValue>;

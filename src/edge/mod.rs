@@ -68,13 +68,7 @@ pub fn fetch(source: JsValue, method: String, url: &str, headers: &str) -> JsVal
         }
     };
     let headers = Rc::new(Headers::from_lines(headers));
-    let request = Request {
-        method: method.into(),
-        url,
-        headers,
-        source: Some(Handle::new(source)),
-        body: None,
-        state: None,
-    };
+    let source = Some(Handle::new(source));
+    let request = Request { method: method.into(), source, ..Request::get(url, headers) };
     task::start(async move { response::to_js(&http::respond(engine(), request).await) })
 }

@@ -1,7 +1,7 @@
 use super::{bridge, task, wire};
 use crate::failure::{Code, Failure, Result};
 use crate::handle::Handle;
-use crate::limits;
+use crate::limits::{self, Limit};
 use crate::platform::{Fetched, Params, Platform, StoreAddress};
 use crate::request::Headers;
 use crate::task::{Clock, Task};
@@ -190,14 +190,24 @@ impl Platform for Workers {
     }
 
     fn post(&self, url: &str, headers: &Headers, body: &[u8]) -> Task<Result<Fetched>> {
-        let request = Guard(bridge::post(url, &headers.to_lines(), body));
-        Box::pin(async move {
-            let parts = Array::from(&settled(request.0.done(), Code::LoaderFailed).await?);
-            let body = read_all(&parts.get(2), limits::BODY.max, Code::LoaderFailed).await?;
-            let headers = Headers::from_lines(&parts.get(1).as_string().unwrap_or_default());
-            Ok(Fetched { status: parts.get(0).as_f64().unwrap_or_default() as u16, headers, body })
-        })
+        fetched(bridge::request("POST", url, &headers.to_lines(), body), limits::BODY)
     }
+
+    fn get(&self, url: &str, limit: Limit) -> Task<Result<Fetched>> {
+        fetched(bridge::request("GET", url, "accept:application/json", &[]), limit)
+    }
+}
+
+fn fetched(request: bridge::Cancellable, limit: Limit) -> Task<Result<Fetched>> {
+    let request = Guard(request);
+    Box::pin(async move {
+        let parts = Array::from(&settled(request.0.done(), Code::LoaderFailed).await?);
+        let body = read_all(&parts.get(2), limit.max, Code::LoaderFailed).await;
+        let body =
+            body.map_err(|it| if it.code == Code::TooLarge { limit.exceeded() } else { it })?;
+        let headers = Headers::from_lines(&parts.get(1).as_string().unwrap_or_default());
+        Ok(Fetched { status: parts.get(0).as_f64().unwrap_or_default() as u16, headers, body })
+    })
 }
 
 fn match_pattern(pattern: &str, url: &str, is_path: bool) -> Result<Option<Params>> {

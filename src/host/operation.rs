@@ -13,6 +13,8 @@ pub enum Operation {
     Run,
     /// `(module, props, position, next)`: runs the middleware of the module's app.
     Middleware,
+    /// `(key, export, props)`: a sample of what that loader returns. It throws if it has none.
+    Sample,
     /// `(function, position, ...arguments)`.
     Apply,
     /// `(function, position, role)`: calls a "matcher" or a "handler" that site code made.

@@ -5,6 +5,7 @@ use crate::digest::same_secret;
 use crate::host::Runtime;
 use crate::request::{Request, base64_decode, percent_decode};
 use crate::resolve::Clearance;
+use crate::settings::Settings;
 use std::rc::Rc;
 
 pub const SESSION_COOKIE: &str = "vitrine_session";
@@ -32,7 +33,7 @@ pub enum Rejection {
 pub struct Admitted {
     pub right: Right,
     pub clearance: Clearance,
-    /// Its browser holds the session cookie, whether or not that is still valid.
+    /// Its browser holds the session cookie, whether or not that is still valid, or needs none to write.
     pub is_signed_in: bool,
 }
 
@@ -63,7 +64,7 @@ impl Place {
     fn take_from(self, request: &mut Request) {
         match self {
             Self::Header => Rc::make_mut(&mut request.headers).remove("authorization"),
-            Self::Query => without_token(request),
+            Self::Query => request.remove_query("token"),
             Self::Cookie | Self::Subprotocol => {}
         }
     }
@@ -94,16 +95,7 @@ pub(super) async fn admit(
             headers.set(SUBPROTOCOLS, SUBPROTOCOL);
         }
     }
-    let is_signed_in = request.cookie(SESSION_COOKIE).is_some();
-    if is_signed_in {
-        let kept = request.cookies().filter(|(name, _)| *name != SESSION_COOKIE);
-        let kept: Vec<String> = kept.map(|(name, value)| format!("{name}={value}")).collect();
-        let headers = Rc::make_mut(&mut request.headers);
-        headers.remove("cookie");
-        if !kept.is_empty() {
-            headers.set("cookie", kept.join("; "));
-        }
-    }
+    let is_signed_in = request.remove_cookie(SESSION_COOKIE) || writes_freely(&settings, request);
     let clearance = match right {
         _ if settings.are_previews_open() => Clearance::Open,
         Right::Nothing => Clearance::Visitor,
@@ -141,7 +133,11 @@ async fn authorize(
     if matches!(route, Route::Socket | Route::WriteDecofile | Route::Mcp) {
         check_origin(runtime, request)?;
     }
-    let mut right = if settings.is_dev { Right::Read } else { Right::Nothing };
+    let mut right = match settings.is_dev {
+        true if writes_freely(&settings, request) => Right::Write,
+        true => Right::Read,
+        false => Right::Nothing,
+    };
     let mut rejection = None;
     for place in [Place::Header, Place::Query, Place::Cookie, Place::Subprotocol] {
         let Some(token) = place.token_in(request) else { continue };
@@ -174,6 +170,11 @@ async fn authorize(
             unauthorized("this needs the token in VITRINE_TOKEN; a browser signs in at /live/login")
         }
     })
+}
+
+/// Under `dev --write`. Another host's name can be made to lead here, and its pages with it.
+fn writes_freely(settings: &Settings, request: &Request) -> bool {
+    settings.writes_files && request.is_local()
 }
 
 pub(super) async fn right_of(runtime: &Runtime, token: &str) -> Result<Right, Rejection> {
@@ -228,14 +229,6 @@ fn token_in(header: &str) -> &str {
 
 fn subprotocols(request: &Request) -> impl Iterator<Item = &str> {
     request.header(SUBPROTOCOLS).unwrap_or_default().split(',').map(str::trim)
-}
-
-fn without_token(request: &mut Request) {
-    let query = request.url.query().unwrap_or_default();
-    let is_token =
-        |pair: &str| form_urlencoded::parse(pair.as_bytes()).any(|(name, _)| name == "token");
-    let kept = query.split('&').filter(|pair| !is_token(pair)).collect::<Vec<_>>().join("&");
-    request.url.set_query(Some(&*kept).filter(|kept| !kept.is_empty()));
 }
 
 fn unauthorized(message: &str) -> Response {

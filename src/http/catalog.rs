@@ -15,12 +15,13 @@ use crate::value::{Segment, Text, Value, object};
 pub(super) async fn respond(engine: &Engine, request: Request, right: Right) -> Result<Response> {
     let content = engine.content(&request, engine.runtime.platform.now()).await?;
     let can_write = right == Right::Write;
+    let settings = engine.runtime.settings();
     let parts = [
         content.snapshot.revision().as_bytes(),
         content.apps.stamp.digest.as_ref(),
         engine.runtime.build.id.as_bytes(),
         engine.runtime.build.schema.as_bytes(),
-        &[u8::from(can_write)],
+        &[can_write, settings.writes_files, settings.is_offline].map(u8::from),
     ];
     let describe = || {
         let module = |(key, kind): (Text, Kind)| object! {"key": key, "kind": kind.name()};
@@ -31,8 +32,10 @@ pub(super) async fn respond(engine: &Engine, request: Request, right: Right) -> 
             200,
             &object! {
                 "revision": content.snapshot.revision().clone(),
-                "site": engine.runtime.settings().site_name.as_str(),
+                "site": settings.site_name.as_str(),
                 "canWrite": can_write,
+                "writesFiles": settings.writes_files,
+                "offline": settings.is_offline,
                 "modules": Value::list(modules(&engine.resolving, &content).into_iter().map(module)),
                 "apps": Value::list(content.apps.installs.iter().map(app)),
                 "blocks": Value::list(content.snapshot.iter().map(|(id, block)| describe_block(&content, id, block))),
@@ -59,7 +62,8 @@ pub fn modules(env: &Environment, content: &Content) -> Vec<(Text, Kind)> {
 
 fn describe_block(content: &Content, id: &Text, block: &Block) -> Value {
     let (mut uses, mut flags) = (Vec::new(), Vec::new());
-    block.peek().visit_references(&mut |node, path| {
+    let value = block.peek();
+    value.visit_references(&mut |node, path| {
         let (to, path) = (node.resolve_type().cloned().unwrap_or_default(), Segment::dotted(path));
         let target = match content.implementation(&to) {
             _ if content.find(&to).is_some() => "block",
@@ -72,8 +76,15 @@ fn describe_block(content: &Content, id: &Text, block: &Block) -> Value {
         uses.push(object! {"to": to, "path": path, "target": target});
     });
     let (kind, module) = content.kind_of(id).unzip();
+    // A flag of pages has the name of its first.
+    let named = [&value, value.get("variants").get("0").get("value")];
+    let name = named
+        .iter()
+        .find_map(|page| page.get("name").as_text())
+        .filter(|_| kind == Some(Kind::Page));
     object! {
         "id": id.clone(),
+        "name": name.filter(|name| !name.trim().is_empty()).cloned(),
         "hash": block.digest().to_string(),
         "kind": kind.map(Kind::name),
         "module": module.map(|key| today(content, key)),

@@ -5,7 +5,7 @@ use crate::host::Runtime;
 use crate::request::Request;
 use crate::settings::Settings;
 
-const LOCAL_FRAMERS: &str = "localhost:* 127.0.0.1:* http://localhost:* http://127.0.0.1:*";
+pub const LOCAL_FRAMERS: &str = "localhost:* 127.0.0.1:* http://localhost:* http://127.0.0.1:*";
 const DECO_FRAMERS: &str = "https://deco.cx https://www.deco.cx https://*.deco.studio";
 
 /// The request's origin, if it may read the response.

@@ -1,13 +1,15 @@
 //! Reading and publishing the decofile.
 
+use super::history::{self, block_in, no_route};
 use super::publish_body::{blocks_in, check_unwrapped};
 use super::{Response, body};
 use crate::decofile::references::{Referrer, left_dangling};
+use crate::decofile::twins::{self, Twin};
 use crate::decofile::{Changes, Snapshot, envelope};
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
-use crate::request::{ReadBody, Request, percent_decode};
+use crate::request::{ReadBody, Request};
 use crate::store::{self, Outcome, Publish, Published, in_seconds};
 use crate::task::within;
 use crate::value::{self, Value, object};
@@ -30,18 +32,13 @@ pub(super) async fn read(engine: &Engine, request: Request) -> Result<Response> 
                 engine.replica.decofiles.take(&*engine.runtime.platform, snapshot.bytes()).await?;
             Ok(tagged(&|| snapshot.to_json()))
         }
-        "revisions" => {
-            Ok(Response::json(200, &object! {"revisions": engine.replica.history().await?})
-                .uncached())
-        }
         "rollback" => Ok(Response::wrong_method("POST")),
-        rest => {
-            let id =
-                percent_decode(rest.strip_prefix("blocks/").ok_or_else(|| no_route(&request))?)?;
-            let missing = || Failure::new(Code::NotFound, format!("there is no block \"{id}\""));
-            let block = snapshot.get(&id).ok_or_else(missing)?;
-            Ok(tagged(&|| block.text().into()))
-        }
+        rest => match rest.strip_prefix("revisions") {
+            Some(rest) => history::respond(engine, &request, rest).await,
+            None => {
+                block_in(&snapshot, rest, &request).map(|block| tagged(&|| block.text().into()))
+            }
+        },
     }
 }
 
@@ -191,7 +188,10 @@ async fn report_publish(
     let listed = |referrers: &[Referrer]| Value::list(referrers.iter().map(Referrer::to_value));
     let (status, body) = match outcome {
         Outcome::Published(published) => {
-            let warnings = listed(&dangling_after(engine, request, &published, whole).await);
+            let dangling = dangling_after(engine, request, &published, whole).await;
+            let twins = twins::written(&published.after, &published.changes);
+            let warnings =
+                dangling.iter().map(Referrer::to_value).chain(twins.iter().map(Twin::to_warning));
             let Published { before, after, changes } = published;
             (
                 200,
@@ -203,7 +203,8 @@ async fn report_publish(
                     "previousBlockCount": before.iter().len(),
                     "newBlockCount": after.iter().len(),
                     "changed": changes.len(),
-                    "warnings": warnings,
+                    "warnings": Value::list(warnings),
+                    "twins": Value::list(twins.iter().map(Twin::to_value)),
                 },
             )
         }
@@ -248,8 +249,4 @@ async fn dangling_after(
     let everything: Option<Changes> = whole.then(|| published.after.as_changes());
     let written = everything.as_ref().unwrap_or(&published.changes);
     left_dangling(&published.after, written, &|name| content.implementation(name).is_some())
-}
-
-fn no_route(request: &Request) -> Failure {
-    Failure::new(Code::NotFound, format!("there is no route {}", request.url.path()))
 }

@@ -20,7 +20,7 @@ pub(super) async fn preview_over_http(
     let request = body::with_body(engine, request).await?;
     let props = if request.is_safe() { None } else { Some(request.body_text()?) };
     let target = &Target::new(Request::get(request.url.clone(), request.headers.clone()));
-    let preview = Preview { target, props, draft: None, is_message: false };
+    let preview = Preview { target, props, draft: None, is_message: false, is_outlined: false };
     let previewed = preview::render(engine, preview, engine.runtime.platform.now()).await?;
     let response = match previewed.document.clone() {
         Ok(document) => document_response(&request, document, None, previewed.resolver()),
@@ -71,6 +71,9 @@ pub(super) fn document_response(
         None => "cache;desc=hit".into(),
     };
     response.headers.append("server-timing", timing);
+    if !document.sampled.is_empty() {
+        response.headers.append("x-vitrine-samples", document.sampled.len().to_string());
+    }
     response.is_cached = resolver.is_none();
     response
 }

@@ -13,7 +13,8 @@ use crate::preview::parse_props;
 use crate::render::{self, Document, DocumentKind, Renderer, link};
 use crate::request::{Request, form};
 use crate::resolve::{
-    Clearance, Content, Options, Place, Position, Resolver, Route, Source, confine, exposure, walk,
+    Clearance, Content, Options, Place, Position, Resolver, Route, Source, confine, exposure,
+    samples, walk,
 };
 use crate::value::{self, RESOLVE_TYPE, Value};
 use std::borrow::Cow;
@@ -36,7 +37,8 @@ async fn answer_fetch(engine: &Engine, request: Request, clearance: Clearance) -
     };
     let content = engine.content(&page, now).await?;
     let form = if clearance == Clearance::Visitor { "fetch" } else { "cleared fetch" };
-    let key = request.is_safe().then(|| render::document_key(&[form, request.url.as_str()]));
+    let key = (request.is_safe() && content.draft.is_none())
+        .then(|| render::document_key(&[form, request.url.as_str()]));
     let settings = engine.runtime.settings();
     let policy = Some(&*settings.fetch_cache_control);
     let kept = |key: &String| engine.drawing.document(key, content.viewpoint(&page), now);
@@ -49,6 +51,7 @@ async fn answer_fetch(engine: &Engine, request: Request, clearance: Clearance) -
     let params = params.map_err(|failure| failure.context("pathTemplate"))?;
     let options = Options {
         clearance,
+        uses_samples: clearance != Clearance::Visitor && samples::are_asked_for(&request),
         route: Route::new(template.into(), params.unwrap_or_default()),
         render_salt: request.query("renderSalt").map(Into::into),
         cache_space: Digest::of_parts([link.base.to_json(), link.props.to_json()])
@@ -123,6 +126,16 @@ impl Link {
                 Some((saved, chain)) => {
                     at.chain = chain;
                     self.check_target(resolver, &saved, &at).await?;
+                    let saved = match at
+                        .chain
+                        .block()
+                        .filter(|id| resolver.content.view().is_drafted(id))
+                    {
+                        Some(id) => {
+                            confine::confine(resolver, &saved, Source::Draft(id), &at).await?
+                        }
+                        None => saved,
+                    };
                     let base = self.base.without(&[RESOLVE_TYPE]);
                     saved.merged(&confine::confine(resolver, &base, Source::Request, &at).await?)
                 }

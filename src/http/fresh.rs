@@ -70,7 +70,7 @@ pub(super) async fn respond(
 }
 
 async fn resolver_around(engine: &Rc<Engine>, request: Request) -> Result<Rc<Resolver>> {
-    let content = engine.shared_content(&request).await?;
+    let content = engine.shared_content(&request).await?.drafted_for(&request);
     let resolver = Resolver::new(&engine.resolving, content, request, Options::default());
     resolver.scope.stop_clock();
     Ok(resolver)

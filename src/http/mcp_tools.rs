@@ -171,6 +171,7 @@ async fn render_preview(engine: &Engine, request: &Request, arguments: &Value) -
     );
     let props = arguments.get("props").to_json();
     let preview = Preview {
+        is_outlined: false,
         target: &Target::new(request),
         props: Some(&props),
         draft: None,

@@ -7,9 +7,11 @@ mod code;
 mod cors;
 mod decofile;
 mod documents;
+mod drafts;
 mod fetch;
 mod files;
 mod fresh;
+mod history;
 mod invoke;
 mod library;
 mod login;
@@ -154,10 +156,18 @@ async fn admit_and_run(
         Ok(admitted) => admitted,
         Err(refusal) => return Ok(refusal),
     };
-    if is_wrapped {
-        return Box::pin(fresh::respond(engine, route, request, admitted)).await;
+    let drafting = match drafts::is_asked_for(engine, route, &request) {
+        true => Box::pin(drafts::enter(engine, route, &mut request, admitted)).await?,
+        false => None,
+    };
+    let outcome = match is_wrapped {
+        true => Box::pin(fresh::respond(engine, route, request, admitted)).await,
+        false => run(engine, route, request, admitted).await,
+    };
+    match drafting {
+        Some(drafting) => Ok(drafting.finish(outcome.unwrap_or_else(Response::from))),
+        None => outcome,
     }
-    run(engine, route, request, admitted).await
 }
 
 /// As if the site had no routes or middleware of its own.

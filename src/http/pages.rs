@@ -1,7 +1,7 @@
 //! Everything else: static files, then the site's routes.
 
 use super::documents::answered;
-use super::{Body, Response, body, cors, documents, files, page_json};
+use super::{Body, Response, body, cors, documents, drafts, files, page_json};
 use crate::engine::Engine;
 use crate::failure::{Code, Failure, Result};
 use crate::render::{self, Document, DocumentKind};
@@ -38,12 +38,14 @@ pub(super) async fn respond(
         Some(Deferred { raw, chain }) => (raw, chain.resolver_id()),
         None => (&handler, String::new()),
     };
-    let key = (request.is_safe() && !raw.shape().has_unread_parts).then(|| {
+    let is_plain_visit = request.is_safe() && routing.content.draft.is_none();
+    let key = (is_plain_visit && !raw.shape().has_unread_parts).then(|| {
         let (url, way) = (request.url.as_str(), routing.record.outline());
         render::document_key(&["page", url, &template, &raw.to_json(), &place, &way])
     });
     let policy = cache_policy(routing.content.apps.website().get("caching"));
     let kept = key.as_ref().and_then(|key| engine.drawing.document(key, routing.viewpoint(), now));
+    let may_be_drafted = drafts::is_preview_host(engine, &request);
     let mut response = match kept {
         Some(entry) => {
             documents::document_response(&request, entry.value.clone(), Some(&policy), None)
@@ -60,6 +62,10 @@ pub(super) async fn respond(
         response
             .headers
             .append("content-security-policy", cors::frame_ancestors(&engine.runtime.settings()));
+        if may_be_drafted {
+            // A browser that has kept the published page must not show it within a draft.
+            response.vary("cookie");
+        }
     }
     Ok(response)
 }

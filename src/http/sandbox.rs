@@ -28,6 +28,17 @@ pub fn of_preview(settings: &Settings, request: &Request, admitted: Admitted) ->
     format!("{anyone}; {APART}")
 }
 
+/// That of a page as Studio has drafted it. Its sections need the site's origin, to be fetched.
+pub fn of_draft(settings: &Settings, request: &Request, admitted: Admitted) -> String {
+    // Another site's form is sent without our cookie, so its browser may be signed in all the same.
+    let is_posted = !request.is_safe() && request.header("sec-fetch-site") == Some("cross-site");
+    if (admitted.is_signed_in || is_posted) && request.header("sec-fetch-dest") != Some("iframe") {
+        return APART.into();
+    }
+    let trusted = cors::trusted_frame_ancestors(settings);
+    if request.is_local() { [&trusted, cors::LOCAL_FRAMERS].join(" ") } else { trusted }
+}
+
 /// By someone who may preview, in a browser that holds no cookie to misuse.
 fn is_opened_by_hand(request: &Request, admitted: Admitted) -> bool {
     matches!(request.header("sec-fetch-site"), Some("none" | "same-origin"))

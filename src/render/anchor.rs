@@ -32,7 +32,8 @@ pub(super) fn anchor_of(resolver: &Resolver, raw: &Value, chain: &Chain) -> Resu
     let leads_to_draft = |reference: &Value| {
         reachable(resolver, reference).values().any(|(_, is_drafted)| *is_drafted)
     };
-    let raw = if resolver.content.draft.is_some() {
+    let blocks = resolver.content.view();
+    let raw = if blocks.draft.is_some() && blocks.pointer().is_none() {
         &inlining(resolver, raw, &leads_to_draft, 0)?
     } else {
         raw
@@ -43,14 +44,17 @@ pub(super) fn anchor_of(resolver: &Resolver, raw: &Value, chain: &Chain) -> Resu
         saved.resolve_type() == raw.resolve_type()
             && saved.entries().iter().all(|(key, _)| !matches!(raw.get(key), Value::Undefined))
     };
-    let saved = resolver.content.view().published_at(&address).filter(covers);
+    let saved = blocks.for_fetches().reference_at(&address).filter(covers);
     let mut parameters = String::new();
     if let Some(saved) = &saved {
         let wire = chain.without_resolver().to_wire().to_json();
         let _ = write!(parameters, "&resolveChain={}", percent_encode(&wire));
         let at = fingerprint(saved, address.props.is_empty());
         let _ = write!(parameters, "&__at={at}");
-        if let Some(block) = address.block.filter(|block| confine::is_withheld(resolver, block)) {
+        let needs_pass = |block: &&Text| {
+            confine::is_withheld(resolver, block) && !blocks.for_fetches().is_drafted(block)
+        };
+        if let Some(block) = address.block.filter(needs_pass) {
             let _ = write!(parameters, "&{PASS}={}", pass(resolver, block, &at));
         }
     }
@@ -165,21 +169,23 @@ pub fn locate(blocks: View, chain: &Chain, expected: Option<&str>) -> Result<(Va
     let is_expected = |node: &Value| {
         expected.is_none_or(|digest| fingerprint(node, address.props.is_empty()) == digest)
     };
-    if let Some(node) = blocks.published_at(&address).filter(is_expected) {
+    if let Some(node) = blocks.reference_at(&address).filter(is_expected) {
         return Ok((node, chain.clone()));
     }
     let mut moved = None;
     let block = blocks
-        .snapshot
-        .get(id)
+        .find(id)
         .filter(|_| expected.is_some() && !address.props.is_empty())
-        .and_then(|block| block.value().ok());
+        .and_then(|found| found.block.value().ok());
     block.unwrap_or_default().visit_references(&mut |node, path| {
         if moved.is_none() && is_expected(node) {
             let props: Vec<String> = path.iter().map(ToString::to_string).collect();
             moved = Some((node.clone(), chain.moved_to(&props)));
         }
     });
+    // A link from the published page means the section that a draft has edited.
+    let edited = || blocks.reference_at(&address).filter(|_| blocks.is_drafted(id));
+    let moved = moved.or_else(|| Some((edited()?, chain.clone())));
     let gone = || format!("the section that this link was made for is no longer in \"{id}\"");
     moved.ok_or_else(|| Failure::new(Code::NotFound, gone()))
 }

@@ -2,6 +2,7 @@
 
 use super::head::Piece;
 use super::newcomers::{Family, Newcomers};
+use super::outline::{self, Part};
 use super::section_cache::{COPIES, SectionCache};
 use super::{Renderer, scripts, shell};
 use crate::cache::{Cache, Cached, Hazard, Keeper, Viewpoint};
@@ -13,7 +14,7 @@ use crate::host::{Drawing, Operation};
 use crate::limits;
 use crate::markup::Markup;
 use crate::request::Headers;
-use crate::resolve::{Options, ResolvedSection, Resolver, sections};
+use crate::resolve::{Options, ResolvedSection, Resolver, Sampled, sections};
 use crate::task::within;
 use crate::value::Value;
 use std::cell::OnceCell;
@@ -42,6 +43,9 @@ pub struct Document {
     pub status: Option<u16>,
     pub headers: Headers,
     pub failures: Vec<Failure>,
+    pub sampled: Vec<Sampled>,
+    /// Empty unless it was asked for.
+    pub outline: Vec<Part>,
     /// The `Vary` with which HTTP caches may keep it; `None` if they may not.
     pub vary: Option<String>,
     /// How many of its sections came from their cache.
@@ -98,7 +102,7 @@ impl Caches {
     fn keep(&self, key: String, document: &Rc<Document>, resolver: &Resolver) {
         let (record, from) = (&resolver.record, resolver.viewpoint());
         let expires = record.expires().min(resolver.scope.started + limits::RENDER_CACHE_MS);
-        let bytes = document.markup.length() * COPIES;
+        let bytes = document.markup.length() * COPIES + size_of_val(&*document.outline);
         if self.newcomers.admits(document.family, &key, key.len() + bytes)
             && let Ok(entry) =
                 self.documents.admit((document.clone(), bytes), record, from, expires)
@@ -125,7 +129,8 @@ pub async fn document(
     key: Option<String>,
 ) -> Result<Rc<Document>> {
     let (renderer, runtime) = (Renderer::of(resolver), resolver.runtime());
-    let is_cached = runtime.settings().render_cache;
+    // The links of what Studio drafts point back to it.
+    let is_cached = runtime.settings().render_cache && resolver.content.view().pointer().is_none();
     let has_globals = kind == DocumentKind::WithGlobals;
     if is_cached {
         // A global section that may not be kept would keep its document from being kept.
@@ -159,7 +164,14 @@ fn finished(renderer: Renderer, family: Family, markup: Markup) -> Document {
     } else if status.is_some() || !headers.is_empty() {
         resolver.record.flag(Hazard::NoCache);
     }
+    let outermost = renderer.state.outermost.take();
     Document {
+        outline: if resolver.options.is_outlined {
+            outline::of(&markup, &outermost)
+        } else {
+            Vec::new()
+        },
+        sampled: resolver.failures.sampled(),
         markup,
         vary: match resolver.is_cache_allowed.get() {
             true => resolver.request().vary_if_anonymous(),
@@ -179,7 +191,8 @@ fn finished(renderer: Renderer, family: Family, markup: Markup) -> Document {
 /// The head of the theme and the global sections. They are drawn apart, so that neither their
 /// failures nor their cookies become those of the section on show.
 async fn head_of_globals(shown: Renderer<'_>) -> Vec<Piece> {
-    let apart = shown.resolver.aside(Options::of_preview());
+    let uses_samples = shown.resolver.options.uses_samples;
+    let apart = shown.resolver.aside(Options { uses_samples, ..Options::of_preview() });
     let renderer = Renderer::of(&apart);
     if let Some(cache) = shown.state.cache.get() {
         renderer.state.cache.get_or_init(|| cache.clone());

@@ -1,5 +1,6 @@
 //! The `href` in a link: the page's URL without what would only split caches.
 
+use crate::resolve::samples;
 use std::collections::BTreeMap;
 use url::Url;
 
@@ -34,7 +35,7 @@ const TRACKING: &[&str] = &[
 ];
 const TRACKING_PREFIXES: [&str; 3] = ["utm_", "gad_", "dgen_"];
 /// A preview's own parameters, which mean nothing to the page that it simulates.
-const OF_PREVIEWS: [&str; 2] = ["props", "__globals"];
+const OF_PREVIEWS: [&str; 3] = ["props", "__globals", samples::PARAMETER];
 
 pub fn stable(page: &Url, is_preview: bool) -> Url {
     let mut url = page.clone();

@@ -7,7 +7,7 @@ use crate::digest::Digest;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
 use crate::request::percent_encode;
-use crate::resolve::{Resolver, reuse};
+use crate::resolve::{Resolver, reuse, samples};
 use crate::value::{self, RESOLVE_TYPE, Value};
 use std::cell::OnceCell;
 use url::Url;
@@ -16,6 +16,8 @@ pub const ROUTE: &str = "/deco/render";
 /// Stands in for a link that would not fit in a URL.
 pub const TOO_LONG: &str = "__tooLong";
 pub const PASS: &str = "__pass";
+/// Points to a draft in Studio.
+pub const DRAFT: &str = "__draft";
 
 /// What the links of one render share.
 #[derive(Default)]
@@ -82,12 +84,20 @@ fn end_of_link(resolver: &Resolver, frame: &Frame, page: &Url, anchor: &Anchor) 
     let (apps, loaders) = (&resolver.content.apps.stamp, resolver.loader_keys.digest());
     let digests = [anchor.content, apps.digest, apps.variant];
     let texts = [loaders.as_bytes(), page.as_str().as_bytes()];
-    Some(format!(
+    let mut end = format!(
         "&href={}&pathTemplate={}&renderSalt={}&__cb={}{}",
         percent_encode(page.as_str()),
         percent_encode(resolver.options.route.template(&resolver.record)),
         percent_encode(&frame.salt),
         Digest::of_parts(digests.iter().map(AsRef::as_ref).chain(texts)).short(),
         anchor.parameters,
-    ))
+    );
+    if resolver.options.uses_samples {
+        end.extend(["&", samples::PARAMETER, "=1"]);
+    }
+    // A cookie may not reach a frame, and may have moved on to a later version.
+    if let Some(pointer) = resolver.content.view().pointer() {
+        end.extend(["&", DRAFT, "="].into_iter().chain(percent_encode(pointer)));
+    }
+    Some(end)
 }

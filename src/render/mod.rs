@@ -9,6 +9,7 @@ mod href;
 mod likeness;
 pub mod link;
 mod newcomers;
+mod outline;
 mod renderer;
 pub mod scripts;
 mod section_cache;
@@ -20,5 +21,6 @@ pub use document::{
     Caches, Document, DocumentKind, PLAIN_KEY_BYTES, document, document_around, document_key,
 };
 pub use frame::Frame;
+pub use outline::Part;
 pub use renderer::{Draw, Renderer};
 pub use shell::failure_document;

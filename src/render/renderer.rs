@@ -3,6 +3,7 @@
 
 use super::head::Piece;
 use super::link::Links;
+use super::outline::Outermost;
 use super::section_cache::{Byproducts, SectionCache};
 use super::{Frame, card, trigger};
 use crate::failure::{Code, Failure, Result};
@@ -31,6 +32,8 @@ pub(super) struct State {
     pub cache: OnceCell<(Rc<SectionCache>, Option<Rc<ResolvedSection>>)>,
     pub byproducts: Byproducts,
     pub links: Links,
+    /// Noted only for an outline.
+    pub outermost: RefCell<Vec<Outermost>>,
     /// For `<html lang>`, if the site has set it.
     pub language: RefCell<Option<String>>,
     /// A response that a component threw, which takes the document's place.
@@ -156,7 +159,7 @@ impl<'a> Renderer<'a> {
         if self.state.runaway.borrow().is_some() {
             return;
         }
-        let frame = self.enter(section);
+        let (frame, start) = (self.enter(section), out.mark());
         let allowed = self.check_recursion();
         let cache = self.cache_for(section).filter(|_| props.is_none() && allowed.is_ok());
         let afresh = |out: &mut Markup| {
@@ -170,6 +173,10 @@ impl<'a> Renderer<'a> {
             None => afresh(out),
         }
         self.state.frames.borrow_mut().pop();
+        let is_outermost = || self.state.frames.borrow().iter().all(|outer| outer.section.is_page);
+        if self.resolver.options.is_outlined && !section.is_page && is_outermost() {
+            self.state.outermost.borrow_mut().push(Outermost { frame, markup: out.since(start) });
+        }
     }
 
     fn cache_for(self, section: &Rc<ResolvedSection>) -> Option<&'a SectionCache> {

@@ -33,11 +33,14 @@ pub(super) struct Byproducts {
     pub reused: Cell<usize>,
 }
 
+/// Whether the render is a preview, and whether it uses samples. Its links differ by both.
+type Purpose = [bool; 2];
+
 struct Drawn {
     section: Rc<ResolvedSection>,
     salt: String,
     contexts: String,
-    is_preview: bool,
+    purpose: Purpose,
     markup: Markup,
     head: Vec<Piece>,
     island_claims: Vec<Value>,
@@ -80,21 +83,16 @@ impl SectionCache {
         if weight > self.entries.largest() {
             return afresh(out);
         }
-        let (chain, is_preview) = (&section.chain, resolver.options.is_preview);
-        let key = self.hasher.hash_one((
-            chain.hash(),
-            chain.block(),
-            &frame.salt,
-            shape.bytes,
-            is_preview,
-        ));
+        let (chain, options) = (&section.chain, &resolver.options);
+        let purpose = [options.is_preview, options.uses_samples];
+        let key =
+            self.hasher.hash_one((chain.hash(), chain.block(), &frame.salt, shape.bytes, purpose));
         let mut nested = Vec::new();
         find_sections(section, &mut nested);
         let is_wanted = |entry: &Cached<Drawn>| {
             let kept = &entry.value;
             kept.section.is_same(section)
-                && (&kept.salt, &kept.contexts, kept.is_preview)
-                    == (&frame.salt, &contexts, is_preview)
+                && (&kept.salt, &kept.contexts, kept.purpose) == (&frame.salt, &contexts, purpose)
                 && nested
                     .iter()
                     .map(|inner| inner.drawn.get())
@@ -132,7 +130,7 @@ impl SectionCache {
             section: section.clone(),
             salt: frame.salt.clone(),
             contexts,
-            is_preview,
+            purpose,
             markup: out.since(start),
             head: head.borrow().get(head_before..).unwrap_or_default().to_vec(),
             island_claims: island_claims.borrow()[claims_before..].to_vec(),

@@ -196,7 +196,7 @@ impl Node {
 
 /// Whether a parameter steers a preview, under a name that no section gives to a prop.
 pub fn only_steers(name: &str) -> bool {
-    ["deviceHint", "x-deco-matchers-override", "__decoFBT", "__globals", "__cb", "__d"]
+    ["deviceHint", "x-deco-matchers-override", "__decoFBT", "__globals", "__samples", "__cb", "__d"]
         .contains(&name)
 }
 

@@ -31,6 +31,8 @@ pub struct Request {
     pub body: Option<Rc<ReadBody>>,
     /// Set inside the site's middleware.
     pub state: Option<Rc<SharedState>>,
+    /// An `Rc<Draft>`, if it is made within one of Studio's.
+    pub draft: Option<Handle>,
 }
 
 /// A request's body, which holds its share of the isolate's memory for as long as it lives.
@@ -42,7 +44,8 @@ pub struct ReadBody {
 
 impl Request {
     pub fn get(url: Url, headers: Rc<Headers>) -> Self {
-        Self { method: "GET".into(), url, headers, source: None, body: None, state: None }
+        let (source, body, state, draft) = (None, None, None, None);
+        Self { method: "GET".into(), url, headers, source, body, state, draft }
     }
 
     /// Whether the method promises to change nothing.
@@ -79,6 +82,29 @@ impl Request {
         self.cookies().filter(|(name, _)| *name == wanted).map(|(_, value)| value).last()
     }
 
+    /// The other parameters keep their spelling.
+    pub fn remove_query(&mut self, unwanted: &str) {
+        let pairs = self.url.query().unwrap_or_default().split('&');
+        let kept =
+            pairs.filter(|pair| decode_pair(pair).0 != unwanted).collect::<Vec<_>>().join("&");
+        self.url.set_query(Some(&*kept).filter(|kept| !kept.is_empty()));
+    }
+
+    /// Says whether it was there.
+    pub fn remove_cookie(&mut self, unwanted: &str) -> bool {
+        if self.cookie(unwanted).is_none() {
+            return false;
+        }
+        let kept = self.cookies().filter(|(name, _)| *name != unwanted);
+        let kept: Vec<String> = kept.map(|(name, value)| format!("{name}={value}")).collect();
+        let headers = Rc::make_mut(&mut self.headers);
+        headers.remove("cookie");
+        if !kept.is_empty() {
+            headers.set("cookie", kept.join("; "));
+        }
+        true
+    }
+
     pub fn device(&self) -> Device {
         device::of(self)
     }
@@ -89,6 +115,11 @@ impl Request {
 
     pub fn origin(&self) -> &str {
         &self.url[..url::Position::BeforePath]
+    }
+
+    /// Whether it was made to a loopback address.
+    pub fn is_local(&self) -> bool {
+        self.url.host_str().is_some_and(is_loopback)
     }
 
     /// The media type of the body, without its parameters.
@@ -114,6 +145,13 @@ impl Request {
             [tag, "*"].contains(&given.trim().trim_start_matches("W/").trim_matches('"'))
         })
     }
+}
+
+/// Takes a host as a URL has it.
+pub fn is_loopback(host: &str) -> bool {
+    ["localhost", "[::1]"].contains(&host)
+        || host.ends_with(".localhost")
+        || host.parse().is_ok_and(|address: std::net::Ipv4Addr| address.is_loopback())
 }
 
 pub fn media_type(content_type: &str) -> String {

@@ -2,7 +2,8 @@
 
 use super::routes::Routes;
 use super::{
-    Caller, Continuation, Deferred, Matcher, Position, Resolver, invoke, matchers, reuse, walk,
+    Caller, Continuation, Deferred, Matcher, Position, Resolver, invoke, matchers, reuse, samples,
+    walk,
 };
 use crate::cache::{Facet, Hazard, Surrounding};
 use crate::failure::{Code, Failure, Result};
@@ -103,7 +104,7 @@ pub fn observe(resolver: &Rc<Resolver>, what: &str, from: &Value) -> Value {
         "response" => resolver.has_site_response.replace(true).into(),
         "cacheAllowed" => resolver.is_cache_allowed.replace(true).into(),
         "offline" => {
-            resolver.failures.note_offline();
+            samples::note_offline(resolver, &at);
             Value::Undefined
         }
         _ => {

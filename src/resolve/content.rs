@@ -7,6 +7,7 @@ use super::{RustSection, flags};
 use crate::cache::{Record, Viewpoint};
 use crate::decofile::{Draft, Found, Kind, Leads, Snapshot, View};
 use crate::failure::{Code, Failure};
+use crate::handle::Handle;
 use crate::host::Module;
 use crate::request::Request;
 use crate::value::Text;
@@ -61,6 +62,11 @@ impl Implementation {
 impl Content {
     pub fn of(snapshot: Rc<Snapshot>, apps: Rc<Apps>) -> Self {
         Self { snapshot, draft: None, apps, personal: None }
+    }
+
+    /// With the draft of Studio's that the request is made within, if any.
+    pub fn drafted_for(self, request: &Request) -> Self {
+        Self { draft: request.draft.as_ref().and_then(Handle::get).cloned(), ..self }
     }
 
     pub fn view(&self) -> View<'_> {

@@ -1,14 +1,29 @@
 use crate::failure::Failure;
+use crate::value::{Text, Value};
 use std::cell::{Cell, RefCell};
 
 /// More failures than this are still shown in their places, but not listed.
 const KEPT: usize = 50;
+
+/// A loader's failure, for which a sample stands in.
+#[derive(Clone)]
+pub struct Sampled {
+    module: Text,
+    failure: Failure,
+}
+
+impl From<&Sampled> for Value {
+    fn from(Sampled { module, failure }: &Sampled) -> Self {
+        Self::from(failure).with("module", module.clone())
+    }
+}
 
 /// The failures of one render, each once. The first that shows goes ahead of any that a section
 /// put up with.
 #[derive(Default)]
 pub struct Failures {
     list: RefCell<Vec<Failure>>,
+    sampled: RefCell<Vec<Sampled>>,
     has_shown_one: Cell<bool>,
     are_muted: Cell<bool>,
     was_offline: Cell<bool>,
@@ -28,10 +43,24 @@ impl Failures {
         is_new
     }
 
+    pub(super) fn add_sampled(&self, module: &Text, failure: Failure) {
+        let mut list = self.sampled.borrow_mut();
+        if list.len() < KEPT && !list.iter().any(|known| known.failure.same_as(&failure)) {
+            list.push(Sampled { module: module.clone(), failure });
+        }
+    }
+
     pub fn list(&self) -> Vec<Failure> {
-        let offline = self.was_offline.get();
-        let marked = |failure: &Failure| failure.clone().with(|detail| detail.offline = offline);
-        self.list.borrow().iter().map(marked).collect()
+        self.list.borrow().iter().map(|failure| self.marked(failure)).collect()
+    }
+
+    pub fn sampled(&self) -> Vec<Sampled> {
+        let marked = |it: &Sampled| Sampled { failure: self.marked(&it.failure), ..it.clone() };
+        self.sampled.borrow().iter().map(marked).collect()
+    }
+
+    fn marked(&self, failure: &Failure) -> Failure {
+        failure.clone().with(|detail| detail.offline = self.was_offline.get())
     }
 
     /// Whether trying again later may do better.

@@ -81,7 +81,12 @@ pub async fn invoke(
     limits::RESOLVER_DEPTH.check(at.chain.depth())?;
     let at = &Position { is_invoked: true, ..at.clone() };
     let code = if caller == Caller::Outside { Code::NotFound } else { Code::Dangling };
-    let name = named(resolver, key, at, code)?;
+    let name = match named(resolver, key, at, code) {
+        Err(failure) if resolver.content.apps.first_failure().is_some() => {
+            return loaders::unrunnable(resolver, &key.into(), props, failure, at).await;
+        }
+        named => named?,
+    };
     let props = if caller == Caller::Outside {
         check_callable(resolver, &name)?;
         confine::check_reference(resolver, &name, at).await?;
@@ -169,14 +174,14 @@ async fn invoke_module(
             return upstream::forward_block(resolver, key, &as_raw(resolver, &props, caller), at)
                 .await;
         }
-        loaded => loaded?,
+        Err(failure) => return loaders::unrunnable(resolver, key, &props, failure, at).await,
+        Ok(exports) => exports,
     };
     admit(resolver, key, module.kind, exports.is_private, caller, at)?;
     let props = match caller {
         Caller::Outside => sections::module_props(resolver, &module, &exports, &props, at).await?,
         _ => props,
     };
-    let outcome =
-        loaders::run_through_middleware(resolver, &module, &exports, "default", props, at).await;
+    let outcome = loaders::run(resolver, &module, &exports, "default", props, at).await;
     outcome.map_err(|failure| at.chain.place(failure))
 }

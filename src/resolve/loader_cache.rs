@@ -74,12 +74,16 @@ pub(super) async fn run_cached(
     let own_key = resolver.scope.stringify(&own_key)?;
     // A loader's key cannot know of a prop that an editor has just changed, nor of one that a
     // flag or a cookie chose.
-    let keys_on_props = !has_own_key || resolver.options.is_preview || at.record.has_seen_visitor();
+    let (is_drafted, uses_samples) =
+        (resolver.content.draft.is_some(), resolver.options.uses_samples);
+    let is_edited = resolver.options.is_preview || is_drafted || uses_samples;
+    let keys_on_props = !has_own_key || is_edited || at.record.has_seen_visitor();
     let parts = [
         &*module.key,
         &at.chain.resolver_id(),
         if at.is_invoked { "invoked" } else { "" },
         &resolver.options.cache_space,
+        if uses_samples { "samples" } else { "" },
         resolver.content.snapshot.revision(),
         &own_key,
         if keys_on_props { &fingerprint } else { "" },

@@ -1,5 +1,6 @@
 //! Running the site's modules that are not sections.
 
+use super::samples::Loader;
 use super::{
     Caller, Continuation, Matcher, Position, Resolver, flags, invoke, loader_cache, routes,
     sections, upstream,
@@ -8,7 +9,7 @@ use crate::cache::Hazard;
 use crate::decofile::Kind;
 use crate::failure::{Code, Failure, Result};
 use crate::host::{Exports, Module, Operation};
-use crate::value::Value;
+use crate::value::{Text, Value};
 use futures_util::future::{Either, select};
 use std::rc::Rc;
 
@@ -28,7 +29,8 @@ pub(super) async fn site_block(
         Err(_) if upstream::can_forward(resolver, &module.key, at) => {
             return upstream::forward_block(resolver, &module.key, raw, at).await;
         }
-        loaded => loaded?,
+        Err(failure) => return unrunnable(resolver, &module.key, raw, failure, at).await,
+        Ok(exports) => exports,
     };
     invoke::admit(resolver, &module.key, module.kind, exports.is_private, Caller::Decofile, at)?;
     let decides = matches!(module.kind, Kind::Matcher | Kind::Flag);
@@ -39,12 +41,19 @@ pub(super) async fn site_block(
     match module.kind {
         Kind::Matcher => Ok(Matcher::site(module, props, at)),
         Kind::Flag => flags::site_flag(resolver, &module, props, at).await,
-        _ => tolerate(
-            resolver,
-            run_through_middleware(resolver, &module, &exports, "default", props, at).await,
-            at,
-        ),
+        _ => tolerate(resolver, run(resolver, &module, &exports, "default", props, at).await, at),
     }
+}
+
+/// For a module that is broken, or whose app is.
+pub(super) async fn unrunnable(
+    resolver: &Resolver,
+    key: &Text,
+    props: &Value,
+    failure: Failure,
+    at: &Position,
+) -> Result<Value> {
+    Box::pin(Loader { key, export: "default", props }.in_place_of(resolver, failure, at)).await
 }
 
 /// A failed loader costs only the sections that read its value.
@@ -66,7 +75,26 @@ pub(super) fn tolerate(
     }
 }
 
-pub(super) async fn run_through_middleware(
+/// Runs a block as the render would have it: through its middleware, and with a sample to fall back on.
+pub(super) async fn run(
+    resolver: &Rc<Resolver>,
+    module: &Rc<Module>,
+    exports: &Rc<Exports>,
+    export: &'static str,
+    props: Value,
+    at: &Position,
+) -> Result<Value> {
+    let loader = Loader { key: &module.key, export, props: &props };
+    if !loader.has_sample(resolver) {
+        return run_through_middleware(resolver, module, exports, export, props, at).await;
+    }
+    let run = async |at: &Position| {
+        run_through_middleware(resolver, module, exports, export, props.clone(), at).await
+    };
+    Box::pin(loader.run(resolver, at, run)).await
+}
+
+async fn run_through_middleware(
     resolver: &Rc<Resolver>,
     module: &Rc<Module>,
     exports: &Rc<Exports>,

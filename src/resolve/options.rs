@@ -19,6 +19,10 @@ pub enum Clearance {
 #[derive(Default)]
 pub struct Options {
     pub is_preview: bool,
+    /// A loader that fails gives a sample.
+    pub uses_samples: bool,
+    /// The document is to say where its sections lie.
+    pub is_outlined: bool,
     pub clearance: Clearance,
     pub route: Route,
     pub render_salt: Option<String>,

@@ -54,6 +54,8 @@ pub struct Position {
     pub(super) is_invoked: bool,
     /// Counts the calls that the outermost running block has led to.
     pub(super) calls: Option<Rc<Cell<usize>>>,
+    /// With samples, tells the innermost running loader that one of its fetches was refused.
+    pub(super) was_offline: Option<Rc<Cell<bool>>>,
     /// Set on the block that a preview shows: the props that the caller gave.
     pub(super) previewed_with: Option<Value>,
 }
@@ -73,6 +75,7 @@ impl Position {
             skips_dangling: false,
             is_invoked: false,
             calls: None,
+            was_offline: None,
             previewed_with: None,
         }
     }

@@ -117,7 +117,7 @@ fn look_at(resolver: &Resolver, what: &Surrounding) -> Option<Value> {
             let is_withheld =
                 address.block.is_some_and(|block| confine::is_withheld(resolver, block));
             Some(Value::list([
-                resolver.content.view().published_at(&address).into(),
+                resolver.content.view().for_fetches().reference_at(&address).into(),
                 is_withheld.into(),
             ]))
         }

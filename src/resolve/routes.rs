@@ -108,7 +108,9 @@ pub async fn routes(resolver: &Rc<Resolver>) -> Routes {
 }
 
 async fn routes_of(resolver: &Rc<Resolver>, place: usize, source: &Value, is_test: bool) -> Source {
-    let (cache, key) = (&resolver.env.routes, place.to_string());
+    // Apart, or a draft's routes would take the place of the published ones.
+    let of_draft = if resolver.content.draft.is_some() { " of a draft" } else { "" };
+    let (cache, key) = (&resolver.env.routes, format!("{place}{of_draft}"));
     let candidates = cache.candidates(&key, resolver.viewpoint(), resolver.scope.started);
     match reuse::first_that_serves(resolver, candidates, &resolver.start()).await {
         Some(entry) => Source::Kept(entry),
@@ -195,9 +197,7 @@ pub async fn handle(resolver: &Rc<Resolver>, handler: &Value) -> Result<Handling
             let exports = module.load(&resolver.scope).await?;
             let props =
                 sections::module_props(resolver, &module, &exports, &unrun.raw, &at).await?;
-            let function =
-                loaders::run_through_middleware(resolver, &module, &exports, "default", props, &at)
-                    .await?;
+            let function = loaders::run(resolver, &module, &exports, "default", props, &at).await?;
             respond_with(resolver, function, &at).await
         }
         _ => Box::pin(handle(resolver, &handler)).await,

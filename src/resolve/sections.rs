@@ -43,15 +43,7 @@ pub(super) async fn site_section(
                 let is_withheld = exports.has("cache") && exports.cache == CachePolicy::NoStore;
                 let is_shareable = export == "loader" && !is_withheld;
                 at.record.flag(if is_shareable { Hazard::NoCache } else { Hazard::NoStore });
-                loaders::run_through_middleware(
-                    resolver,
-                    &module,
-                    &exports,
-                    export,
-                    props,
-                    &inside(at),
-                )
-                .await
+                loaders::run(resolver, &module, &exports, export, props, &inside(at)).await
             }
             None => Ok(props),
         }

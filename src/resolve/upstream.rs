@@ -47,12 +47,14 @@ pub(super) async fn forward_block(
     )?;
     at.record.flag(Hazard::NoStore);
     let props = walk::resolve_props(resolver, raw, at).await?;
-    let outcome = forward(resolver, key, &props, at).await;
-    loaders::tolerate(
-        resolver,
-        outcome.map_err(|failure| failure.context(&format!("{key} at UPSTREAM_URL"))),
-        at,
-    )
+    let outcome = match forward(resolver, key, &props, at).await {
+        Err(failure) => {
+            let failure = failure.context(&format!("{key} at UPSTREAM_URL"));
+            loaders::unrunnable(resolver, &key.into(), &props, failure, at).await
+        }
+        outcome => outcome,
+    };
+    loaders::tolerate(resolver, outcome, at)
 }
 
 async fn forward(

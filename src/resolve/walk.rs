@@ -214,7 +214,10 @@ async fn missing_module(
     if Kind::of_key(key).is_some_and(Kind::is_drawn) {
         return Ok(ResolvedSection::failed(key, &at.chain, failure).into());
     }
-    Err(failure)
+    match resolver.content.apps.first_failure() {
+        Some(_) => loaders::unrunnable(resolver, key, raw, failure, at).await,
+        None => Err(failure),
+    }
 }
 
 /// Runs them together. Each takes its first steps before the next is made, so only those that

@@ -1,11 +1,12 @@
 //! The Store object's tables. docs/storage.md describes the format.
 
+use super::history;
 use super::sql::{Cell, Sql, ensure_format, row};
 use super::wire::{self, Command, Entry, Head, Reply};
 use crate::digest::Digest;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
-use crate::value::{self, Value, object};
+use crate::value;
 
 const MIGRATIONS: &[&str] = &["
     CREATE TABLE head (json TEXT NOT NULL);
@@ -84,11 +85,16 @@ impl<'a> Ledger<'a> {
                     self.add_revision(&head, &source, now, lines)?;
                     has_changed = true;
                 }
+                if source == history::DEPLOY {
+                    head.marks.note_deploy(head.sequence);
+                }
                 let json = head.to_value().to_json();
                 self.sql.run("UPDATE head SET json = ?", row![&*json])?;
                 reply.head = head;
             }
-            Command::History => reply.revisions = self.history()?,
+            Command::History => {
+                reply.revisions = history::list(self.sql, &reply.head.marks.deploys)?
+            }
             Command::Restore { revision, .. } => match self.sequence_of(&revision)? {
                 Some(then) => entries = self.sql.run(TOUCHED_SINCE, row![then, then])?,
                 None => reply.refused = true,
@@ -124,19 +130,6 @@ impl<'a> Ledger<'a> {
         let query =
             "SELECT sequence FROM revisions WHERE revision = ? ORDER BY sequence DESC LIMIT 1";
         Ok(self.sql.run(query, row![revision])?.first().map(|row| row[0].integer()))
-    }
-
-    fn history(&self) -> Result<Value> {
-        let query = "SELECT revision, sequence, time, source FROM revisions ORDER BY sequence DESC";
-        let revision = |row: &Vec<Cell>| {
-            object! {
-                "revision": row[0].text(),
-                "sequence": row[1].integer() as f64,
-                "time": row[2].integer() as f64,
-                "source": row[3].text(),
-            }
-        };
-        Ok(Value::list(self.sql.run(query, row![])?.iter().map(revision)))
     }
 
     fn add_revision(

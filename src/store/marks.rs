@@ -1,5 +1,6 @@
 //! How far each outside source of content has been followed, so that none undoes a later edit.
 
+use crate::limits;
 use crate::value::{Value, object};
 
 /// No time in seconds is this large.
@@ -16,6 +17,8 @@ pub struct Marks {
     /// The last bundled decofile that was published, and when it was built.
     pub bundled: String,
     pub bundled_at: f64,
+    /// The sequences at which the content was a bundle's, newest first.
+    pub deploys: Vec<i64>,
     pub kv_revision: String,
     /// The revisions that KV held before, and when each was replaced.
     kv_earlier: Vec<(String, f64)>,
@@ -39,6 +42,12 @@ impl Marks {
             same_precision <= timestamp
                 || days_ahead(held) > 1.0 && days_ahead(timestamp).abs() <= 1.0
         })
+    }
+
+    pub fn note_deploy(&mut self, sequence: i64) {
+        self.deploys.retain(|earlier| *earlier != sequence);
+        self.deploys.truncate(limits::REVISIONS_KEPT as usize);
+        self.deploys.insert(0, sequence);
     }
 
     /// Whether a read of KV that gives this revision may be a stale one. KV's revisions have no
@@ -67,6 +76,12 @@ impl Marks {
             timestamp: json.get("timestamp").as_number().map(in_seconds),
             bundled: json.text("bundled").into(),
             bundled_at: json.number("bundled_at"),
+            deploys: json
+                .get("deploys")
+                .items()
+                .iter()
+                .filter_map(|it| Some(it.as_number()? as i64))
+                .collect(),
             kv_revision: json.text("kv_revision").into(),
             kv_earlier: json.get("kv_earlier").items().iter().map(earlier).collect(),
         }
@@ -80,6 +95,7 @@ impl Marks {
             "timestamp": self.timestamp,
             "bundled": &*self.bundled,
             "bundled_at": self.bundled_at,
+            "deploys": Value::list(self.deploys.iter().map(|sequence| (*sequence as f64).into())),
             "kv_revision": &*self.kv_revision,
             "kv_earlier": Value::list(self.kv_earlier.iter().map(earlier)),
         }

@@ -1,6 +1,7 @@
 //! The durable decofile. The [`Ledger`] runs in the Store object; each isolate has a [`Replica`].
 
 mod client;
+mod history;
 mod kv;
 mod ledger;
 mod marks;

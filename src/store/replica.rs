@@ -3,7 +3,7 @@
 use super::client::{Client, STORE_TIMEOUT_MS};
 use super::kv::KvFollower;
 use super::wire::{Command, Head};
-use super::{Marks, Publish, publish};
+use super::{Marks, Outcome, Publish, Published, history, publish};
 use crate::decofile::{Changes, Snapshot, envelope};
 use crate::failure::{Code, Failure, Result};
 use crate::host::Runtime;
@@ -183,13 +183,21 @@ impl Replica {
         if !is_due(&self.held().0.marks) {
             return Ok(());
         }
-        let publish = Publish::whole(bundled?.as_changes(), "deploy");
+        let publish = Publish::whole(bundled?.as_changes(), history::DEPLOY);
         let advance = |marks: &mut Marks| {
             let due = is_due(marks);
             (marks.bundled, marks.bundled_at) = (name.clone(), built_at);
             due
         };
-        publish::publish_marked(self, publish, &advance).await.map(drop)
+        if let Outcome::Published(Published { before, after, changes }) =
+            publish::publish_marked(self, publish, &advance).await?
+            && before.iter().len() > 0
+            && !changes.is_empty()
+            && let Some(warning) = history::warning(&self.history().await?, after.revision())
+        {
+            self.runtime.platform.log(&warning.to_json());
+        }
+        Ok(())
     }
 
     /// Asks the Store to tell a Channel object of each change.

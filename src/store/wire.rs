@@ -61,7 +61,7 @@ pub struct Reply {
     pub refused: bool,
     /// The blocks are the whole decofile, not changes to it.
     pub whole: bool,
-    /// `{revision, sequence, time, source}` for each that is kept, newest first.
+    /// As `history` lists them.
     pub revisions: Value,
 }
 

@@ -186,4 +186,8 @@ impl Platform for FakePlatform {
     fn post(&self, _: &str, _: &Headers, _: &[u8]) -> Task<Result<Fetched>> {
         ready(absent("network"))
     }
+
+    fn get(&self, _: &str, _: vitrine::limits::Limit) -> Task<Result<Fetched>> {
+        ready(absent("network"))
+    }
 }

@@ -33,10 +33,16 @@ export function sleep(ms: number): Cancellable {
   return { done, cancel };
 }
 
-export function post(url: string, headers: string, body: Uint8Array): Cancellable {
+export function request(
+  method: string,
+  url: string,
+  headers: string,
+  bytes: Uint8Array,
+): Cancellable {
   const controller = new AbortController();
   const { signal } = controller;
-  const init = { method: "POST", headers: pairsOf(headers), body: body.slice(), signal };
+  const body = method === "GET" ? undefined : bytes.slice();
+  const init = { method, headers: pairsOf(headers), body, signal };
   const send = async () => {
     const response = await fetch(url, { ...init, redirect: "manual" });
     return [response.status, linesOf(response.headers), response];
