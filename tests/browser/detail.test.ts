@@ -133,7 +133,7 @@ test("widths and variants, of a flag and of a page that uses it", async (t) => {
   await button(page, "Desktop").click();
   await page
     .getByRole("region", { name: "Used by" })
-    .getByRole("link", { name: "Product Page" })
+    .getByRole("link", { name: "Product", exact: true })
     .click();
   await page.getByLabel("Previewed path").fill("/products/jug");
   await expectText(preview(page).locator("h1"), "Water jug");

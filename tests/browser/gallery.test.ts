@@ -70,12 +70,12 @@ test("htmx counters work inside cards", async (t) => {
 test("a click on a card's preview opens it, and Escape leads back", async (t) => {
   const page = await openLibrary(t, "?show=pages");
   await preview(card(page, "Home Page")).locator("h1").click();
-  await expectText(page.locator("main h1"), "Home Page");
+  await expectText(page.locator("main h1"), "Home");
   await preview(page).locator("h1").click();
   // Once out of the frame, and once out of the view.
   await page.keyboard.press("Escape");
   await page.keyboard.press("Escape");
-  await expectText(page.locator(".card-link:focus"), "Home Page");
+  await expectText(page.locator(".card-link:focus"), "Home");
 });
 
 test("a publish from outside updates the affected cards and no others", async (t) => {
@@ -124,6 +124,22 @@ test("blocks come and go, and their names stay text", async (t) => {
 
   await publish(server.url, TOKEN, { [id]: null, "Arrival alias": null });
   await page.getByText("There is no such block").waitFor();
+});
+
+test("a page goes by its name, and its id can still be seen and searched", async (t) => {
+  const id = "pages-draft-7f3a91";
+  await publish(server.url, TOKEN, {
+    [id]: { __resolveType: "website/pages/Page.tsx", name: "Promoção <b>", path: "/sale" },
+  });
+  t.after(() => publish(server.url, TOKEN, { [id]: null }));
+  const page = await openLibrary(t, "?q=promocao");
+  await expectText(names(page), "Promoção <b>");
+  await expectText(page.locator(".caption p"), `/sale · ${id}`);
+  await page.getByRole("searchbox").fill("7f3a91");
+  await expectText(page.locator(".tree a"), "Promoção <b>");
+  await page.keyboard.press("Enter");
+  await expectText(page.locator(".heading > *"), `Promoção <b>|/sale · ${id}`);
+  await eventually(async () => assert.match(await page.title(), /^Promoção <b> · /));
 });
 
 test("the keyboard finds, opens and leaves a block", async (t) => {

@@ -161,7 +161,13 @@ function encode(key: number, message: Message): string {
 
 function asRendered(reply: Reply, milliseconds: number): Rendered {
   const { html = "", revision, error, errors = error ? [error] : [] } = reply;
-  return { html, revision, errors, milliseconds: reply.pushed ? undefined : milliseconds };
+  return {
+    html,
+    revision,
+    errors,
+    milliseconds: reply.pushed ? undefined : milliseconds,
+    ...(reply.samples?.length ? { samples: reply.samples } : {}),
+  };
 }
 
 function closedError(): Error {

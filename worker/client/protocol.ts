@@ -24,6 +24,8 @@ export interface Rendered {
   revision?: string;
   /** Empty if all went well. */
   errors: Failure[];
+  /** The real failures that sample data stands in for. Absent if there are none. */
+  samples?: Failure[];
   /** From sending to the reply. Absent if the server pushed this render unasked. */
   milliseconds?: number;
 }
@@ -42,6 +44,7 @@ export interface Reply {
   revision?: string;
   error?: Failure;
   errors?: Failure[];
+  samples?: Failure[];
   pushed?: boolean;
 }
 

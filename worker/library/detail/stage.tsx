@@ -5,6 +5,7 @@ import { Frame } from "../frame/frame.tsx";
 import { useIslandFailures } from "../frame/island-failures.ts";
 import { FailureReport } from "../shell/failure.tsx";
 import { Notice } from "../shell/notice.tsx";
+import { SampledFailures } from "../shell/samples.tsx";
 import type { Entry } from "../state/entries.ts";
 
 interface Props {
@@ -27,6 +28,7 @@ export function Stage({ entry, result, path, width }: Props): JSX.Element {
   return (
     <div class="stage">
       <Failures failures={[...(result?.errors ?? []), ...islandFailures]} />
+      {result?.samples && <SamplesNote failures={result.samples} />}
       <div class="canvas">
         {result ? (
           <div class="device" style={{ maxWidth: width }}>
@@ -68,6 +70,16 @@ function Failures({ failures: [first, ...rest] }: { failures: Failure[] }): JSX.
         </details>
       )}
     </div>
+  );
+}
+
+function SamplesNote({ failures }: { failures: Failure[] }): JSX.Element {
+  const { length } = failures;
+  return (
+    <details class="samples-note">
+      <summary>Sample data stands in for {length === 1 ? "a loader" : `${length} loaders`}</summary>
+      <SampledFailures failures={failures} />
+    </details>
   );
 }
 

@@ -4,6 +4,7 @@ import { BlockForm } from "../form/field.tsx";
 import { JsonInput } from "../form/json-input.tsx";
 import { asObject, type JsonObject } from "../json.ts";
 import { Icon } from "../shell/icon.tsx";
+import { SamplesSwitch } from "../shell/samples.tsx";
 import { schemas } from "../state/catalog.ts";
 import type { Entry } from "../state/entries.ts";
 import { hasParameters } from "../state/page-paths.ts";
@@ -82,6 +83,7 @@ export function Workbench({ entry, value, problem, onChange, actions }: Props): 
             />
           )}
           <DeviceSwitch />
+          <SamplesSwitch />
           <span class="note time" title="From asking for this render to its arrival">
             {result?.milliseconds !== undefined && `${Math.ceil(result.milliseconds)} ms`}
           </span>

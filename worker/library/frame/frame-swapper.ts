@@ -2,6 +2,7 @@
 // scroll position, and only then replaces the one before.
 
 import { type FrameEvents, guard, withoutAutofocus } from "./guards.ts";
+import { mendPictures } from "./pictures.ts";
 
 export interface Page {
   html: string;
@@ -71,6 +72,7 @@ export class FrameSwapper {
     inner.open();
     view.history.replaceState(null, "", location.origin + path.replace(/^\/*/, "/"));
     guard(frame, this.options);
+    mendPictures(view as Window & typeof globalThis);
     const isLoaded = Promise.race([loadOf(frame), stylesOf(frame)]);
     inner.write(withoutAutofocus(html));
     inner.close();

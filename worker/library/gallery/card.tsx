@@ -3,6 +3,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { Frame } from "../frame/frame.tsx";
 import { useIslandFailures } from "../frame/island-failures.ts";
 import { FailureReport } from "../shell/failure.tsx";
+import { SampledFailures } from "../shell/samples.tsx";
 import { resultOf, setOnScreen } from "../state/cards.ts";
 import type { Entry } from "../state/entries.ts";
 import { isEdited } from "../state/filters.ts";
@@ -26,6 +27,8 @@ export function Card({ entry }: { entry: Entry }): JSX.Element {
   const failedState = failure?.offline ? "offline" : "broken";
   const state = failure ? failedState : result ? "ready" : "loading";
   const isSample = entry.type === "modules" && exampleOf(entry.id) === undefined;
+  const samples = result?.samples ?? [];
+  const [showsSampled, setShowsSampled] = useState(false);
   const open = (): void => navigate(hrefOf(entry));
   return (
     <article class="card" ref={element} data-name={entry.name} data-state={state}>
@@ -47,6 +50,7 @@ export function Card({ entry }: { entry: Entry }): JSX.Element {
             <FailureReport failure={failure} />
           </div>
         )}
+        {showsSampled && samples.length > 0 && <SampledFailures failures={samples} />}
       </div>
       <div class="caption">
         <h3>
@@ -55,6 +59,17 @@ export function Card({ entry }: { entry: Entry }): JSX.Element {
           </a>
         </h3>
         {isSample && <span class="badge">Sample props</span>}
+        {samples.length > 0 && (
+          <button
+            type="button"
+            class="badge warning"
+            title="Show what really happened"
+            aria-expanded={showsSampled}
+            onClick={() => setShowsSampled(!showsSampled)}
+          >
+            Sample data
+          </button>
+        )}
         {isEdited(entry) && <span class="badge accent">Edited</span>}
         {failure && (
           <span class="badge danger">

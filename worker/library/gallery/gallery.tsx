@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { Notice } from "../shell/notice.tsx";
+import { SamplesSwitch } from "../shell/samples.tsx";
 import { GROUP_TITLES, inGroups, listedEntries } from "../state/entries.ts";
 import { activeFilter, FILTERS, query, shownEntries } from "../state/filters.ts";
 import { hrefOf, openName } from "../state/route.ts";
@@ -75,6 +76,7 @@ function FilterBar(): JSX.Element {
           <span class="spinner" /> Checked {checked} of {total}
         </span>
       )}
+      <SamplesSwitch />
     </div>
   );
 }

@@ -22,6 +22,8 @@ export interface Block {
   kind: string | null;
   module: string | null;
   path: string | null;
+  /** A page's own `name` prop. */
+  name: string | null;
   uses: Use[];
   flags: Flag[];
 }
@@ -30,6 +32,9 @@ export interface Catalog {
   revision: string;
   site: string;
   canWrite: boolean;
+  /** A publish is saved to the site's files, as under `dev --write`. */
+  writesFiles: boolean;
+  offline: boolean;
   modules: { key: string; kind: string }[];
   apps: { block: string; error: string | null }[];
   blocks: Block[];

@@ -21,6 +21,7 @@ export interface Address {
 export interface Entry extends Address {
   /** Unique among all entries. */
   name: string;
+  /** What it is listed as: a page's own name, else its id. */
   title: string;
   subtitle: string;
   /** Such as `sections` or `loaders`. Null for plain data. */
@@ -59,12 +60,14 @@ function groupOf({ kind, uses }: Block): Group | undefined {
 
 function blockEntry(block: Block): Entry {
   const { id, kind, module, path } = block;
+  const title = kind === "pages" ? block.name?.trim() || pageTitle(id) : id;
+  const about = path ?? module ?? block.uses[0]?.to ?? "data";
   return {
     type: "blocks",
     id,
     name: nameOf({ type: "blocks", id }),
-    title: kind === "pages" ? pageTitle(id) : id,
-    subtitle: path ?? module ?? block.uses[0]?.to ?? "data",
+    title,
+    subtitle: title === id ? about : `${about} · ${id}`,
     kind,
     group: groupOf(block),
     pathTemplate: path ?? undefined,

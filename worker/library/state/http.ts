@@ -22,7 +22,7 @@ export function messageOf(error: unknown): string {
 
 const PATIENCE_MS = 30_000;
 
-async function request(path: string, init: RequestInit = {}): Promise<Response> {
+export async function request(path: string, init: RequestInit = {}): Promise<Response> {
   const signal = AbortSignal.timeout(PATIENCE_MS);
   const response = await fetch(path, { cache: "no-store", signal, ...init });
   if (response.ok || response.status === 304) return response;

@@ -4,6 +4,7 @@ import { type PreviewRequest, previewUrl } from "../../client/index.ts";
 import { sampleOf } from "./catalog.ts";
 import type { Entry } from "./entries.ts";
 import { examplePath } from "./page-paths.ts";
+import { usesSamples } from "./samples.ts";
 import { exampleOf } from "./verdicts.ts";
 
 export type Device = "mobile" | "tablet" | "desktop";
@@ -24,6 +25,7 @@ export function urlOf(entry: Entry, { device = "desktop", path, overrides = [] }
   return previewUrl(entry.id, [
     ["__globals", "1"],
     ["__decoFBT", "0"],
+    ...(usesSamples.value ? [["__samples", "1"]] : []),
     ["deviceHint", device],
     ["path", pathOf(entry, path)],
     ["pathTemplate", entry.pathTemplate ?? "/"],

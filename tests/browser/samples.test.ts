@@ -1,0 +1,104 @@
+// Sample data and pictures in the library.
+
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+import type { Browser, Locator } from "playwright-core";
+import { eventually } from "../support/eventually.ts";
+import { buildOnce, type RunningBuild, startBuild } from "../support/prebuilt.ts";
+import { writeSite } from "../support/temp-site.ts";
+import { DEV_ENV, expectText, launchBrowser, openPage, preview } from "./support.ts";
+
+const FILES = {
+  "loaders/stock.ts": `
+    export default function stock(): { state: "in stock" } {
+      throw new Error("The <b>depot</b> is closed");
+    }`,
+  "sections/Stock.tsx": `
+    export default ({ stock }: { stock: { state: string } }) => <h1>{stock.state}</h1>;`,
+  "static/square.svg": '<svg xmlns="http://www.w3.org/2000/svg" width="50" height="50"/>',
+  "sections/Pictures.tsx": `
+    const optimised = (src, width, height) =>
+      "http://localhost:1/image?" + new URLSearchParams({ fit: "cover", width, height, src });
+    export default () => (
+      <div>
+        <style>{"img { display: block; height: auto } .wide { width: 600px }"}</style>
+        <img id="sized" src="/gone.png" width={200} height={120} />
+        <img id="listed" class="wide" src="/gone.png?2"
+          srcset={optimised("https://cdn.example/a,b.png", 300, 100) + " 300w"} />
+        <picture>
+          <source media="(max-width: 500px)" srcset="/narrow.png" width={100} height={300} />
+          <source media="(min-width: 501px)" srcset="/broad.png" width={400} height={100} />
+          <img id="sourced" class="wide" src="/gone.png?3" />
+        </picture>
+        <img id="named" src="/files/shoe_240x60.jpg" />
+        <img id="local" class="wide" src="/gone.png?4" srcset={optimised("/square.svg", 300, 200) + " 300w"} />
+        <img id="lost" src={optimised("/gone.svg", 90, 30)} />
+        <img id="own" src="/gone.png?5" onerror="this.src = '/square.svg'" />
+        <img id="whole" src="/square.svg" />
+      </div>
+    );`,
+};
+
+let browser: Browser;
+let build: string;
+let server: RunningBuild;
+before(async () => {
+  const site = writeSite(FILES, {
+    Pictures: { __resolveType: "site/sections/Pictures.tsx" },
+    Stock: {
+      __resolveType: "site/sections/Stock.tsx",
+      stock: { __resolveType: "site/loaders/stock.ts" },
+    },
+  });
+  [browser, build] = await Promise.all([launchBrowser(), buildOnce(site)]);
+  server = await startBuild(build, { env: DEV_ENV });
+});
+after(() => Promise.all([browser?.close(), server?.stop()]));
+
+const openLibrary = (t, rest) => openPage(t, browser, `${server.url}/live/library${rest}`);
+
+test("on a server that is not offline, samples are off at first", async (t) => {
+  const online = await startBuild(build, { env: { ...DEV_ENV, VITRINE_OFFLINE: "false" } });
+  const page = await openPage(t, browser, `${online.url}/live/library/blocks/Stock`);
+  t.after(() => online.stop());
+  await expectText(page.locator(".failures .cause"), /depot/);
+  assert.equal(await page.getByRole("switch", { name: "Samples" }).isChecked(), false);
+});
+
+/** What a loaded picture shows, and at which size. */
+function expectPicture(image: Locator, expected: string): Promise<void> {
+  return eventually(async () => {
+    const seen = await image.evaluate((it: HTMLImageElement) => {
+      const source = it.currentSrc.startsWith("data:") ? "placeholder" : it.currentSrc;
+      const name = source.replace(location.origin, "");
+      return it.naturalWidth > 0 && `${name} ${it.offsetWidth}x${it.offsetHeight}`;
+    });
+    assert.equal(seen, expected);
+  });
+}
+
+test("a picture that cannot load gets a placeholder of its size, whenever it comes", async (t) => {
+  const frame = preview(await openLibrary(t, "/blocks/Pictures"));
+  for (const [id, expected] of Object.entries({
+    sized: "placeholder 200x120",
+    listed: "placeholder 600x200",
+    sourced: "placeholder 600x150",
+    named: "placeholder 240x60",
+    lost: "placeholder 90x30",
+    own: "/square.svg 50x50",
+    whole: "/square.svg 50x50",
+  })) {
+    await expectPicture(frame.locator(`#${id}`), expected);
+  }
+  await frame.locator("body").evaluate((body) => {
+    body.insertAdjacentHTML("beforeend", '<img id="late" src="/late.png" width="64" height="16">');
+    body.querySelector("#whole").src = "/other.png?w=80&h=20";
+  });
+  await expectPicture(frame.locator("#late"), "placeholder 64x16");
+  await expectPicture(frame.locator("#whole"), "placeholder 80x20");
+});
+
+test("an optimised picture of this origin is shown itself, cut as it was asked for", async (t) => {
+  const frame = preview(await openLibrary(t, "/blocks/Pictures"));
+  await expectPicture(frame.locator("#local"), "/square.svg 600x400");
+});
