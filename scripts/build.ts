@@ -1,6 +1,6 @@
 // Builds all that the package ships, into dist/. Each step is quick when nothing has changed.
 
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
@@ -49,6 +49,7 @@ async function buildBrowserFiles(): Promise<void> {
     format: "esm",
     target: "es2022",
   });
+  cpSync(join(root, "worker/samples/pictures"), join(dist, "library/samples"), { recursive: true });
 }
 
 /** `vitrine-edge/client`. */

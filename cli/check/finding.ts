@@ -1,5 +1,5 @@
-/** `offline` marks a failure that comes only from `--offline`. */
-export type Severity = "error" | "warning" | "offline";
+/** `offline` marks a failure that comes only from `--offline`, and `sample` one that a sample then stood in for. */
+export type Severity = "error" | "warning" | "offline" | "sample";
 
 export interface Finding {
   severity: Severity;
@@ -9,6 +9,8 @@ export interface Finding {
   block?: string;
   /** The prop at fault within the block, such as `sections.0.title`. */
   path?: string;
+  /** The loader or section whose failure a sample stood in for. */
+  sampled?: string;
   /** The renders that met it. */
   renders?: string[];
 }

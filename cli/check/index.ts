@@ -12,7 +12,7 @@ import { type Finding, isOfflineMessage } from "./finding.ts";
 import { schemaBreaks } from "./props-schema.ts";
 import { deadRedirects } from "./redirects.ts";
 import { cycles, danglingReferences, failedApps, unusedBlocks } from "./references.ts";
-import { blockRenders, moduleRenders } from "./render-plan.ts";
+import { blockRenders, moduleRenders, withSamples } from "./render-plan.ts";
 import { renderFailures } from "./renders.ts";
 import { unroutedPages } from "./routes.ts";
 
@@ -23,7 +23,16 @@ export interface CheckResult {
   findings: Finding[];
 }
 
-export async function checkSite(project: Project, server: PrivateServer): Promise<CheckResult> {
+export interface CheckOptions {
+  /** A loader that fails gives a sample. */
+  samples: boolean;
+}
+
+export async function checkSite(
+  project: Project,
+  server: PrivateServer,
+  { samples }: CheckOptions,
+): Promise<CheckResult> {
   const { site, decofile } = project;
   const catalog = await server.getJson<Catalog>("/live/catalog");
   const { schema } = await server.getJson<Pick<SiteSchema, "schema">>("/live/_meta");
@@ -32,7 +41,7 @@ export async function checkSite(project: Project, server: PrivateServer): Promis
   const renders = [
     ...sections.flatMap(({ key }) => moduleRenders(key, sampleProps(schema, key))),
     ...blockRenders(catalog),
-  ];
+  ].map((render) => (samples ? withSamples(render) : render));
 
   const known = [
     ...fileProblems(decofile),

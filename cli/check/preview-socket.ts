@@ -11,15 +11,26 @@ export interface RenderFailure {
   offline?: boolean;
 }
 
+/** A failure that a sample stood in for. */
+export interface SampledFailure extends RenderFailure {
+  module: string;
+}
+
+export interface Outcome {
+  failures: RenderFailure[];
+  samples: SampledFailure[];
+}
+
 interface Reply {
   key: number;
   error?: RenderFailure;
   errors?: RenderFailure[];
+  samples?: SampledFailure[];
 }
 
 interface Waiter {
   url: string;
-  resolve(failures: RenderFailure[]): void;
+  resolve(outcome: Outcome): void;
   reject(error: Error): void;
 }
 
@@ -33,8 +44,8 @@ export class PreviewSocket {
     private readonly patienceMs: number,
   ) {
     socket.on("message", (data) => {
-      const { key, error, errors }: Reply = JSON.parse(String(data));
-      this.waiting.get(key)?.resolve(errors ?? (error ? [error] : []));
+      const { key, error, errors, samples = [] }: Reply = JSON.parse(String(data));
+      this.waiting.get(key)?.resolve({ failures: errors ?? (error ? [error] : []), samples });
       this.waiting.delete(key);
     });
     socket.on("error", (error) => this.abandon(`failed (${error.message})`));
@@ -47,11 +58,11 @@ export class PreviewSocket {
     return new PreviewSocket(socket, patienceMs);
   }
 
-  render(url: string, props?: unknown): Promise<RenderFailure[]> {
+  render(url: string, props?: unknown): Promise<Outcome> {
     const key = this.nextKey++;
     const hint = "stopped answering. Does site code loop without end? That was";
     const deadline = setTimeout(() => this.abandon(hint), this.patienceMs).unref();
-    return new Promise<RenderFailure[]>((resolve, reject) => {
+    return new Promise<Outcome>((resolve, reject) => {
       this.waiting.set(key, { url, resolve, reject });
       this.socket.send(JSON.stringify({ key, url, props }));
     }).finally(() => clearTimeout(deadline));

@@ -18,7 +18,7 @@ export interface Render {
   url: string;
   props?: unknown;
   /** What had to be invented for this render, so that a failure may not be the site's fault. */
-  madeUp?: "props" | "path";
+  madeUp?: "props" | "path" | "data";
 }
 
 export function moduleRenders(key: string, props: unknown): Render[] {
@@ -41,6 +41,10 @@ export function blockRenders(catalog: Catalog): Render[] {
         )
         .map((render): Render => (needsPath ? { ...render, madeUp: "path" } : render));
     });
+}
+
+export function withSamples(render: Render): Render {
+  return { ...render, url: `${render.url}&__samples=1` };
 }
 
 function onEachDevice(target: string, variant: string, query: string[][]): Render[] {

@@ -4,7 +4,7 @@ import { resolvablesIn } from "../decofile/resolvables.ts";
 import type { PrivateServer } from "../runtime/private-server.ts";
 import { tally } from "../terminal.ts";
 import { type Finding, isOfflineMessage, type Severity } from "./finding.ts";
-import { PreviewSocket, type RenderFailure } from "./preview-socket.ts";
+import { PreviewSocket, type RenderFailure, type SampledFailure } from "./preview-socket.ts";
 import type { Render } from "./render-plan.ts";
 
 const RENDERS_AT_ONCE = 8;
@@ -19,6 +19,7 @@ const PREVIEWED_KIND = /\/(sections|loaders|functions)\//;
 const EXCUSES = {
   props: "with sample props",
   path: "with no real URL to read",
+  data: "with sample data",
 };
 
 /** One finding per distinct failure, however many renders meet it. */
@@ -31,11 +32,16 @@ export async function renderFailures(
   const advance = tally("Rendering", renders.length);
   const limit = pLimit(RENDERS_AT_ONCE);
   const run = async (render: Render): Promise<Finding[]> => {
-    const failures = await socket.render(render.url, render.props);
-    const findings: Finding[] = [];
+    const { failures, samples } = await socket.render(render.url, render.props);
+    const findings = samples.map((failure) => toSampleFinding(failure, render));
     for (const failure of failures) {
-      const offline = failure.offline && !(await failsAlone(socket, failure, render, blocks));
-      findings.push(toFinding({ ...failure, offline }, render));
+      const mayBeExcused = failure.offline || samples.length > 0;
+      const isExcused = mayBeExcused && !(await failsAlone(socket, failure, render, blocks));
+      const onSample = isExcused && samples.length > 0;
+      const madeUp = onSample ? "data" : render.madeUp;
+      findings.push(
+        toFinding({ ...failure, offline: isExcused && !onSample }, { ...render, madeUp }),
+      );
     }
     advance();
     return findings;
@@ -56,7 +62,7 @@ export async function renderFailures(
 
 /**
  * One refused fetch marks every failure of its render as offline. A section or loader that fails the
- * same way on its own, with no fetch refused, is broken whatever the network does.
+ * same way on its own, with no fetch refused and no sample, is broken whatever the network does.
  */
 async function failsAlone(
   socket: PreviewSocket,
@@ -74,8 +80,23 @@ async function failsAlone(
   if (!module) return false;
   const query = render.url.slice(render.url.indexOf("?"));
   const url = `/live/previews/${encodeURIComponent(module.type)}${query}`;
-  const failures = await socket.render(url, module.props);
+  const { failures, samples } = await socket.render(url, module.props);
+  if (samples.length > 0) return false;
   return failures.some((failure) => failure.message === message && !failure.offline);
+}
+
+/** What the network does not explain is still worth a look. */
+function toSampleFinding(failure: SampledFailure, render: Render): Finding {
+  const isOffline = failure.offline || isOfflineMessage(failure.message);
+  return {
+    severity: isOffline ? "sample" : "warning",
+    code: failure.code,
+    message: isOffline ? failure.message : `${failure.message} (a sample stood in)`,
+    block: failure.block || render.target,
+    path: failure.path || undefined,
+    sampled: failure.module,
+    renders: [render.label],
+  };
 }
 
 function toFinding(failure: RenderFailure, render: Render): Finding {
@@ -95,6 +116,7 @@ function severityOf({ code, message, offline }: RenderFailure, render: Render): 
   if (isOfflineMessage(message)) return "offline";
   if (STRUCTURAL_CODES.includes(code)) return "error";
   if (offline) return "offline";
-  if (ANSWER_CODES.includes(code) || render.madeUp === "props") return "warning";
+  if (ANSWER_CODES.includes(code) || render.madeUp === "props" || render.madeUp === "data")
+    return "warning";
   return render.madeUp === "path" && code === "loader_failed" ? "warning" : "error";
 }

@@ -4,14 +4,18 @@ import type { CheckResult } from "./index.ts";
 
 /** Errors come last, where a terminal leaves them in view. */
 const HEADINGS: [Severity, string][] = [
+  ["sample", "Loaders that --offline stopped, and that gave samples"],
   ["offline", "Failures that come only from --offline"],
   ["warning", "Warnings"],
   ["error", "Errors"],
 ];
 
-export function countBySeverity(findings: Finding[]): Record<Severity, number> {
-  const counts = { error: 0, warning: 0, offline: 0 };
-  for (const { severity } of findings) counts[severity] += 1;
+/** `sample` is there only if there are any. */
+type Counts = Record<Exclude<Severity, "sample">, number> & { sample?: number };
+
+export function countBySeverity(findings: Finding[]): Counts {
+  const counts: Counts = { error: 0, warning: 0, offline: 0 };
+  for (const { severity } of findings) counts[severity] = (counts[severity] ?? 0) + 1;
   return counts;
 }
 
@@ -20,10 +24,11 @@ export function formatReport({ modules, blocks, renders, findings }: CheckResult
     const group = findings.filter((finding) => finding.severity === severity);
     return group.length === 0 ? [] : [`${heading}\n\n${formatFindings(group)}`];
   });
-  const { error, warning, offline } = countBySeverity(findings);
+  const { error, warning, offline, sample } = countBySeverity(findings);
   const checked = `${count(modules, "section module")} and ${count(blocks, "block")}`;
   const found = [count(error, "error"), count(warning, "warning")];
   if (offline > 0) found.push(`${offline} from --offline`);
+  if (sample) found.push(count(sample, "sample"));
   const summary = `Checked ${checked} in ${count(renders, "render")}: ${found.join(", ")}.`;
   return [...groups, summary].join("\n");
 }
@@ -40,10 +45,13 @@ function formatFindings(findings: Finding[]): string {
   return Array.from(placesByCause, ([cause, places]) => `  ${cause}\n${places.join("")}`).join("");
 }
 
-function placeOf({ file, block, path, renders: [first, ...others] = [] }: Finding): string {
+function placeOf(finding: Finding): string {
+  const { file, block, path, sampled, renders: [first, ...others] = [] } = finding;
   // A file that holds the whole decofile does not tell which block is meant.
   const needsBlock = block && !/^\.deco\/blocks\/|\.[jt]sx?$/.test(file ?? "");
-  const place = [file, needsBlock && `"${block}"`, path && `at ${path}`].filter(Boolean).join(" ");
+  const place = [file, needsBlock && `"${block}"`, path && `at ${path}`, sampled && `(${sampled})`]
+    .filter(Boolean)
+    .join(" ");
   const more = others.length > 0 ? ` and ${count(others.length, "other render")}` : "";
   return first ? `${place}, in ${first}${more}` : place;
 }

@@ -9,9 +9,10 @@ const USAGE = {
   command: "check",
   description: `Renders every section module, saved section and page, in each flag variant, on phone and desktop.
 Errors: failed renders, unreadable files, dangling references and cycles. They exit with status 1.
-Warnings: unused blocks, props that break the schema, and failures with made-up props or paths.`,
+Warnings: unused blocks, props that break the schema, and failures with made-up props, paths or data.`,
   flags: {
     json: { help: "Print the findings as JSON" },
+    samples: { help: "Give a loader that fails sample data, and render its sections with that" },
     strict: { help: "Exit with status 1 on warnings too" },
     ...SITE_FLAGS,
   },
@@ -21,7 +22,8 @@ export async function runCheck(args: string[]): Promise<void> {
   const parsed = parseArguments(args, USAGE);
   if (!parsed) return;
   const project = await openProject(parsed.site, parsed.values);
-  const result = await withPrivateServer(project, (server) => checkSite(project, server));
+  const options = { samples: parsed.values.samples ?? false };
+  const result = await withPrivateServer(project, (server) => checkSite(project, server, options));
   const counts = countBySeverity(result.findings);
   const ok = counts.error === 0 && !(parsed.values.strict && counts.warning > 0);
   console.log(

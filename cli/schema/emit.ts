@@ -19,7 +19,11 @@ export class Emitter {
   /** For each loader, function and flag, the `anyOf` lists that offer it. */
   readonly slots = new Map<string, string[]>();
 
-  constructor(private readonly fillers: Fillers) {}
+  /** With `keepsUnsaved`, members that no editor sets are written too, marked `unsaved`. */
+  constructor(
+    private readonly fillers: Fillers,
+    private readonly keepsUnsaved = false,
+  ) {}
 
   /** Defines the type itself, with no block in its place. An unnamed type gets `fallbackId`. */
   async define(shape: Shape, fallbackId: string): Promise<string> {
@@ -109,11 +113,16 @@ export class Emitter {
     const properties: [string, Schema][] = [];
     const required: string[] = [];
     for (const [name, property] of shape.properties) {
-      if (name.startsWith("$") || property.doc?.ignore !== undefined) continue;
+      const isIgnored = name.startsWith("$") || property.doc?.ignore !== undefined;
+      if (isIgnored && !this.keepsUnsaved) continue;
       const options = await alternativesOf(property.shape);
-      const isCode = options.every((option) => option.kind === "function" || isAbsent(option));
-      if (isCode && (await this.fillers.of(property.shape)).length === 0) continue;
-      properties.push([name, await this.property(name, property)]);
+      const isCode = options.every((option) => isFunction(option) || isAbsent(option));
+      if (this.keepsUnsaved && options.some(isFunction) && isCode) {
+        properties.push([name, { returns: {}, unsaved: true }]);
+      } else if (!isCode || (await this.fillers.of(property.shape)).length > 0) {
+        const schema = await this.property(name, property);
+        properties.push([name, isIgnored ? { ...schema, unsaved: true } : schema]);
+      } else continue;
       if (!property.optional && !options.some(isAbsent)) required.push(name);
     }
     return {
@@ -132,6 +141,10 @@ export class Emitter {
     }
     return { ...schema, title: titleOf(name), ...keywordsOf(doc, await isText(shape)) };
   }
+}
+
+function isFunction(shape: Shape): boolean {
+  return shape.kind === "function";
 }
 
 function isAbsent(shape: Shape): boolean {

@@ -43,6 +43,8 @@ interface Scope {
 // `type Deep<T> = { next: Deep<T[]> }` would expand for ever.
 const MAX_GENERIC_DEPTH = 16;
 const MAX_INSTANCES = 1000;
+/** These give a list of the items that they were given. */
+const SAME_LIST_METHODS = new Set(["slice", "filter", "sort", "toSorted", "reverse", "toReversed"]);
 
 /** Turns syntax into shapes, loading only the files that the types lead to. */
 export class Evaluator {
@@ -95,7 +97,7 @@ export class Evaluator {
         return this.computed("Member", [object, key], () => indexInto(object, key));
       }
       case "returnOf":
-        return resultOf(await evaluate(type.of));
+        return this.call(type.of, scope);
       case "typeof": {
         const found = await this.graph.find(scope.module, type.path, "values");
         return found ? this.typeOfValue(found) : unreadable(type.path);
@@ -119,6 +121,16 @@ export class Evaluator {
       case "reference":
         return this.reference(type, scope);
     }
+  }
+
+  private async call(callee: TypeSyntax, scope: Scope): Promise<Shape> {
+    const method = callee.kind === "index" && callee.key.kind === "literal" && callee.key.value;
+    if (callee.kind === "index" && SAME_LIST_METHODS.has(String(method))) {
+      const options = await alternativesOf(await this.evaluate(callee.object, scope));
+      const list = options.find(({ kind }) => kind === "array");
+      if (list) return list;
+    }
+    return resultOf(await this.evaluate(callee, scope));
   }
 
   private async reference(type: ReferenceSyntax, scope: Scope): Promise<Shape> {

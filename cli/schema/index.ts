@@ -4,6 +4,7 @@
 // evaluate turns declarations into shapes, and emit writes shapes as JSON Schema.
 
 import { setImmediate } from "node:timers/promises";
+import type { Results } from "../../worker/samples/schema.ts";
 import type { SiteSource } from "../bundle/site-source.ts";
 import { BUILT_IN_BLOCKS } from "./built-ins.ts";
 import { Emitter } from "./emit.ts";
@@ -12,6 +13,7 @@ import { Fillers } from "./fillers.ts";
 import { keywordsOf, type Schema } from "./keywords.ts";
 import { ModuleGraph } from "./module-graph.ts";
 import { blockId, RESOLVABLE, refTo } from "./pointers.ts";
+import { describeResults } from "./results.ts";
 import { inOrder } from "./shape.ts";
 import { type BlockModule, readSignature, type Signature } from "./signature.ts";
 
@@ -25,6 +27,8 @@ export interface SiteSchema {
   slots: Record<string, string[]>;
   /** For each module that has props, the id of their definition. */
   props: Record<string, string>;
+  /** What samples are made from. */
+  results?: Results;
 }
 
 const KINDS = [
@@ -77,6 +81,9 @@ export async function buildSchema(
       ? (emitter.slots.get(key) ?? [])
       : [`/root/${kind}/anyOf`];
   }
+  // Last, so that the types that only samples need leave no trace in what editors are served.
+  await giveWay();
+  site.results = await describeResults(signatures, emitter.definitions, graph, evaluator);
   return site;
 }
 

@@ -26,7 +26,7 @@ interface Export {
   shape: FunctionShape;
 }
 
-const RENDERED_KINDS = new Set(["sections", "pages"]);
+export const RENDERED_KINDS = new Set(["sections", "pages"]);
 const RESULT_KINDS = new Set(["loaders", "functions", "flags", "actions"]);
 
 export async function readSignature(

@@ -13,6 +13,7 @@ import { likenessOf } from "./likeness.ts";
 import { followCall } from "./marks.ts";
 import { install, type SiteModule, siteModules } from "./modules.ts";
 import { errorOf, nativeId } from "./natives.ts";
+import { sample } from "./samples.ts";
 import type { Scope } from "./scope.ts";
 
 type Operation = (scope: Scope, ...args: never[]) => unknown;
@@ -123,6 +124,7 @@ const OPERATIONS = {
       Object.assign(layoutContext(scope), { Component });
     return at(scope, 0, () => layered(scope, layouts, contextFor, page.Component));
   },
+  Sample: sample,
   Stringify: (_, value: unknown) => stringify(value),
   Freeze: (_, value: unknown) => freeze(value),
   Likeness: (_, value: unknown, bytes: number) => likenessOf(value, bytes),

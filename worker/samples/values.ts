@@ -1,6 +1,9 @@
 // Sample texts and numbers, chosen by a prop's format and name.
 
-interface Slot {
+import type { Node } from "./schema.ts";
+import { PEOPLE } from "./words.ts";
+
+export interface Slot {
   name: string;
   /** The name of the enclosing prop. */
   parent: string;
@@ -9,11 +12,9 @@ interface Slot {
   required: boolean;
   /** The enclosing object is one of schema.org's, such as a product. */
   inLinkedData?: boolean;
-  /** The prop's default, if it has one. */
+  /** Its default, or what the default of an enclosing value puts here. */
   given?: unknown;
 }
-
-type Node = Record<string, unknown>;
 
 const HEADINGS = ["Made to last", "New this season", "Chosen for you"];
 const SENTENCES = [
@@ -30,9 +31,12 @@ const BY_NAME: [RegExp, string[]][] = [
   [/phone$/i, ["+1 555 0100"]],
   [/^alt|Alt(Text)?$/, ["A sample picture"]],
   [/question$/i, ["How long does delivery take?", "Can I return an order?", "Do you ship abroad?"]],
-  [/author$/i, ["Ana Ribeiro", "Sam Okafor", "Mei Tanaka"]],
+  [/author$/i, PEOPLE],
   [/cta|button/i, CALLS],
-  [/subtitle|description|text|content|answer|body|message|quote|caption/i, SENTENCES],
+  [
+    /subtitle|description|excerpt|summary|text|content|answer|body|message|quote|caption/i,
+    SENTENCES,
+  ],
   [/title|head(ing|line)/i, HEADINGS],
   [/(label|name|tag)s?$/i, ["New in", "Best sellers", "Gifts"]],
   [/currency(code)?$/i, ["USD"]],
@@ -91,6 +95,12 @@ export function sampleText(node: Node, slot: Slot): string | undefined {
   return sample
     .padEnd(Math.min(Number(node.minLength ?? 0), 1000), ".")
     .slice(0, Number(node.maxLength ?? Infinity));
+}
+
+/** Whether its format or its name says what a text should be. */
+export function hasProse(node: Node, { name }: Slot): boolean {
+  const isNamed = BY_NAME.some(([pattern]) => pattern.test(name));
+  return [node.type].flat().includes("string") && (node.format !== undefined || isNamed);
 }
 
 const NUMBERS: [RegExp, number][] = [
