@@ -7,7 +7,7 @@ import { build, type Plugin, transform } from "esbuild";
 import { applyEdits } from "../cli/bundle/edits.ts";
 import { findTokens } from "../cli/bundle/tokens.ts";
 import { root, run, step } from "./run.ts";
-import { bindgenTool, cargoForWasm, TARGET, wasmTargetDir } from "./toolchain.ts";
+import { buildBinder, cargoForWasm, TARGET, wasmTargetDir } from "./toolchain.ts";
 
 const WASM = "vitrine_bg.wasm";
 const STRINGS = join(root, "scripts/glue-strings.ts");
@@ -33,9 +33,10 @@ export interface EngineBuild {
 
 export async function buildEngine({ crate, out, quick }: EngineBuild): Promise<void> {
   const profile = quick ? "quick" : "release";
-  const bindgen = bindgenTool("wasm-bindgen");
+  const binding = buildBinder();
   step(`Compiling ${crate} to Wasm (a few minutes the first time)`);
   cargoForWasm("build", ["--package", crate, "--profile", profile, "--locked"]);
+  const binder = await binding;
   const compiled = join(wasmTargetDir, TARGET, profile, `${crate.replaceAll("-", "_")}.wasm`);
 
   const inputs = [compiled, STRINGS, join(root, "scripts/engine.ts")];
@@ -46,8 +47,7 @@ export async function buildEngine({ crate, out, quick }: EngineBuild): Promise<v
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
 
   const bound = join(wasmTargetDir, "bound", crate);
-  const flags = ["--target", "module", "--no-typescript", "--out-name", "vitrine"];
-  run(bindgen, [...flags, "--out-dir", bound, compiled]);
+  run(binder, [compiled, bound]);
   if (!quick) {
     step("Optimising the Wasm module");
     const wasmOpt = join(root, "node_modules/binaryen/bin/wasm-opt");

@@ -5,7 +5,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { buildEngine } from "./engine.ts";
 import { installSystemPackages, output, root, run, step } from "./run.ts";
-import { bindgenTool, cargoForWasm } from "./toolchain.ts";
+import { cargoForWasm, wasmTestRunner } from "./toolchain.ts";
 
 const BROWSERS = ["chromium", "chromium-browser", "google-chrome"];
 
@@ -13,9 +13,8 @@ const suites: Record<string, () => void | Promise<void>> = {
   rust: () => run("cargo", ["test", "--locked"]),
 
   wasm() {
-    const runner = bindgenTool("wasm-bindgen-test-runner");
     cargoForWasm("test", ["--lib", "--locked"], {
-      CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUNNER: runner,
+      CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUNNER: wasmTestRunner(),
     });
   },
 

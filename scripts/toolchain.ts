@@ -1,6 +1,8 @@
 // Finds a Rust that can build the engine. Panics unwind only if the standard library is rebuilt,
 // so the compiler needs its sources, but no prebuilt Wasm target.
 
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { cacheDir } from "../cli/paths.ts";
@@ -8,6 +10,7 @@ import { fail, installSystemPackages, output, root, run, step } from "./run.ts";
 
 export const TARGET = "wasm32-unknown-unknown";
 const EXE = process.platform === "win32" ? ".exe" : "";
+const TEST_RUNNER = "wasm-bindgen-test-runner";
 const DEBIAN_BIN = "/usr/bin";
 const DEBIAN_PACKAGES = ["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy"];
 
@@ -16,9 +19,13 @@ function hasSources(rustc: string): boolean {
   return !!sysroot && existsSync(join(sysroot, "lib/rustlib/src/rust/library/std"));
 }
 
+function requireRust(): void {
+  if (!output("rustc", ["--version"])) fail("Rust is not on PATH. Install it with rustup first.");
+}
+
 /** The folder of a compiler that has its sources; undefined means the one on PATH. */
 function findCompiler(): string | undefined {
-  if (!output("rustc", ["--version"])) fail("Rust is not on PATH. Install it with rustup first.");
+  requireRust();
   if (hasSources("rustc")) return undefined;
   if (hasSources(join(DEBIAN_BIN, "rustc"))) return DEBIAN_BIN;
   step("Adding the rust-src component");
@@ -44,18 +51,30 @@ function findLinker(): string {
   return "wasm-ld";
 }
 
-/** The path of a wasm-bindgen tool, at the version that the crate is locked to. */
-export function bindgenTool(name: string): string {
+/** Starts building scripts/bind, and gives its path when that is done. */
+export async function buildBinder(): Promise<string> {
+  requireRust();
+  const targetDir = join(root, "target", "bind");
+  const args = ["build", "--package", "bind", "--locked", "--quiet", "--target-dir", targetDir];
+  const env = { ...process.env, CARGO_PROFILE_DEV_DEBUG: "false", CARGO_INCREMENTAL: "0" };
+  const [status] = await once(spawn("cargo", args, { cwd: root, stdio: "inherit", env }), "exit");
+  if (status !== 0) fail(`Failed: cargo ${args.join(" ")}`);
+  return join(targetDir, "debug", `bind${EXE}`);
+}
+
+/** The path of wasm-bindgen's test runner, at the version that the crate is locked to. */
+export function wasmTestRunner(): string {
   const lock = readFileSync(join(root, "Cargo.lock"), "utf8");
   const version = /name = "wasm-bindgen"\s+version = "(.+)"/.exec(lock)?.[1] ?? "";
-  if (output("wasm-bindgen", ["--version"])?.split(" ")[1] === version) return name;
+  if (output("wasm-bindgen", ["--version"])?.split(" ")[1] === version) return TEST_RUNNER;
   const home = join(cacheDir(), `wasm-bindgen-${version}`);
-  const tool = join(home, "bin", name + EXE);
-  if (!existsSync(tool)) {
-    step(`Building wasm-bindgen ${version} (once, about two minutes)`);
-    run("cargo", ["install", "wasm-bindgen-cli", "--version", version, "--debug", "--root", home]);
+  const runner = join(home, "bin", TEST_RUNNER + EXE);
+  if (!existsSync(runner)) {
+    step(`Building ${TEST_RUNNER} ${version} (once, a few minutes)`);
+    const wanted = ["wasm-bindgen-cli", "--version", version, "--bin", TEST_RUNNER];
+    run("cargo", ["install", ...wanted, "--debug", "--root", home]);
   }
-  return tool;
+  return runner;
 }
 
 /** Runs `cargo <command>` for the Wasm target. */

@@ -182,7 +182,9 @@ impl Channel {
         }
         let reply = match &outcome {
             Ok(previewed) => match self.session.next_parts(job, previewed) {
-                Some(parts) => Reply::in_parts(&job.key, previewed, &parts),
+                Some(parts) => {
+                    Reply::in_parts(&job.key, previewed, &parts, &self.engine.runtime.build)
+                }
                 None => Reply::rendered(&job.key, previewed),
             },
             Err(failure) => Reply::refusal(&job.key, failure),

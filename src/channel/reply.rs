@@ -1,6 +1,7 @@
 use crate::failure::Failure;
 use crate::preview::Previewed;
 use crate::render::{Document, failure_document};
+use crate::settings::Build;
 use crate::value;
 use crate::value::Value;
 use std::rc::Rc;
@@ -63,8 +64,10 @@ impl Reply {
         }
     }
 
-    pub(super) fn in_parts(key: &str, previewed: &Previewed, parts: &str) -> Self {
-        Self { after: end_of(previewed), ..Self::short(key, &[",\"parts\":", parts].concat()) }
+    pub(super) fn in_parts(key: &str, previewed: &Previewed, parts: &str, build: &Build) -> Self {
+        let [id, script] = [&build.id, &build.partials].map(|text| value::quote(text));
+        let members = format!(",\"parts\":{parts},\"build\":{id},\"script\":{script}");
+        Self { after: end_of(previewed), ..Self::short(key, &members) }
     }
 
     pub fn to_text(&self) -> String {

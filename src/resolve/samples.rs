@@ -65,7 +65,8 @@ impl Loader<'_> {
         if !is_own || !self.has_sample(resolver) {
             return Err(failure);
         }
-        let args = [self.key.clone().into(), self.export.into(), self.props.clone()];
+        let chain = if at.is_invoked { Value::Undefined } else { at.chain.to_value() };
+        let args = [self.key.clone().into(), self.export.into(), self.props.clone(), chain];
         let made = resolver.scope.call_untimed(Operation::Sample, args, Code::LoaderFailed).await;
         let Ok(sample) = made else { return Err(failure) };
         // No cache keeps what is made of it.
