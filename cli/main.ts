@@ -31,6 +31,10 @@ const COMMANDS: Record<string, Command> = {
     summary: "Send a site's changed blocks, or its code, to a running server",
     load: async () => (await import("./commands/push.ts")).runPush,
   },
+  pull: {
+    summary: "Write a running server's changed blocks to a site's files",
+    load: async () => (await import("./commands/pull.ts")).runPull,
+  },
   check: {
     summary: "Render everything in a site and report what is broken",
     load: async () => (await import("./commands/check.ts")).runCheck,

@@ -6,7 +6,7 @@ import { readText } from "./text-file.ts";
 export type Settings = Record<string, string>;
 
 /** Only the command may set these: a stray `VITRINE_MODE=dev` would open a production server. */
-const RESERVED = ["VITRINE_MODE", "VITRINE_OFFLINE", "VITRINE_CLI_TOKEN"];
+const RESERVED = ["VITRINE_MODE", "VITRINE_OFFLINE", "VITRINE_CLI_TOKEN", "VITRINE_WRITES_FILES"];
 
 /** The site's `.env`, overridden by the environment. */
 export async function readSettings(siteDir: string): Promise<Settings> {

@@ -10,6 +10,13 @@ export function warn(message: string): void {
   console.error(`warning: ${message}`);
 }
 
+/** Text from a server, with nothing in it that a terminal would obey or hide. */
+export function printable(text: string): string {
+  const spell = (character: string): string =>
+    `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, spell);
+}
+
 export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? "" : "s"}`;
 }

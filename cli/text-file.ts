@@ -46,6 +46,16 @@ export function decodeText(bytes: Uint8Array, name: string): string {
   return new TextDecoder(encoding).decode(bytes).replace(/^\uFEFF+/, "");
 }
 
+/** Encodes `text` as `model` is encoded, with a byte-order mark if that has one. */
+export function encodeLike(model: Uint8Array, text: string): Buffer {
+  const encoding = detectEncoding(model);
+  const start = new TextDecoder(encoding, { ignoreBOM: true }).decode(model.subarray(0, 4));
+  const marked = start.startsWith("\uFEFF") ? `\uFEFF${text}` : text;
+  if (encoding === "utf-8") return Buffer.from(marked);
+  const bytes = Buffer.from(marked, "utf16le");
+  return encoding === "utf-16be" ? bytes.swap16() : bytes;
+}
+
 function detectEncoding([a, b, c, d]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "utf-32" {
   if ((a === 0 && b === 0) || (c === 0 && d === 0)) return "utf-32";
   // Without a mark, UTF-16 shows by the zero byte in its first character.

@@ -17,16 +17,18 @@ type Json = Record<string, unknown>;
 
 /** `blocks` are those of `origin`, which may be somewhere else than the site. */
 export async function readUrlApps(dir: string, origin: Origin, blocks: Blocks): Promise<UrlApp[]> {
-  if (origin.kind === "site") return urlAppsIn(blocks);
+  if (origin.kind === "site") return urlAppsIn(blocks, warn);
   try {
-    return urlAppsIn((await loadDecofile({ kind: "site" }, { dir, offline: true })).blocks);
+    const own = await loadDecofile({ kind: "site" }, { dir, offline: true });
+    return urlAppsIn(own.blocks, warn);
   } catch (error) {
     warn(`Apps that the site's own blocks name by URL are left out: ${messageOf(error)}`);
     return [];
   }
 }
 
-function urlAppsIn(blocks: Blocks): UrlApp[] {
+/** The apps that a build of these blocks bundles. */
+export function urlAppsIn(blocks: Blocks, onFault?: (message: string) => void): UrlApp[] {
   if (![...blocks.values()].some((json) => json.includes('"importUrl"'))) return [];
   return [...blocks].flatMap(([id, json]) => {
     const block = json.includes('"apps":[') ? asObject(JSON.parse(json)) : {};
@@ -34,15 +36,33 @@ function urlAppsIn(blocks: Blocks): UrlApp[] {
     const isApp = /(^|\/)apps\//.test(String(block.__resolveType));
     if (!isApp || !Array.isArray(block.apps)) return [];
     return block.apps.flatMap((entry, index) => {
-      const { name, importUrl, importMap } = followed(asObject(entry), blocks);
-      if (importUrl === undefined) return [];
-      if (typeof name === "string" && typeof importUrl === "string" && importUrl) {
-        return [{ name, importUrl, importMap: asObject(importMap) }];
+      const found = followed(asObject(entry), blocks);
+      const app = asUrlApp(found);
+      if (!app && found.importUrl !== undefined) {
+        onFault?.(
+          `The block "${id}": apps.${index} is left out, since it needs a name and an importUrl.`,
+        );
       }
-      warn(`The block "${id}": apps.${index} is left out, since it needs a name and an importUrl.`);
-      return [];
+      return app ?? [];
     });
   });
+}
+
+/** Whatever in one block has the shape of an entry, whether or not a list uses it. */
+export function urlAppsWithin(json: string): UrlApp[] {
+  if (!json.includes('"importUrl"')) return [];
+  const objects = [asObject(JSON.parse(json))];
+  for (const object of objects) {
+    for (const value of Object.values(object)) {
+      if (typeof value === "object") objects.push(asObject(value));
+    }
+  }
+  return objects.flatMap((object) => asUrlApp(object) ?? []);
+}
+
+function asUrlApp({ name, importUrl, importMap }: Json): UrlApp | undefined {
+  if (typeof name !== "string" || typeof importUrl !== "string" || !importUrl) return undefined;
+  return { name, importUrl, importMap: asObject(importMap) };
 }
 
 /** An entry may be a reference to a saved block. */

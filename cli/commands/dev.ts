@@ -1,14 +1,21 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { parseArguments, parsePort } from "../arguments.ts";
 import { ChangeQueue } from "../dev/change-queue.ts";
 import type { DevServer } from "../dev/dev-server.ts";
+import { PublishSaver } from "../dev/publish-saver.ts";
 import { type Change, SiteWatcher } from "../dev/watcher.ts";
 import { openProject } from "../project.ts";
 import { checkPort, LOOPBACK } from "../runtime/port.ts";
 import { runUntilStopped, stopRequested } from "../runtime/signals.ts";
 import { StateFolder } from "../runtime/state-folder.ts";
+import { REMOTE_CODE_FLAG } from "../save/remote-code.ts";
+import { checkOwnBlocks } from "../save/site-blocks.ts";
 import { SITE_FLAGS } from "../site.ts";
 import { note } from "../terminal.ts";
-import { messageOf } from "../user-error.ts";
+import { messageOf, UserError } from "../user-error.ts";
+
+/** A stuck server must not hold up the exit. */
+const LAST_SAVE_MS = 3000;
 
 const USAGE = {
   command: "dev",
@@ -19,6 +26,8 @@ Settings come from the environment and from the site's .env.`,
   flags: {
     port: { value: "N", help: "Port to listen on; 0 takes a free one. Default: 8000" },
     state: { value: "DIR", help: "Keep published revisions in DIR. Default: a temporary folder" },
+    write: { help: "Save what the library publishes to the site's files, and ask for no token" },
+    ...REMOTE_CODE_FLAG,
     ...SITE_FLAGS,
   },
 } as const;
@@ -27,27 +36,39 @@ export async function runDev(args: string[]): Promise<void> {
   const parsed = parseArguments(args, USAGE);
   if (!parsed) return;
   const port = parsePort(parsed.values.port ?? "8000");
+  const { write = false, "allow-remote-code": allowsRemoteCode = false } = parsed.values;
+  if (allowsRemoteCode && !write) throw new UserError("--allow-remote-code needs --write.");
   const project = await openProject(parsed.site, parsed.values);
+  if (write) checkOwnBlocks(project.site.dir, project.origin, "--write");
   await checkPort(LOOPBACK, port);
   const state = await StateFolder.open(parsed.values.state);
 
   // The compilers take half a second to load, which help and usage errors need not wait for.
   const { DevServer } = await import("../dev/dev-server.ts");
-  const server = new DevServer(project, state, port);
+  const server = new DevServer(project, state, port, write);
   const changes = new ChangeQueue<Change>();
   const watcher = new SiteWatcher(project, state.dir, (change) => changes.add(change));
+  const stopping = new AbortController();
   let following: Promise<void> | undefined;
+  let saver: PublishSaver | undefined;
   try {
     await watcher.ready;
     await server.start();
     watcher.follow(server.inputs);
     const stop = stopRequested();
     console.log(`Serving ${project.name} at ${server.url}\nLibrary: ${server.url}/live/library`);
-    following = follow(changes, server, watcher);
+    if (write) {
+      saver = new PublishSaver(project.site.dir, server.client(), allowsRemoteCode);
+      void saver.follow(stopping.signal, () => changes.add("blocks"));
+      note("Publishes are saved to the site's files.");
+    }
+    following = follow(changes, server, watcher, saver);
     await runUntilStopped(stop, server.crashed);
   } finally {
+    stopping.abort();
     changes.close();
     await following;
+    if (saver) await Promise.race([save(server, saver), sleep(LAST_SAVE_MS, null, { ref: false })]);
     await Promise.all([watcher.close(), server.stop()]);
     state.close();
   }
@@ -57,11 +78,11 @@ async function follow(
   changes: ChangeQueue<Change>,
   server: DevServer,
   watcher: SiteWatcher,
+  saver: PublishSaver | undefined,
 ): Promise<void> {
-  const report = (outcome: string) => (error: unknown) =>
-    note(`error: ${messageOf(error)}\n${outcome}`);
   for await (const batch of changes.batches()) {
     if (batch.has("blocks")) {
+      if (saver) await save(server, saver);
       await server.publishBlocks().catch(report("The previous blocks are still served."));
       if (await server.readUrlApps()) batch.add("code");
     }
@@ -70,4 +91,13 @@ async function follow(
       watcher.follow(server.inputs);
     }
   }
+}
+
+function save(server: DevServer, saver: PublishSaver): Promise<void> {
+  const outcome = "What was published is not saved. The next publish or edit tries again.";
+  return server.saveBlocks(saver).catch(report(outcome));
+}
+
+function report(outcome: string): (error: unknown) => void {
+  return (error) => note(`error: ${messageOf(error)}\n${outcome}`);
 }

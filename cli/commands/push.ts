@@ -1,14 +1,14 @@
 import { parseArguments } from "../arguments.ts";
 import { CODE_FLAGS, pushCode } from "../code/push.ts";
 import { type Blocks, changesBetween, isUnreadable } from "../decofile/blocks.ts";
-import { DecofileClient, describeReferrer } from "../decofile/client.ts";
+import { DecofileClient, describeWarning } from "../decofile/client.ts";
 import { loadDecofile } from "../decofile/load.ts";
 import { findOrigin } from "../decofile/origin.ts";
-import { isLoopback } from "../network.ts";
 import { RefusedError } from "../server-calls.ts";
+import { parseServerUrl, URL_FLAG } from "../server-url.ts";
 import { readSettings } from "../settings.ts";
 import { findSiteDir, SITE_FLAGS } from "../site.ts";
-import { count, note, step, warn } from "../terminal.ts";
+import { count, note, printable, step, warn } from "../terminal.ts";
 import { UserError } from "../user-error.ts";
 
 const USAGE = {
@@ -19,7 +19,7 @@ The write token is DECO_RELEASE_RELOAD_TOKEN, from the environment or the site's
 With --code, builds the site and makes it the server's running code, and sends no blocks.
 That takes VITRINE_CODE_TOKEN, and a server that was started or deployed with --live-code.`,
   flags: {
-    url: { value: "URL", help: "The server, such as https://shop.example.workers.dev" },
+    ...URL_FLAG,
     prune: { help: "Also delete the server's blocks that the site lacks" },
     force: { help: "Delete blocks that others refer to, or run code that breaks an app or /" },
     "dry-run": { help: "List the changes and send nothing" },
@@ -62,14 +62,14 @@ export async function runPush(args: string[]): Promise<void> {
   const changes = chooseChanges(remote.blocks, local.blocks, values.prune ?? false);
   for (const [id, json] of changes) {
     const verb = json === "null" ? "delete" : remote.blocks.has(id) ? "change" : "add   ";
-    console.log(`${verb} ${id}`);
+    console.log(`${verb} ${printable(id)}`);
   }
   if (changes.size === 0) console.log("Nothing to push.");
   else if (values["dry-run"]) console.log(`Would push ${count(changes.size, "block")}.`);
   else {
     const options = { force: values.force, ifMatch: remote.etag };
     const receipt = await step("Publishing", () => client.publish(changes, options)).catch(advise);
-    for (const use of receipt.warnings ?? []) warn(`${describeReferrer(use)}, which is missing.`);
+    for (const warning of receipt.warnings ?? []) warn(printable(describeWarning(warning)));
     console.log(`Pushed ${count(changes.size, "block")} as revision ${receipt.revision}.`);
   }
   if ([...local.blocks.values()].some(isUnreadable)) {
@@ -83,19 +83,6 @@ function chooseChanges(remote: Blocks, local: Blocks, prune: boolean): Blocks {
   const kept = prune ? 0 : changes.filter(([, json]) => json === "null").length;
   if (kept > 0) note(`Keeping ${count(kept, "block")} that only the server has. See --prune.`);
   return new Map(changes.filter(([, json]) => prune || json !== "null"));
-}
-
-function parseServerUrl(text: string | undefined, offline: boolean): string {
-  if (!text) throw new UserError("Name the server with --url, such as --url https://shop.example.");
-  if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) {
-    throw new UserError(`--url must start with https:// or http://, not "${text}".`);
-  }
-  const url = new URL(text);
-  if (!isLoopback(url)) {
-    if (offline) throw new UserError(`--offline does not reach ${url.origin}.`);
-    if (url.protocol === "http:") warn(`The token travels to ${url.origin} unencrypted.`);
-  }
-  return url.origin;
 }
 
 function advise(error: unknown): never {

@@ -5,6 +5,7 @@ import { ReleaseFollower } from "../decofile/release-follower.ts";
 import { openProject } from "../project.ts";
 import { passThrough } from "../runtime/logs.ts";
 import { checkPort, LOOPBACK } from "../runtime/port.ts";
+import { ReplacedWarnings } from "../runtime/replaced.ts";
 import { runUntilStopped, stopRequested } from "../runtime/signals.ts";
 import { randomToken, startSiteServer } from "../runtime/site-server.ts";
 import { StateFolder } from "../runtime/state-folder.ts";
@@ -52,6 +53,7 @@ export async function runServe(args: string[]): Promise<void> {
     builtAt: release ? await mountBuildTime(state) : undefined,
   });
   const cliToken = release && randomToken();
+  const replaced = new ReplacedWarnings(site.dir);
   const workerd = await startSiteServer({
     buildDir: build.dir,
     stateDir: state.dir,
@@ -62,8 +64,12 @@ export async function runServe(args: string[]): Promise<void> {
     dev: false,
     cliToken,
     liveCode,
-    log: passThrough,
+    log(line, stream) {
+      passThrough(line, stream);
+      replaced.take(line);
+    },
   });
+  replaced.printFor(workerd.url);
 
   const stop = stopRequested();
   const stopping = new AbortController();

@@ -31,14 +31,18 @@ export async function readBlocksFolder(dir: string, label: string): Promise<Deco
 }
 
 /** Sorted by id. Of two files for one id, the one that deco's admin would write comes first. */
-async function listBlockFiles(dir: string): Promise<{ id: string; name: string }[]> {
+export async function listBlockFiles(dir: string): Promise<{ id: string; name: string }[]> {
   const entries = (await readdir(dir))
-    .filter((name) => /\.json$/i.test(name) && !STRAY_NAME.test(name) && !isFolder(join(dir, name)))
+    .filter((name) => isBlockFileName(name) && !isFolder(join(dir, name)))
     .map((name) => {
       const id = blockIdOf(name);
       return { id, name, rank: name === `${encodeURIComponent(id)}.json` ? 0 : 1 };
     });
   return entries.sort((a, b) => compare(a.id, b.id) || a.rank - b.rank || compare(a.name, b.name));
+}
+
+export function isBlockFileName(name: string): boolean {
+  return /\.json$/i.test(name) && !STRAY_NAME.test(name);
 }
 
 function compare(a: string, b: string): number {
@@ -53,11 +57,23 @@ export function blockIdOf(fileName: string): string {
 }
 
 async function readBlock(path: string, file: string, warnings: string[]): Promise<string> {
+  return readBytes(path, file).then(
+    (bytes) => parseBlockFile(bytes, file, warnings),
+    (error: unknown) => placeholderFor(error, warnings),
+  );
+}
+
+/** A file that cannot be read gives a placeholder, and a warning. */
+export function parseBlockFile(bytes: Uint8Array, file: string, warnings: string[] = []): string {
   try {
-    return compactJson(decodeText(await readBytes(path, file), file), file);
+    return compactJson(decodeText(bytes, file), file);
   } catch (error) {
-    if (!(error instanceof UserError)) throw error;
-    warnings.push(error.message);
-    return unreadableBlock(error.message);
+    return placeholderFor(error, warnings);
   }
+}
+
+function placeholderFor(error: unknown, warnings: string[]): string {
+  if (!(error instanceof UserError)) throw error;
+  warnings.push(error.message);
+  return unreadableBlock(error.message);
 }

@@ -29,6 +29,11 @@ export function changesBetween(previous: Blocks, next: Blocks): Blocks {
   return changes;
 }
 
+/** Blocks that are there already keep their place. */
+export function withChanges(blocks: Blocks, changes: Iterable<[string, string]>): Blocks {
+  return new Map([...new Map([...blocks, ...changes])].filter(([, json]) => json !== "null"));
+}
+
 export function unreadableBlock(message: string): string {
   return JSON.stringify({ __resolveType: "unreadable", message });
 }

@@ -7,10 +7,14 @@ interface Referrer {
   to: string;
 }
 
+interface Warning extends Referrer {
+  code?: string;
+}
+
 export interface Receipt {
   revision: string;
-  /** References that now lead nowhere. */
-  warnings?: Referrer[];
+  /** References that now lead nowhere, and written blocks that have a twin. */
+  warnings?: Warning[];
   /** The server already holds a newer timestamp. */
   ignored?: boolean;
 }
@@ -23,18 +27,46 @@ export function describeReferrer({ block, path, to }: Referrer): string {
   return `"${block}" uses "${to}"${path && ` at ${path}`}`;
 }
 
+export function describeWarning(warning: Warning): string {
+  if (warning.code !== "twin") return `${describeReferrer(warning)}, which is missing.`;
+  return (
+    `"${warning.block}" and "${warning.to}" differ only by percent-encoding. ` +
+    "They are two blocks, and one is probably a stale copy."
+  );
+}
+
+/** Cloudflare weakens the ETag of a response that it compresses. */
+function etagOf(response: Response): string | undefined {
+  return response.headers.get("etag")?.replace(/^W\//, "");
+}
+
 /** The decofile routes of a running server. */
 export class DecofileClient {
   constructor(
     private readonly url: string,
-    private readonly token: string,
+    private readonly token: string | undefined,
   ) {}
 
   async read(): Promise<{ blocks: Blocks; etag: string | undefined }> {
     const response = await this.send("/.decofile");
     const { blocks } = parseDecofile(await response.text(), `${this.url}/.decofile`);
-    // Cloudflare weakens the ETag of a response that it compresses.
-    return { blocks, etag: response.headers.get("etag")?.replace(/^W\//, "") };
+    return { blocks, etag: etagOf(response) };
+  }
+
+  async readRevision(revision: string): Promise<Blocks> {
+    const path = `/.decofile/revisions/${encodeURIComponent(revision)}`;
+    return parseDecofile(await (await this.send(path)).text(), this.url + path).blocks;
+  }
+
+  /** The server's ETag. If that is still `known`, no blocks are sent. */
+  async etag(known: string | undefined): Promise<string | undefined> {
+    const response = await this.send(
+      "/.decofile",
+      undefined,
+      known ? { "if-none-match": known } : {},
+    );
+    await response.arrayBuffer();
+    return etagOf(response) ?? known;
   }
 
   /** A change of `null` deletes its block. */
@@ -61,7 +93,7 @@ export class DecofileClient {
 
   private async send(path: string, body?: string, headers: object = {}): Promise<Response> {
     const response = await callServer(this.url, path, this.token, { body, headers });
-    if (response.ok) return response;
+    if (response.ok || response.status === 304) return response;
     throw await refusalOf(this.url, response, ({ referrers = [] }: Refusal) =>
       referrers.map(describeReferrer),
     );

@@ -22,7 +22,8 @@ export async function loadDecofile(
   return decodeDecofile(await readBytes(path, label), label);
 }
 
-function findInSite(dir: string): string | undefined {
+/** The folder or the file that holds the site's own blocks, if it has any. */
+export function findInSite(dir: string): string | undefined {
   const folder = join(dir, BLOCKS_FOLDER);
   return isFolder(folder) ? folder : SITE_FILES.map((name) => join(dir, name)).find(isFile);
 }

@@ -2,12 +2,19 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import pLimit from "p-limit";
 import { SWAP_PATH } from "../../worker/dev/contract.ts";
-import { type Blocks, changesBetween, type Decofile, serializeBlocks } from "../decofile/blocks.ts";
+import {
+  type Blocks,
+  changesBetween,
+  type Decofile,
+  serializeBlocks,
+  withChanges,
+} from "../decofile/blocks.ts";
 import { DecofileClient } from "../decofile/client.ts";
 import { loadDecofile } from "../decofile/load.ts";
 import { contentHash } from "../hash.ts";
 import type { Project } from "../project.ts";
 import { LOOPBACK } from "../runtime/port.ts";
+import { ReplacedWarnings } from "../runtime/replaced.ts";
 import { randomToken, startSiteServer } from "../runtime/site-server.ts";
 import type { StateFolder } from "../runtime/state-folder.ts";
 import type { Workerd } from "../runtime/workerd.ts";
@@ -17,6 +24,7 @@ import { readUrlApps } from "../url-apps.ts";
 import { messageOf } from "../user-error.ts";
 import { type Derived, DevBuild } from "./dev-build.ts";
 import { devLogFormatter } from "./logs.ts";
+import type { PublishSaver } from "./publish-saver.ts";
 
 /** The processors are left to the preview for this long, before schemas and styles are made. */
 const PREVIEW_FIRST_MS = 400;
@@ -45,6 +53,7 @@ export class DevServer {
     private project: Project,
     private readonly state: StateFolder,
     private port: number,
+    private readonly writesFiles = false,
   ) {
     this.published = project.decofile;
   }
@@ -56,6 +65,10 @@ export class DevServer {
   /** The source files of the running build. */
   get inputs(): string[] {
     return this.running?.build.inputs ?? [];
+  }
+
+  client(): DecofileClient {
+    return new DecofileClient(this.url, this.cliToken);
   }
 
   async start(): Promise<void> {
@@ -97,6 +110,13 @@ export class DevServer {
     if (changes.size === 0) return;
     const ids = [...changes.keys()];
     note(`Published ${ids.length <= 5 ? ids.join(", ") : count(ids.length, "block")}`);
+  }
+
+  /** What is saved counts as sent, so that the watcher's news of it publishes nothing. */
+  async saveBlocks(saver: PublishSaver): Promise<void> {
+    const saved = await saver.save(this.published.blocks);
+    if (saved.size === 0) return;
+    this.published = { ...this.published, blocks: withChanges(this.published.blocks, saved) };
   }
 
   /** Whether the blocks now name other apps by URL, which calls for a rebuild. */
@@ -180,6 +200,7 @@ export class DevServer {
 
   private async launch(build: DevBuild): Promise<void> {
     const format = devLogFormatter(build);
+    const replaced = new ReplacedWarnings(this.project.site.dir);
     const workerd = await startSiteServer({
       buildDir: build.dir,
       stateDir: this.state.dir,
@@ -189,18 +210,18 @@ export class DevServer {
       offline: this.project.site.offline,
       dev: true,
       canEval: true,
+      writesFiles: this.writesFiles,
       cliToken: this.cliToken,
-      log: (line) => note(format(line)),
+      log(line) {
+        if (!replaced.take(line)) note(format(line));
+      },
     });
+    replaced.printFor(workerd.url);
     this.port = Number(new URL(workerd.url).port || 80);
     this.running = { build, workerd };
     void workerd.exited.then((ending) => {
       if (this.running?.workerd === workerd) this.reportCrash(ending);
     });
-  }
-
-  private client(): DecofileClient {
-    return new DecofileClient(this.url, this.cliToken);
   }
 
   private version(): string {

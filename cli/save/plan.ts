@@ -1,0 +1,10 @@
+import type { FileEdit } from "./edits.ts";
+
+/** How changes to blocks come to the files. */
+export interface Plan {
+  /** The folder of the files, with links followed. It may not exist yet. */
+  dir: string;
+  edits: FileEdit[];
+  /** The blocks that cannot be written, each with the reason. */
+  refused: Map<string, string>;
+}
