@@ -7,7 +7,17 @@ import { tempFolder, writeSite } from "../support/temp-site.ts";
 test("every command that the help lists has help of its own", async () => {
   const { stdout } = await vitrine(["--help"]);
   const names = Array.from(stdout.matchAll(/^ {2}(\w+) /gm), ([, name]) => name as string);
-  assert.deepEqual(names, ["dev", "build", "serve", "deploy", "push", "check", "export", "new"]);
+  assert.deepEqual(names, [
+    "dev",
+    "build",
+    "serve",
+    "deploy",
+    "push",
+    "pull",
+    "check",
+    "export",
+    "new",
+  ]);
   for (const name of names) {
     const help = await vitrine([name, "--help"]);
     assert.equal(help.status, 0);
