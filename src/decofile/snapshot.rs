@@ -4,6 +4,7 @@ use crate::digest::Digest;
 use crate::failure::Result;
 use crate::limits;
 use crate::value::{self, Compact, Text};
+use hashbrown::HashMap;
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -15,6 +16,8 @@ pub type Changes = BTreeMap<Text, Option<Rc<Block>>>;
 pub struct Snapshot {
     blocks: BTreeMap<Text, Rc<Block>>,
     revision: Text,
+    /// The same blocks. A render looks up several ids for each section, and comparing them is slow.
+    index: OnceCell<HashMap<Text, Rc<Block>>>,
     spellings: OnceCell<Spellings>,
 }
 
@@ -30,7 +33,7 @@ impl Snapshot {
         let parts =
             blocks.keys().zip(&digests).flat_map(|(id, digest)| [id.as_bytes(), digest.as_ref()]);
         let revision = Digest::of_parts(parts).to_string().into();
-        Self { revision, blocks, spellings: OnceCell::new() }
+        Self { revision, blocks, index: OnceCell::new(), spellings: OnceCell::new() }
     }
 
     /// A digest of the content, however it was arrived at.
@@ -39,7 +42,7 @@ impl Snapshot {
     }
 
     pub fn get(&self, id: &str) -> Option<&Rc<Block>> {
-        self.blocks.get(id)
+        self.index.get_or_init(|| self.blocks.clone().into_iter().collect()).get(id)
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&Text, &Rc<Block>)> {

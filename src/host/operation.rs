@@ -32,7 +32,7 @@ pub enum Operation {
     Open,
     /// `(value)`: "response", "stream", "function" or "data".
     Classify,
-    /// `()`: the status and headers that were set on `ctx.response`.
+    /// `()`: what was set on `ctx.response`, as a line for the status and one for each header.
     Response,
     /// `()`: aborts the render's signal.
     Abort,
@@ -77,7 +77,6 @@ impl Operation {
                 | Install
                 | BeforeResolve
                 | Open
-                | Response
                 | RouteFiles
                 | Serve
                 | ServeError

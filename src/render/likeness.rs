@@ -5,7 +5,37 @@ use crate::host::{Operation, Scope};
 use crate::limits;
 use crate::resolve::ResolvedSection;
 use crate::value::{Native, Shape, Text, Value};
+use std::cell::Cell;
 use std::rc::Rc;
+
+const PLACES: usize = 256;
+/// After this many misses in a row, a place is compared only twice in each round.
+const PATIENCE: u8 = 8;
+const ROUND: u8 = 16;
+
+/// Comparing costs about as much as drawing, so it is mostly given up where results always differ.
+/// Places that share a slot only have each other compared more or less often.
+pub struct Misses([Cell<u8>; PLACES]);
+
+impl Default for Misses {
+    fn default() -> Self {
+        Self([const { Cell::new(0) }; PLACES])
+    }
+}
+
+impl Misses {
+    /// Counts a miss, until a hit is noted.
+    pub fn is_worth_comparing(&self, place: u64) -> bool {
+        let misses = &self.0[place as usize % PLACES];
+        let count = misses.get() + 1;
+        misses.set(if count == PATIENCE + ROUND { PATIENCE } else { count });
+        count <= PATIENCE || count + 2 > PATIENCE + ROUND
+    }
+
+    pub fn note_hit(&self, place: u64) {
+        self.0[place as usize % PLACES].set(0);
+    }
+}
 
 struct Likeness(Text);
 
@@ -52,5 +82,22 @@ fn of_value(scope: &Scope, value: &Value) -> Option<Value> {
             object.entries().iter().map(member).collect::<Option<Vec<_>>>().map(Value::object)
         }
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_place_that_keeps_missing_is_still_tried_twice_in_a_row_and_recovers_with_a_hit() {
+        let misses = Misses::default();
+        let turns = |count| -> String {
+            (0..count).map(|_| if misses.is_worth_comparing(7) { 'x' } else { '.' }).collect()
+        };
+        assert_eq!(turns(41), "xxxxxxxx..............xx..............xx.");
+        assert!(misses.is_worth_comparing(8));
+        misses.note_hit(7);
+        assert_eq!(turns(9), "xxxxxxxx.");
     }
 }

@@ -53,6 +53,7 @@ struct Drawn {
 pub struct SectionCache {
     /// By a hash of where each stands. Entries are compared in full.
     entries: Cache<Drawn, u64>,
+    misses: likeness::Misses,
     hasher: DefaultHashBuilder,
 }
 
@@ -60,6 +61,7 @@ impl Default for SectionCache {
     fn default() -> Self {
         Self {
             entries: Cache::new(Keeper::Sections, limits::SECTION_CACHE_BYTES),
+            misses: Default::default(),
             hasher: Default::default(),
         }
     }
@@ -76,6 +78,14 @@ impl SectionCache {
         out: &mut Markup,
         afresh: impl FnOnce(&mut Markup),
     ) {
+        let chain = &frame.section.chain;
+        let is_compared = frame.section.shape().is_opaque;
+        let place = is_compared.then(|| self.hasher.hash_one((chain.hash(), chain.block())));
+        if frame.section.is_live
+            || place.is_some_and(|place| !self.misses.is_worth_comparing(place))
+        {
+            return afresh(out);
+        }
         let likeness = || likeness::of(&resolver.scope, &frame.section);
         let Some(section) = &likeness() else { return afresh(out) };
         let shape = section.shape();
@@ -83,8 +93,7 @@ impl SectionCache {
         if weight > self.entries.largest() {
             return afresh(out);
         }
-        let (chain, options) = (&section.chain, &resolver.options);
-        let purpose = [options.is_preview, options.uses_samples];
+        let purpose = [resolver.options.is_preview, resolver.options.uses_samples];
         let key =
             self.hasher.hash_one((chain.hash(), chain.block(), &frame.salt, shape.bytes, purpose));
         let mut nested = Vec::new();
@@ -105,6 +114,9 @@ impl SectionCache {
         let entry = self.entries.find(&key, from, now, is_wanted);
         let entry = entry.or_else(|| self.entries.find(&key_at_path(), from, now, is_wanted));
         if let Some(entry) = entry.filter(|entry| fits_render(entry, resolver)) {
+            if let Some(place) = place {
+                self.misses.note_hit(place);
+            }
             return reuse_entry(&entry, resolver, byproducts, &nested, out);
         }
 

@@ -168,8 +168,9 @@ impl Resolver {
             return (None, headers);
         }
         let set = self.scope.call_now(Operation::Response, []).unwrap_or_default();
-        headers.extend(&Headers::from_lines(set.text("headers")));
-        let status = set.get("status").as_number().filter(|status| (200.0..600.0).contains(status));
+        let (status, lines) = set.as_str().and_then(|set| set.split_once('\n')).unwrap_or_default();
+        headers.extend(&Headers::from_lines(lines));
+        let status = status.parse().ok().filter(|status: &f64| (200.0..600.0).contains(status));
         (status.map(|status| status as u16), headers)
     }
 }

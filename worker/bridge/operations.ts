@@ -130,7 +130,8 @@ const OPERATIONS = {
   Likeness: (_, value: unknown, bytes: number) => likenessOf(value, bytes),
   Open: (_, value: unknown) => value,
   Classify: (_, value: unknown) => classify(value),
-  Response: ({ response }) => ({ status: response.status, headers: linesOf(response.headers) }),
+  Response: ({ response: { status, headers } }) =>
+    `${typeof status === "number" ? status : ""}\n${linesOf(headers)}`,
   Abort: (scope) => scope.abort(),
   Look: (scope, name: string) => freeze(scope.surrounding(name)),
   HeldUp: (scope) => scope.lastHeldUp,
