@@ -38,8 +38,9 @@ export async function checkSite(
   const { schema } = await server.getJson<Pick<SiteSchema, "schema">>("/live/_meta");
   const ownModules = server.build.modules.filter(({ file }) => isInside(site.dir, file));
   const sections = ownModules.filter(({ kind }) => kind === "sections");
+  const origin = samples ? server.url : undefined;
   const renders = [
-    ...sections.flatMap(({ key }) => moduleRenders(key, sampleProps(schema, key))),
+    ...sections.flatMap(({ key }) => moduleRenders(key, sampleProps(schema, key, origin))),
     ...blockRenders(catalog),
   ].map((render) => (samples ? withSamples(render) : render));
 

@@ -39,13 +39,13 @@ const ROWS: Row[] = [
   ["Court Sneakers", "Shoes", "Blue", "Canvas", 329.9, 399.9],
   ["Trail Backpack", "Accessories", "Green", "Canvas", 259.9, 299.9],
   ["Round Sunglasses", "Accessories", "Brown", "Acetate", 189.9, 249.9],
-  ["Stoneware Mug", "Home", "Yellow", "Ceramic", 49.9, 59.9],
+  ["Stoneware Mug", "Homeware", "Yellow", "Ceramic", 49.9, 59.9],
   ["Studio Headphones", "Accessories", "Black", "Aluminium", 549.9, 699.9],
   ["Summer Dress", "Clothing", "Yellow", "Linen", 219.9, 279.9],
-  ["Insulated Bottle", "Home", "Green", "Steel", 99.9, 129.9],
+  ["Insulated Bottle", "Homeware", "Green", "Steel", 99.9, 129.9],
   ["Field Watch", "Accessories", "Brown", "Steel", 479.9, 599.9],
   ["Classic Cap", "Accessories", "Blue", "Cotton", 69.9, 89.9],
-  ["Desk Lamp", "Home", "Red", "Steel", 199.9, 239.9],
+  ["Desk Lamp", "Homeware", "Red", "Steel", 199.9, 239.9],
   ["Market Tote", "Accessories", "Black", "Canvas", 79.9, 99.9],
 ];
 

@@ -82,9 +82,10 @@ export class SchemaReader {
     });
   }
 
-  /** The constant in an object's `@type`. */
+  /** The constant in an object's `@type`. Where that is hidden from editors, its title. */
   linkedType(node: Node): unknown {
-    return this.main(asNode(node.properties)["@type"]).const;
+    const members = asNode(node.properties);
+    return this.main(members["@type"]).const ?? ("@id" in members ? node.title : undefined);
   }
 }
 
