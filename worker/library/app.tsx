@@ -3,12 +3,13 @@ import { useEffect, useErrorBoundary } from "preact/hooks";
 import { BlockDetail } from "./detail/block-detail.tsx";
 import { ModuleDetail } from "./detail/module-detail.tsx";
 import { Gallery } from "./gallery/gallery.tsx";
+import { History } from "./history/history.tsx";
 import { Banners } from "./shell/banners.tsx";
 import { Notice } from "./shell/notice.tsx";
 import { Sidebar } from "./shell/sidebar.tsx";
 import { catalog, catalogProblem } from "./state/catalog.ts";
 import { entriesByName } from "./state/entries.ts";
-import { hrefOf, openName } from "./state/route.ts";
+import { historyPlace, hrefOf, openName } from "./state/route.ts";
 
 export function App(): JSX.Element {
   return (
@@ -16,7 +17,7 @@ export function App(): JSX.Element {
       <Sidebar />
       <main>
         <Banners />
-        <View key={openName.value} />
+        <View key={historyPlace.value ? "history" : openName.value} />
       </main>
     </div>
   );
@@ -26,9 +27,10 @@ function View(): JSX.Element {
   const [crash] = useErrorBoundary((error) => console.error(error));
   const entry = entriesByName.value.get(openName.value ?? "");
   const site = catalog.value?.site;
+  const title = historyPlace.value ? "History" : entry?.title;
   useEffect(() => {
-    if (site) document.title = [entry?.title, site, "Library"].filter(Boolean).join(" · ");
-  }, [entry?.title, site]);
+    if (site) document.title = [title, site, "Library"].filter(Boolean).join(" · ");
+  }, [title, site]);
 
   const back = <a href={hrefOf()}>Back to the gallery</a>;
   if (crash) {
@@ -48,6 +50,7 @@ function View(): JSX.Element {
     );
   }
   if (!openName.value) return <Gallery />;
+  if (historyPlace.value) return <History />;
   if (!entry) {
     return (
       <Notice title="There is no such block">

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { isSame } from "../json.ts";
+import { BlockLink } from "../shell/failure.tsx";
 import { catalog, refreshCatalog } from "../state/catalog.ts";
 import { type Draft, drafts, setDraft } from "../state/drafts.ts";
 import { isRefusal, messageOf, type Published } from "../state/http.ts";
@@ -19,6 +20,7 @@ export function Publisher({ id, published, onPublished }: Props): JSX.Element {
   const [isBusy, setIsBusy] = useState(false);
   const [hasPublished, setHasPublished] = useState(false);
   const [problem, setProblem] = useState<string>();
+  const [twin, setTwin] = useState<string>();
   const [conflict, setConflict] = useState<Published>();
 
   const send = async (edit: Draft): Promise<void> => {
@@ -34,6 +36,7 @@ export function Publisher({ id, published, onPublished }: Props): JSX.Element {
       const latest = drafts.peek().get(id);
       setDraft(id, latest && { value: latest.value, base: outcome.published });
       setHasPublished(true);
+      setTwin(outcome.twin);
     } catch (error) {
       setProblem(`Not published. ${messageOf(error)}`);
       if (isRefusal(error, 401, 403)) void refreshCatalog();
@@ -56,6 +59,12 @@ export function Publisher({ id, published, onPublished }: Props): JSX.Element {
       <span role="status" class={problem ? "note problem" : "note"}>
         {problem ?? (draft ? draftNote : hasPublished && "Published")}
       </span>
+      {twin !== undefined && !draft && (
+        <span role="alert" class="note problem">
+          <BlockLink id={twin} /> is a separate block, whose id differs only by percent-encoding.
+          One of the two is probably a stale copy.
+        </span>
+      )}
       {draft && (
         <button type="button" class="button" disabled={isBusy} onClick={discard}>
           Discard
@@ -66,6 +75,7 @@ export function Publisher({ id, published, onPublished }: Props): JSX.Element {
           type="button"
           class="button primary"
           disabled={!draft || isBusy}
+          title={catalog.value.writesFiles ? "Also saves the block's file" : undefined}
           onClick={() => draft && send(draft)}
         >
           {isBusy ? "Publishing…" : "Publish"}

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
+import { HistoryLink } from "../history/link.tsx";
 import { catalog } from "../state/catalog.ts";
 import { type Entry, GROUP_TITLES, inGroups } from "../state/entries.ts";
 import { editedEntries, shownEntries } from "../state/filters.ts";
@@ -31,6 +32,7 @@ export function Sidebar(): JSX.Element {
         <ThemeToggle />
       </header>
       <Search />
+      <HistoryLink />
       <Tree />
       <footer>
         <span>

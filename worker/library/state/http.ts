@@ -52,13 +52,3 @@ export async function readBlock(id: string): Promise<Published> {
   const revision = (response.headers.get("etag") ?? "").replace(/^W\/|"/g, "");
   return { value: await response.json(), revision };
 }
-
-/** Returns the new revision. Refused with 412 if `revision` is no longer the latest. */
-export async function writeBlock(id: string, value: unknown, revision: string): Promise<string> {
-  const response = await request("/.decofile", {
-    method: "POST",
-    headers: { "content-type": "application/json", "if-match": `"${revision}"` },
-    body: JSON.stringify({ blocks: { [id]: value } }),
-  });
-  return (await response.json()).revision;
-}

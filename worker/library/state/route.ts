@@ -1,4 +1,4 @@
-// The address bar holds the view: which block, and the gallery's search and filter.
+// The address bar holds the view: which block or revision, and the gallery's search and filter.
 
 import { computed, type ReadonlySignal, signal } from "@preact/signals";
 import { type Address, nameOf } from "./entries.ts";
@@ -7,7 +7,7 @@ const BASE = "/live/library";
 
 const url = signal(new URL(location.href));
 
-/** What the detail view shows. Undefined in the gallery. */
+/** What the detail view or the history shows. Undefined in the gallery. */
 export const openName: ReadonlySignal<string | undefined> = computed(() => {
   const path = url.value.pathname.slice(BASE.length + 1);
   const [, type, id = ""] = /^(blocks|modules)\/(.+)$/.exec(path) ?? [];
@@ -15,6 +15,28 @@ export const openName: ReadonlySignal<string | undefined> = computed(() => {
     return type ? `${type}/${encodeURIComponent(decodeURIComponent(id))}` : path || undefined;
   } catch {
     return path;
+  }
+});
+
+export interface HistoryPlace {
+  /** Without one, the newest revision. */
+  sequence?: number;
+  /** The block that is previewed. */
+  block?: string;
+}
+
+/** Undefined outside the history. */
+export const historyPlace: ReadonlySignal<HistoryPlace | undefined> = computed(() => {
+  const match = /^history(?:\/(\d+)(?:\/blocks\/(.+))?)?\/?$/.exec(openName.value ?? "");
+  if (!match) return undefined;
+  const [, sequence, block] = match;
+  try {
+    return {
+      sequence: sequence ? Number(sequence) : undefined,
+      block: block && decodeURIComponent(block),
+    };
+  } catch {
+    return undefined;
   }
 });
 
@@ -31,6 +53,12 @@ export function hrefOf(address?: Address, changes: Record<string, string> = {}):
   }
   const search = query.toString();
   return `${BASE}${address ? `/${nameOf(address)}` : ""}${search && `?${search}`}`;
+}
+
+export function historyHref(sequence?: number, block?: string): string {
+  const preview = block === undefined ? [] : [nameOf({ type: "blocks", id: block })];
+  const place = sequence === undefined ? [] : [sequence, ...preview];
+  return [BASE, "history", ...place].join("/") + url.value.search;
 }
 
 export function loginHref(): string {
