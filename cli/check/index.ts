@@ -23,6 +23,9 @@ export interface CheckResult {
   findings: Finding[];
 }
 
+/** Some platforms' loaders give null, with no fetch, for a slug that does not end in an id. */
+const SLUG_WITH_ID = "sample-1";
+
 export interface CheckOptions {
   /** A loader that fails gives a sample. */
   samples: boolean;
@@ -41,7 +44,7 @@ export async function checkSite(
   const origin = samples ? server.url : undefined;
   const renders = [
     ...sections.flatMap(({ key }) => moduleRenders(key, sampleProps(schema, key, origin))),
-    ...blockRenders(catalog),
+    ...blockRenders(catalog, samples ? SLUG_WITH_ID : undefined),
   ].map((render) => (samples ? withSamples(render) : render));
 
   const known = [

@@ -25,7 +25,8 @@ export function moduleRenders(key: string, props: unknown): Render[] {
   return onEachDevice(key, "", []).map((render) => ({ ...render, props, madeUp: "props" }));
 }
 
-export function blockRenders(catalog: Catalog): Render[] {
+/** `slug` stands for each parameter of a page's path. */
+export function blockRenders(catalog: Catalog, slug = "sample"): Render[] {
   const byId = blocksById(catalog);
   return catalog.blocks
     .filter(({ kind }) => kind === "sections" || kind === "pages")
@@ -35,7 +36,7 @@ export function blockRenders(catalog: Catalog): Render[] {
       return variants
         .flatMap(({ label, overrides }) =>
           onEachDevice(block.id, label, [
-            ...routeOf(block),
+            ...routeOf(block, slug),
             ...overrides.map((override) => ["x-deco-matchers-override", override]),
           ]),
         )
@@ -62,10 +63,10 @@ function readsPath({ uses }: CatalogBlock): boolean {
   return uses.some(({ to }) => to.endsWith("/requestToParam.ts"));
 }
 
-function routeOf({ path }: CatalogBlock): string[][] {
+function routeOf({ path }: CatalogBlock, slug: string): string[][] {
   if (!path?.startsWith("/")) return [];
   const sample = path
-    .replace(/:\w+(\([^)]*\))?[?*+]?|\([^)]*\)|\*/g, "sample")
+    .replace(/:\w+(\([^)]*\))?[?*+]?|\([^)]*\)|\*/g, slug)
     .replace(/[{]|[}]\??/g, "");
   return [
     ["path", sample],

@@ -68,7 +68,10 @@ test("check --samples renders what --offline skips, and says what used samples",
   assert.equal(counts.offline, 0);
 
   const { stdout } = await check("--samples");
-  assert.match(stdout, /gave samples\n.*Home\.json at sections\.0\.products \(site\/loaders\/remote/s);
+  assert.match(
+    stdout,
+    /gave samples\n.*Home\.json at sections\.0\.products \(site\/loaders\/remote/s,
+  );
   assert.match(stdout, /\(with sample data\)\n +\.deco\/blocks\/Careless\.json/);
   assert.match(stdout, /1 error, \d+ warnings, \d+ samples\.$/m);
 });

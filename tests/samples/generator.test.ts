@@ -19,7 +19,9 @@ const call = (key: string, props: unknown = {}, path = "/"): Call => ({
 /** Gives the samples of a loader that returns `type`. */
 async function loaderOf(type: string, declarations = "") {
   const code = `${IMPORTS} ${declarations} export default (): Promise<${type}> => load();`;
-  const samples = new ResultSamples(await schemaOf({ "types.ts": SHOP_TYPES, "loaders/a.ts": code }));
+  const samples = new ResultSamples(
+    await schemaOf({ "types.ts": SHOP_TYPES, "loaders/a.ts": code }),
+  );
   return (props?: unknown, path?: string): AnySchema => samples.ofLoader(call(LOADER, props, path));
 }
 
@@ -55,7 +57,10 @@ test("products have names, prices, instalments, variants and pictures", async ()
 test("a prop that counts sets the length, and other props only the order", async () => {
   const sample = await loaderOf("Product[]");
   const asked = [{ count: 3 }, { props: { pageSize: "5" } }, { count: 1e9 }, { count: -1 }, null];
-  assert.deepEqual(asked.map((props) => sample(props).length), [3, 5, 48, 12, 12]);
+  assert.deepEqual(
+    asked.map((props) => sample(props).length),
+    [3, 5, 48, 12, 12],
+  );
   assert.equal(new Set(sample({ count: 30 }).map((each: AnySchema) => each.productID)).size, 30);
   assert.deepEqual(sample({ query: "a", count: 2 }), sample({ query: "a", count: 6 }).slice(0, 2));
   assert.notEqual(sample({ query: "a" })[0].name, sample({ query: "b" })[0].name);
@@ -137,7 +142,34 @@ test("what no sample makes sense of is empty", async () => {
   }
   assert.equal((await loaderOf("(page: Listing) => Promise<Listing>"))()("page"), "page");
   assert.equal((await loaderOf("(request: Request) => string"))()("request"), "");
-  assert.equal((await loaderOf("Token", "interface Token { get: () => string | null }"))().get(), null);
+  assert.equal(
+    (await loaderOf("Token", "interface Token { get: () => string | null }"))().get(),
+    null,
+  );
+});
+
+test("a loader with no readable type gives the type of the prop that it fills", async () => {
+  const samples = new ResultSamples(
+    await sectionSchema(`${IMPORTS} interface Props { tabs: { shown: Listing }[] }`, {
+      "types.ts": SHOP_TYPES,
+      "loaders/a.ts": "export default () => load();",
+    }),
+  );
+  const resolver = (value: string) => ({ type: "resolver", value });
+  const props = (...names: string[]) => names.map((value) => ({ type: "prop", value }));
+  const path = props("tabs", "0", "shown");
+  const flag = [resolver("website/flags/multivariate.ts"), ...props("variants", "0", "value")];
+  const ways = [
+    [resolver(SECTION), ...path, ...flag],
+    [resolver("preview"), ...props("props"), ...path],
+    path,
+  ];
+  for (const way of ways) {
+    const chain = [...way, resolver(LOADER)];
+    const value: AnySchema = samples.ofLoader({ ...call(LOADER), chain, previewed: SECTION });
+    assert.equal(value["@type"], "ProductListingPage");
+  }
+  assert.equal(samples.ofLoader(call(LOADER)), null);
 });
 
 test("a section gets what its loader adds or turns, and nothing that an editor left out", async () => {
@@ -151,7 +183,10 @@ test("a section gets what its loader adds or turns, and nothing that an editor l
     { title: "Ours", picks: ["1"], count: 2 },
   );
   const { picks, format, ...rest } = added;
-  assert.deepEqual(picks.map((each: AnySchema) => each["@type"]), ["Product", "Product"]);
+  assert.deepEqual(
+    picks.map((each: AnySchema) => each["@type"]),
+    ["Product", "Product"],
+  );
   assert.equal(typeof format, "function");
   assert.deepEqual(rest, { url: `${ORIGIN}/hats`, isMobile: true, error: undefined, user: null });
 });

@@ -40,7 +40,10 @@ for (const [what, key, cause] of FAILURES) {
     const { html, error, samples } = await ask(shelf({ __resolveType: key, count: 3 }));
     assert.equal(error, undefined);
     assert.equal(itemsIn(html), 3);
-    assert.deepEqual(samples?.map(({ module }) => module), [key]);
+    assert.deepEqual(
+      samples?.map(({ module }) => module),
+      [key],
+    );
     assert.match(samples?.[0]?.message ?? "", cause);
   });
 }

@@ -1,7 +1,9 @@
 // A shop whose loaders fail in each way that a sample stands in for.
 
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { listen } from "../e2e/support/backend.ts";
-import { type Files, page, writeSite } from "../support/temp-site.ts";
+import { type Files, page, writeFiles, writeSite } from "../support/temp-site.ts";
 import { SHOP_TYPES } from "./shop-types.ts";
 
 /** Every sample product's picture has it. */
@@ -70,5 +72,13 @@ export const section = (name: string, props: object = {}): object => ({
 export const shelf = (products: object): object => section("Shelf", { products });
 
 export function writeShop(files: Files = {}, blocks: Record<string, object> = {}): string {
-  return writeSite({ ...FILES, ...files }, { Home: page("/", shelf(loader("remote"))), ...blocks });
+  const Home = page("/", shelf(loader("remote")));
+  const site = writeSite({ ...FILES, ...files }, { Home, ...blocks });
+  const manifest = readFileSync(join(site, "manifest.gen.ts"), "utf8").replace(
+    "const manifest = {",
+    `import * as legacy from "./functions/legacy.ts";
+     const manifest = { "functions": { "site/functions/legacy.ts": legacy },`,
+  );
+  writeFiles(site, { "manifest.gen.ts": manifest });
+  return site;
 }

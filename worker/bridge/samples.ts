@@ -1,7 +1,8 @@
 // The operation `Sample`. The generator and the schema are loaded by the first preview that needs them.
 
 import site from "vitrine:site";
-import type { ResultSamples, Step } from "../samples/results.ts";
+import type { Step } from "../samples/destination.ts";
+import type { ResultSamples } from "../samples/results.ts";
 import { isPlain } from "./encode.ts";
 import type { Env } from "./env.ts";
 import { nativeId } from "./natives.ts";
@@ -20,12 +21,13 @@ export async function sample(
   key: string,
   exportName: "default" | "loader",
   props: unknown,
-  chain?: Step[] | null,
+  chain?: Step[],
+  previewed?: string,
 ): Promise<unknown> {
   const visit = { url: scope.url, device: scope.device };
-  const call = { key, props: outline(props), visit, chain: chain ?? undefined };
+  const call = { key, props: outline(props), visit };
   const samples = kept?.deref() ?? (await loadOnce(scope));
-  if (exportName === "default") return samples.ofLoader(call);
+  if (exportName === "default") return samples.ofLoader({ ...call, chain, previewed });
   return { ...(props as object | undefined), ...samples.ofSection(call) };
 }
 

@@ -1,6 +1,7 @@
 // What takes the place of a loader that failed. See docs/samples.md.
 
 import { DataSampler } from "./data-sampler.ts";
+import { type Destination, destinationOf, type Step } from "./destination.ts";
 import { emptyValue, staysEmpty } from "./empty.ts";
 import { MODELS, products } from "./models.ts";
 import { TOP } from "./sampler.ts";
@@ -24,19 +25,15 @@ export interface BuiltSchema {
   results?: Results;
 }
 
-/** One step of deco's `resolveChain`. */
-export interface Step {
-  type: string;
-  value: string | number;
-}
-
 export interface Call {
   key: string;
   /** Plain data only. */
   props: unknown;
   visit: Visit;
-  /** The way to the loader, if it fills a prop. */
+  /** The way to a loader that fills a prop. */
   chain?: Step[];
+  /** The key of the module that the preview shows, which the chain leaves out. */
+  previewed?: string;
 }
 
 interface Prop {
@@ -58,14 +55,18 @@ export class ResultSamples {
     this.#props = props;
   }
 
-  ofLoader({ key, props, visit, chain = [] }: Call): unknown {
+  ofLoader({ key, props, visit, chain = [], previewed = "" }: Call): unknown {
     const reader = this.#reader;
     const declared = this.#resultOf(key);
     if (declared.returns) return emptyValue(reader, declared);
 
-    const sampler = new DataSampler(reader, new Shop(visit, props));
-    const isKnown = this.#isReadable(declared) || sampler.knows(declared);
-    const schema = isKnown ? declared : (this.#filledProp(key, chain) ?? declared);
+    const shop = new Shop(visit, props);
+    const sampler = new DataSampler(reader, shop);
+    const destination = destinationOf(chain, previewed);
+    const schema = [declared, destination && this.#typeAt(destination)].find(
+      (each) => this.#isReadable(each) || sampler.knows(each),
+    );
+    if (!schema) return guess(destination?.path.at(-1) ?? "", reader.main(declared), shop) ?? null;
     const node = reader.main(schema);
     // A bare text may be a script, an id or a token. Only a format says that it is for show.
     const isData = ["object", "array"].includes(String(typeOf(node))) || sampler.knows(schema);
@@ -133,19 +134,11 @@ export class ResultSamples {
     return Array.isArray(node.items) || inner.type !== undefined || inner.$ref !== undefined;
   }
 
-  /** The type of the prop that a loader's value goes to, past any flags on the way. */
-  #filledProp(key: string, chain: Step[]): unknown {
-    const blocks: { module: string; path: string[] }[] = [];
-    for (const { type, value } of chain) {
-      if (type === "resolver") blocks.push({ module: String(value), path: [] });
-      else if (type === "prop") blocks.at(-1)?.path.push(String(value));
-    }
-    const user = blocks.findLast(({ module }) => module !== key && !module.includes("/flags/"));
-    if (!user || user.path.length === 0) return undefined;
-    return user.path.reduce((schema: unknown, step) => {
+  #typeAt({ module, path }: Destination): unknown {
+    return path.reduce((schema: unknown, step) => {
       const node = this.#reader.main(schema);
       return node.items ?? asNode(node.properties)[step] ?? node.additionalProperties;
-    }, this.#propsOf(user.module));
+    }, this.#propsOf(module));
   }
 }
 

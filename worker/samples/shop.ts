@@ -69,7 +69,9 @@ export function instalmentOf({ price }: Goods): number {
 /** A slug of ours names its goods. Other texts only make one shelf differ from the next. */
 function firstPosition(texts: string[]): number {
   const positions = Array.from({ length: KINDS_OF_GOODS }, (_, position) => position);
-  const named = positions.find((position) => texts.includes(goodsAt(position).slug));
+  const named = positions.find((position) =>
+    texts.some((text) => text.startsWith(goodsAt(position).slug)),
+  );
   const sum = [...texts.join("")].reduce((total, letter) => total + letter.charCodeAt(0), 0);
   return named ?? sum % KINDS_OF_GOODS;
 }
