@@ -11,7 +11,10 @@ use crate::{limits, store};
 /// `rest` is the path after `revisions`.
 pub(super) async fn respond(engine: &Engine, request: &Request, rest: &str) -> Result<Response> {
     if rest.is_empty() {
-        let revisions = engine.replica.history().await?;
+        let mut revisions = engine.replica.history().await?;
+        if request.query("changes").as_deref() != Some("true") {
+            revisions = revisions.map_children(|it| it.without(&["changes", "replaced"]));
+        }
         return Ok(Response::json(200, &object! {"revisions": revisions}).uncached());
     }
     let rest = rest.strip_prefix('/').ok_or_else(|| no_route(request))?;
