@@ -111,7 +111,9 @@ function chooseChanges(local: Blocks, remote: Blocks, { only, prune }: Options):
     if (isUnreadable(json)) {
       warn(printable(`"${id}" is left out: the server was given a file that it could not read.`));
     } else if (json === "null" && !prune) kept++;
-    else changes.set(id, json);
+    else if (json === "null" && isUnreadable(local.get(id) ?? "")) {
+      warn(printable(`"${id}" is not pruned: its file cannot be read, so no push has sent it.`));
+    } else changes.set(id, json);
   }
   if (kept > 0) note(`Keeping ${count(kept, "block")} that only the site has. See --prune.`);
   return changes;

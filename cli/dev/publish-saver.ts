@@ -7,6 +7,7 @@ import type { DecofileClient } from "../decofile/client.ts";
 import { loadDecofile } from "../decofile/load.ts";
 import { portablePath } from "../paths.ts";
 import { applyEdits } from "../save/edits.ts";
+import type { Plan } from "../save/plan.ts";
 import { findRemoteCode, REMOTE_CODE_ADVICE } from "../save/remote-code.ts";
 import { planSave } from "../save/site-blocks.ts";
 import { count, note, printable, warn } from "../terminal.ts";
@@ -65,13 +66,18 @@ export class PublishSaver {
         changes.delete(id);
       }
     };
-    leaveOut((await planSave(this.siteDir, held, changes)).refused);
-    if (!this.allowsRemoteCode) {
-      leaveOut(findRemoteCode(held.blocks, changes), `. ${REMOTE_CODE_ADVICE}`);
-    }
+    // What is left out changes what the rest amounts to, so that is looked at again.
+    let plan: Plan;
+    do {
+      if (!this.allowsRemoteCode) {
+        leaveOut(findRemoteCode(held.blocks, changes), `. ${REMOTE_CODE_ADVICE}`);
+      }
+      plan = await planSave(this.siteDir, held, changes);
+      leaveOut(plan.refused);
+    } while (plan.refused.size > 0);
     this.report(unsaved, server.blocks);
 
-    const { dir, edits } = await planSave(this.siteDir, held, changes);
+    const { dir, edits } = plan;
     applyEdits(dir, edits);
     if (edits.length > 5) note(`Saved ${count(edits.length, "file")}`);
     else {

@@ -32,8 +32,8 @@ export async function planFolder(folder: string, held: Decofile, changes: Blocks
       continue;
     }
     for (const name of names) {
-      const edit = editOf(dir, name, json, name === used ? (held.blocks.get(id) ?? "null") : "");
-      plan.edits.push(edit);
+      const expected = name === used ? (held.blocks.get(id) ?? "null") : undefined;
+      plan.edits.push(editOf(dir, name, json, expected));
     }
   }
 
@@ -52,8 +52,8 @@ export async function planFolder(folder: string, held: Decofile, changes: Blocks
   return plan;
 }
 
-/** `expected` is the block that the file should still hold, unless it is empty. */
-function editOf(dir: string, name: string, json: string, expected: string): FileEdit {
+/** `expected` is the block that the file should still hold, if it is the one in use. */
+function editOf(dir: string, name: string, json: string, expected?: string): FileEdit {
   const path = join(dir, name);
   const before = readFileSync(path);
   const found = parseBlockFile(before, name);

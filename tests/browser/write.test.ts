@@ -33,7 +33,7 @@ test("under dev --write, Publish and a rollback change one file, with no token",
   assert.deepEqual(changed(), []);
   await page.getByRole("button", { name: "Publish" }).click();
   await holds("Olá <b>");
-  await expectText(page.locator(".actions [role=alert]"), /^Top%20bar is a separate block/);
+  await expectText(page.locator(".actions [role=alert]"), /percent-encoding: Top%20bar$/);
 
   await page.getByRole("link", { name: "History" }).click();
   await page.locator(".revisions a", { hasText: "Deploy" }).click();

@@ -37,6 +37,7 @@ test("pull", async (t) => {
   await t.test("changes no file after a push, which warns of a twin", async () => {
     writeFiles(site, {
       ".deco/blocks/Top%2520bar.json": '{ "9": 1.0, "1": 12345678901234567890 }',
+      ".deco/blocks/Broken.json": "<<<<<<< ours",
     });
     assert.match((await push()).stderr, /"Top%20bar" and "Top bar" differ only by percent-enc/);
     const changed = watchFiles(site);
@@ -61,7 +62,7 @@ test("pull", async (t) => {
     assert.deepEqual(changed(), []);
     const { stdout, stderr } = await pull();
     assert.equal(stdout, `${listed}Pulled 2 blocks.\n`);
-    assert.match(stderr, /Keeping 1 block that only the site has/);
+    assert.match(stderr, /Keeping 2 blocks that only the site has/);
     assert.deepEqual(changed(), [TOP, ".deco/blocks/a%2Fb.json"]);
     assert.equal(read(TOP), top("one"));
     assert.equal((await pull("--prune")).stdout, "delete Old\nPulled 1 block.\n");
@@ -117,7 +118,10 @@ test("pull", async (t) => {
       const { status, stdout, stderr } = await pull("--force", "--prune");
       assert.equal(status, 1);
       assert.equal(stdout, "add    Bell\\u001b[2J\nPulled 1 block.\n");
-      assert.match(stderr, /"Second" is left out.*\n.*too long for a file name/);
+      assert.match(
+        stderr,
+        /"Second" is left out.*\n.*"Broken" is not pruned.*\n.*too long for a file name/,
+      );
       assert.deepEqual(changed(), [".deco/blocks/Bell%1B%5B2J.json"]);
     },
   );

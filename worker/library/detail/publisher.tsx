@@ -61,8 +61,7 @@ export function Publisher({ id, published, onPublished }: Props): JSX.Element {
       </span>
       {twin !== undefined && !draft && (
         <span role="alert" class="note problem">
-          <BlockLink id={twin} /> is a separate block, whose id differs only by percent-encoding.
-          One of the two is probably a stale copy.
+          Another block has this id but for percent-encoding: <BlockLink id={twin} />
         </span>
       )}
       {draft && (

@@ -3,6 +3,7 @@ import { chosenDevice, DEVICES, DeviceSwitch } from "../detail/devices.tsx";
 import { hasPreview, Stage } from "../detail/stage.tsx";
 import { asObject, resolveTypeOf } from "../json.ts";
 import { Notice } from "../shell/notice.tsx";
+import { SamplesSwitch } from "../shell/samples.tsx";
 import { type Entry, entriesByName, listedEntries, nameOf } from "../state/entries.ts";
 import { pathOf, urlOf } from "../state/requests.ts";
 import { historyHref, navigate } from "../state/route.ts";
@@ -43,6 +44,7 @@ export function RevisionPreview({ revision, id }: { revision: Revision; id: stri
       <div class="bar preview-bar">
         <BlockSelect content={content} id={id} sequence={revision.sequence} />
         <DeviceSwitch />
+        <SamplesSwitch />
         {apps.length > 0 && (
           <p class="note">
             Drawn with today's settings of {apps.length === 1 ? "the app" : "the apps"}{" "}

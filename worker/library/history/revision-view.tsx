@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { catalog } from "../state/catalog.ts";
 import { historyHref, historyPlace, navigate } from "../state/route.ts";
 import type { Revision } from "./api.ts";
 import { ChangeList } from "./changes.tsx";
@@ -71,9 +72,14 @@ function Replaced({ deploy }: { deploy: Revision }): JSX.Element | null {
         <p class="hint">
           <a href={historyHref(before.sequence)}>Revision {before.sequence}</a> still has them.
           Restore publishes {isCut ? "those listed" : "them"} again, and leaves the rest of the
-          deploy. To keep them through the next one, then run{" "}
-          <code>vitrine pull --url {location.origin}</code> and commit the files.
+          deploy.
         </p>
+        {!catalog.value?.writesFiles && (
+          <p class="hint">
+            So that the next deploy keeps them, then run{" "}
+            <code>vitrine pull --url {location.origin}</code> and commit the files.
+          </p>
+        )}
       </div>
       <UndoButton to={before} deploy={deploy} />
     </section>
