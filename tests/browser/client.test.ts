@@ -82,6 +82,46 @@ describe("with a scripted socket", () => {
     assert.deepEqual(seen, ["new"]);
   });
 
+  test("a watch in parts keeps its key for one URL, and applies a late reply", async (t) => {
+    const { client, socket } = scripted(t);
+    await socket.emit("open");
+    const seen = [];
+    const watch = (url, props) =>
+      client.watch("a", { url, props, parts: true }, ({ html }) => seen.push(html));
+    watch("/page", { turn: 1 });
+    watch("/page", { turn: 2 });
+    await nextTurn();
+    const [{ key }, second] = socket.messages;
+    assert.deepEqual(second, { key, url: "/page", props: { turn: 2 }, watch: true, parts: true });
+    socket.reply({ key, revision: "r", parts: [{ html: "<" }, { html: "1", id: "x" }] });
+    socket.reply({ key, revision: "r", html: "a redirect" });
+    socket.reply({ key, revision: "r", parts: [1, 0, { html: "2" }] });
+    watch("/other", {});
+    socket.reply({ key, revision: "r", parts: [0] });
+    await nextTurn();
+    assert.deepEqual(seen, ["<1", "a redirect", "1<2"]);
+    assert.deepEqual(socket.messages[2], { key, type: "unwatch" });
+  });
+
+  test("a watch in parts starts over after a refusal, or a number that is no part", async (t) => {
+    const { client, socket } = scripted(t);
+    await socket.emit("open");
+    const seen = [];
+    for (const turn of [1, 2]) {
+      client.watch("a", { url: "/a", props: { turn }, parts: true }, ({ html }) => seen.push(html));
+    }
+    const keys = [];
+    for (const reply of [{ html: "refused" }, { revision: "r", parts: [3] }, { html: "again" }]) {
+      await nextTurn();
+      const { key, props } = socket.messages.at(-1);
+      assert.deepEqual(props, { turn: 2 });
+      keys.push(key);
+      socket.reply({ key, ...reply });
+    }
+    socket.reply({ key: keys[0], revision: "r", parts: [{ html: "stale" }] });
+    assert.deepEqual([seen, new Set(keys).size], [["again"], 3]);
+  });
+
   test("a new socket gets the accepted draft, then what is unanswered, then watches", async (t) => {
     const { client, socket, reconnect } = scripted(t);
     await socket.emit("open");

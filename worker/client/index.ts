@@ -1,11 +1,29 @@
 // A client of the preview socket, for browsers and Node. docs/library.md shows its use.
 
 import { Connection, type ConnectionOptions, type Status } from "./connection.ts";
-import type { DraftBlocks, Message, PreviewRequest, Rendered, Reply } from "./protocol.ts";
+import { Assembler } from "./parts.ts";
+import type {
+  DraftBlocks,
+  Message,
+  PreviewRequest,
+  Rendered,
+  Reply,
+  WatchRequest,
+} from "./protocol.ts";
 
 export type { ConnectionOptions as ClientOptions, Socket, Status } from "./connection.ts";
-export type { DraftBlocks, Failure, PreviewRequest, Rendered } from "./protocol.ts";
+export type {
+  DraftBlocks,
+  Failure,
+  Place,
+  PreviewRequest,
+  Rendered,
+  Section,
+  WatchRequest,
+} from "./protocol.ts";
 export { previewUrl } from "./protocol.ts";
+
+type Listener = (result: Rendered) => void;
 
 /** A message that is sent again on each new socket, for as long as it is kept. */
 interface Exchange {
@@ -19,6 +37,11 @@ interface Question extends Exchange {
   reject(error: Error): void;
 }
 
+interface Watch extends Exchange {
+  /** For a watch in parts. The next one with its name and URL takes this over, and its key. */
+  series?: { url: string; assembler: Assembler };
+}
+
 /** A message that ends every socket it is sent on must not be sent for ever. */
 const MAX_LOSSES = 3;
 
@@ -27,7 +50,7 @@ export class PreviewClient {
   private readonly statusListeners = new Set<(status: Status) => void>();
   /** Renders and drafts that await their reply, by key, in the order of asking. */
   private readonly questions = new Map<number, Question>();
-  private readonly watches = new Map<number, Exchange>();
+  private readonly watches = new Map<number, Watch>();
   private readonly watchKeys = new Map<string, number>();
   /** The draft as far as the server has accepted it. */
   private accepted: DraftBlocks = {};
@@ -56,21 +79,10 @@ export class PreviewClient {
   }
 
   /** Renders now, and whenever a block that it read changes. Replaces any watch of this name. */
-  watch(name: string, { url, props }: PreviewRequest, listener: (result: Rendered) => void): void {
+  watch(name: string, request: WatchRequest, listener: Listener): void {
     if (this.status === "closed") throw closedError();
-    // Each request has a key of its own, so a late reply to an earlier one finds no listener.
-    const key = ++this.lastKey;
-    const watch: Exchange = {
-      text: encode(key, { url, props, watch: true }),
-      sentAt: 0,
-      onReply(reply, milliseconds) {
-        if (reply.html !== undefined) listener(asRendered(reply, milliseconds));
-      },
-    };
-    this.unwatch(name);
-    this.watchKeys.set(name, key);
-    this.watches.set(key, watch);
-    this.send(watch);
+    if (request.parts) this.watchInParts(name, request, listener);
+    else this.watchWhole(name, request, listener);
   }
 
   unwatch(name: string): void {
@@ -98,6 +110,58 @@ export class PreviewClient {
   /** Ends the client for good, and rejects what is unanswered. */
   close(): void {
     this.connection.close();
+  }
+
+  private watchWhole(name: string, { url, props }: PreviewRequest, listener: Listener): void {
+    // Each request has a key of its own, so a late reply to an earlier one finds no listener.
+    const key = ++this.lastKey;
+    const watch: Exchange = {
+      text: encode(key, { url, props, watch: true }),
+      sentAt: 0,
+      onReply(reply, milliseconds) {
+        if (reply.html !== undefined) listener(asRendered(reply, milliseconds));
+      },
+    };
+    this.startWatch(name, key, watch);
+  }
+
+  /**
+   * The server remembers by key what it has sent, so new props for the same URL keep the key. Their
+   * replies cannot be told from late ones to the earlier props, but they never come out of order.
+   */
+  private watchInParts(name: string, { url, props }: PreviewRequest, listener: Listener): void {
+    const earlierKey = this.watchKeys.get(name) ?? 0;
+    const earlier = this.watches.get(earlierKey)?.series;
+    const isSequel = earlier?.url === url;
+    const key = isSequel ? earlierKey : ++this.lastKey;
+    const assembler = isSequel ? earlier.assembler : new Assembler();
+    const text = encode(key, { url, props, watch: true, parts: true });
+    const startOver = (): void => {
+      this.unwatch(name);
+      this.watchInParts(name, JSON.parse(text), listener);
+    };
+    const onReply = (reply: Reply, milliseconds: number): void => {
+      const { parts, html, revision, build, script } = reply;
+      const assembled = parts && assembler.assemble(parts);
+      // A refusal may answer either message, and leaves the earlier one watched.
+      const isInDoubt = isSequel && html !== undefined && revision === undefined;
+      if (assembled) {
+        listener({ ...asRendered(reply, milliseconds), ...assembled, build, script });
+      } else if (parts || isInDoubt) {
+        startOver();
+      } else if (html !== undefined) {
+        assembler.noteWholeDocument();
+        listener(asRendered(reply, milliseconds));
+      }
+    };
+    this.startWatch(name, key, { text, sentAt: 0, onReply, series: { url, assembler } });
+  }
+
+  private startWatch(name: string, key: number, watch: Watch): void {
+    if (this.watchKeys.get(name) !== key) this.unwatch(name);
+    this.watchKeys.set(name, key);
+    this.watches.set(key, watch);
+    this.send(watch);
   }
 
   private ask<T>(message: Message, read: (reply: Reply, milliseconds: number) => T): Promise<T> {

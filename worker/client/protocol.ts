@@ -6,6 +6,36 @@ export interface PreviewRequest {
   props?: object;
 }
 
+export interface WatchRequest extends PreviewRequest {
+  /** Has the server send only the sections that changed. Results then list their `sections`. */
+  parts?: boolean;
+}
+
+/** A prop within a saved block, or with `block: null` within the preview's own props. */
+export interface Place {
+  block: string | null;
+  /** Dotted, and empty for the block itself. */
+  path: string;
+}
+
+/** A section that no other holds. */
+export interface Section {
+  /** That of its wrapper. */
+  id: string;
+  html: string;
+  /** The way to it: each saved block that is entered, and the prop that leads on. */
+  at: Place[];
+  /** The watch's previous result had no section with this id and this HTML. */
+  changed: boolean;
+}
+
+/** A section, or without an id what lies around sections. */
+export interface Part {
+  html: string;
+  id?: string;
+  at?: Place[];
+}
+
 export interface Failure {
   code: string;
   message: string;
@@ -26,6 +56,12 @@ export interface Rendered {
   errors: Failure[];
   /** The real failures that sample data stands in for. Absent if there are none. */
   samples?: Failure[];
+  /** In order. Only with `parts`, as are the next two, and not for a refusal or a thrown response. */
+  sections?: Section[];
+  /** Names the code that drew this. */
+  build?: string;
+  /** The URL of that build's script for partials, which can update its documents in place. */
+  script?: string;
   /** From sending to the reply. Absent if the server pushed this render unasked. */
   milliseconds?: number;
 }
@@ -34,13 +70,17 @@ export interface Rendered {
 export type DraftBlocks = Record<string, object | null>;
 
 export type Message =
-  | (PreviewRequest & { watch?: true })
+  | (PreviewRequest & { watch?: true; parts?: true })
   | { type: "unwatch" }
   | { type: "draft"; blocks: DraftBlocks; reset: boolean };
 
 export interface Reply {
   key: number | null;
   html?: string;
+  /** A number is the index of a part in the previous reply that had parts. */
+  parts?: (Part | number)[];
+  build?: string;
+  script?: string;
   revision?: string;
   error?: Failure;
   errors?: Failure[];
