@@ -7,6 +7,9 @@ export const SCRIPTS_PATH = "/_vitrine/js/";
 /** The event that the window gets when an island fails. Its `detail` is an `IslandFailure`. */
 export const ISLAND_FAILED = "vitrine:island-failed";
 
+/** The attribute of a newer element whose like on the page is to be left as it is. */
+export const KEPT = "v-kept";
+
 export interface IslandFailure {
   /** Such as `islands/Cart.tsx`. */
   file: string;

@@ -91,6 +91,11 @@ test("a new render keeps the scroll position, and never shows blank or unstyled"
     await page.getByLabel("Title").fill(title);
     await expectText(heading, title);
   }
+  // Another device is another document.
+  const first = await page.locator("iframe.shown").elementHandle();
+  await page.getByRole("button", { name: "Phone" }).click();
+  await eventually(async () => assert.ok(await first.evaluate((frame) => !frame.isConnected)));
+  await page.evaluate(() => new Promise(requestAnimationFrame));
   assert.deepEqual(await page.evaluate("[...sights]"), ["3000px 700"]);
 });
 

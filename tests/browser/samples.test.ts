@@ -6,7 +6,7 @@ import type { Browser, Locator } from "playwright-core";
 import { eventually } from "../support/eventually.ts";
 import { buildOnce, type RunningBuild, startBuild } from "../support/prebuilt.ts";
 import { writeSite } from "../support/temp-site.ts";
-import { DEV_ENV, expectText, launchBrowser, openPage, preview } from "./support.ts";
+import { card, DEV_ENV, expectText, launchBrowser, openPage, preview } from "./support.ts";
 
 const FILES = {
   "loaders/stock.ts": `
@@ -56,6 +56,33 @@ before(async () => {
 after(() => Promise.all([browser?.close(), server?.stop()]));
 
 const openLibrary = (t, rest) => openPage(t, browser, `${server.url}/live/library${rest}`);
+
+test("offline, samples are on and marked, with the real failure a click away", async (t) => {
+  const page = await openLibrary(t, "?show=sections");
+  const stock = card(page, "Stock");
+  await expectText(preview(stock).locator("h1"), "in stock");
+  assert.equal(await stock.getAttribute("data-state"), "ready");
+  await expectText(page.locator(".card .badge"), "Sample data");
+  await stock.getByRole("button", { name: "Sample data" }).click();
+  await expectText(stock.locator(".cause"), /loader_failed.*The <b>depot<\/b> is closed/);
+  await expectText(stock.locator(".place"), "In Stock at stock");
+
+  await stock.locator(".card-link").click();
+  await expectText(preview(page).locator("h1"), "in stock");
+  await page.getByText("Sample data stands in for a loader").click();
+  await page.locator(".samples-note").getByText("depot</b> is closed").waitFor();
+});
+
+test("the switch shows the failure itself, and is remembered", async (t) => {
+  const page = await openLibrary(t, "/blocks/Stock");
+  await page.getByRole("switch", { name: "Samples", checked: true }).click();
+  await expectText(page.locator(".failures .cause"), /depot/);
+  assert.equal(await page.locator(".samples-note").count(), 0);
+  await page.goto(`${server.url}/live/library?q=stock`);
+  await card(page, "Stock").and(page.locator("[data-state=broken]")).waitFor();
+  await page.getByRole("switch", { name: "Samples", checked: false }).click();
+  await expectText(preview(card(page, "Stock")).locator("h1"), "in stock");
+});
 
 test("on a server that is not offline, samples are off at first", async (t) => {
   const online = await startBuild(build, { env: { ...DEV_ENV, VITRINE_OFFLINE: "false" } });

@@ -1,5 +1,6 @@
 // Makes markup on the page like newer markup, keeping each node and island that both have.
 
+import type { KEPT } from "../markers.ts";
 import { updateAttributes } from "./attributes.ts";
 import { contentOf, matches, nodesOf, place, remove } from "./nodes.ts";
 import { activate } from "./scripts.ts";
@@ -69,7 +70,7 @@ function pair(olds: ChildNode[], news: ChildNode[]): (ChildNode | undefined)[] {
 }
 
 /** `end` is the node that follows `oldNodes` in `parent`. */
-function morphRun(parent: Node, oldNodes: Run, end: Node | null, newNodes: Run): void {
+export function morphRun(parent: Node, oldNodes: Run, end: Node | null, newNodes: Run): void {
   const [olds, news] = [unitsOf(oldNodes), unitsOf(newNodes)];
   const pairs = pair(olds, news);
   const waiting = new Set(olds);
@@ -92,6 +93,7 @@ export function morph(unit: ChildNode, newer: ChildNode): void {
     if (span.update) span.update(newerSpan);
     else morphRun(span.end.parentNode as Node, contentOf(span), span.end, contentOf(newerSpan));
   } else if (matches(unit, "*")) {
+    if (matches(newer, "[v-kept]" satisfies `[${typeof KEPT}]`)) return;
     keys.set(unit, keys.get(newer));
     updateAttributes(unit, newer as Element);
     if (!newer.firstChild && isScripted.get(unit)) return;

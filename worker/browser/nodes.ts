@@ -1,6 +1,7 @@
 // Small operations on runs of sibling nodes.
 
 const DOCUMENT_POSITION_FOLLOWING = 4;
+export const SHOW_COMMENT = 128;
 
 /** Two siblings, and all that lies between them. */
 export interface Bounds {

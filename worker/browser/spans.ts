@@ -7,7 +7,7 @@ import {
   MARKER,
   type PartialMarker,
 } from "../markers.ts";
-import { type Bounds, follows, nodesOf } from "./nodes.ts";
+import { type Bounds, follows, nodesOf, SHOW_COMMENT } from "./nodes.ts";
 
 /** What arrived together. Islands share values within it, and never with another. */
 export interface Reply {
@@ -35,8 +35,6 @@ export const spans = new WeakMap<Node, Span>();
 
 /** The JSX keys of islands, and of the elements around them. */
 export const keys = new WeakMap<Node, string | undefined>();
-
-const SHOW_COMMENT = 128;
 
 export function newReply(tables?: Reply["tables"]): Reply {
   return { tables: { ...tables }, values: {} };

@@ -2,8 +2,6 @@
 
 import { loadPartial } from "./load.ts";
 
-const DEFAULT_MARGIN_PX = 200;
-
 const armed = new WeakSet<Element>();
 
 export function armTriggers(): void {
@@ -25,10 +23,10 @@ function arm(trigger: HTMLElement): void {
 
   if (occasion === "load") fireLater();
   else if (occasion === "scroll") addEventListener("scroll", fireLater, { once: true });
-  else whenNear(trigger, amount ?? DEFAULT_MARGIN_PX, fire);
+  else whenNear(trigger, fire, amount);
 }
 
-function whenNear(element: Element, marginPx: string | number, act: () => void): void {
+function whenNear(element: Element, act: () => void, marginPx = "200"): void {
   const observer = new IntersectionObserver(
     (changes) => {
       if (!changes.some(({ isIntersecting }) => isIntersecting)) return;

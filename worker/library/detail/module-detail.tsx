@@ -4,6 +4,7 @@ import { asObject, type JsonObject } from "../json.ts";
 import { sampleOf, schemas } from "../state/catalog.ts";
 import { type Entry, instancesOf } from "../state/entries.ts";
 import { messageOf, readBlock } from "../state/http.ts";
+import { usesSamples } from "../state/samples.ts";
 import { exampleOf } from "../state/verdicts.ts";
 import { Workbench } from "./workbench.tsx";
 
@@ -24,7 +25,7 @@ export function ModuleDetail({ entry }: { entry: Entry }): JSX.Element {
       setInitial({ __resolveType: entry.id, ...own });
       setEdited(undefined);
     };
-    if (!source) startFrom(sampleOf(entry.id));
+    if (!source) startFrom(sampleOf(entry.id, usesSamples.value));
     else {
       readBlock(source).then(
         ({ value }) => startFrom(value),
@@ -34,7 +35,7 @@ export function ModuleDetail({ entry }: { entry: Entry }): JSX.Element {
     return () => {
       isCurrent = false;
     };
-  }, [source, !source && schemas.value !== undefined]);
+  }, [source, !source && schemas.value !== undefined, !source && usesSamples.value]);
 
   const actions = (
     <>

@@ -17,6 +17,10 @@ function resize(percent: number): void {
   heightPercent.value = Math.round(Math.min(Math.max(percent, MIN_PERCENT), MAX_PERCENT));
 }
 
+export function showFirstPanel(): void {
+  frontIndex.value = 0;
+}
+
 /** Side by side where there is room, and tabs where there is not. */
 export function Panels({ panels }: Props): JSX.Element {
   return (

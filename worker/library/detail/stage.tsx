@@ -1,29 +1,44 @@
-import type { JSX } from "preact";
+import type { ComponentChild, JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import type { Failure, Rendered } from "../../client/index.ts";
+import type { Failure } from "../../client/index.ts";
+import type { ClickedSection } from "../frame/choosing.ts";
 import { Frame } from "../frame/frame.tsx";
-import { useIslandFailures } from "../frame/island-failures.ts";
-import { FailureReport } from "../shell/failure.tsx";
+import { BlockLink, FailureReport } from "../shell/failure.tsx";
 import { Notice } from "../shell/notice.tsx";
 import { SampledFailures } from "../shell/samples.tsx";
 import type { Entry } from "../state/entries.ts";
+import type { Preview } from "../state/requests.ts";
+import type { Choosing } from "./use-choice.ts";
 
 interface Props {
   entry: Entry;
-  result?: Rendered;
+  result?: Preview;
   path: string;
   width: number;
+  choosing?: Choosing;
 }
 
 const TOAST_MS = 4000;
 
-export function Stage({ entry, result, path, width }: Props): JSX.Element {
-  const [refusedUrl, setRefusedUrl] = useState<string>();
-  const [islandFailures, onIslandFailure] = useIslandFailures(result?.html);
+export function Stage({ entry, result, path, width, choosing }: Props): JSX.Element {
+  const [toast, setToast] = useState<ComponentChild>();
+  const [islandFailures, setIslandFailures] = useState<Failure[]>([]);
   useEffect(() => {
-    const timer = setTimeout(() => setRefusedUrl(undefined), TOAST_MS);
+    const timer = setTimeout(() => setToast(undefined), TOAST_MS);
     return () => clearTimeout(timer);
-  }, [refusedUrl]);
+  }, [toast]);
+
+  const onLeave = (url: string): void =>
+    setToast(`The preview stays here. It would have gone to ${url.replace(location.origin, "")}`);
+  const onSectionClick = (clicked: ClickedSection): void => {
+    const block = choosing?.onSectionClick(clicked);
+    if (block === undefined) return;
+    setToast(
+      <>
+        This section is saved in <BlockLink id={block} />.
+      </>,
+    );
+  };
 
   return (
     <div class="stage">
@@ -33,12 +48,14 @@ export function Stage({ entry, result, path, width }: Props): JSX.Element {
         {result ? (
           <div class="device" style={{ maxWidth: width }}>
             <Frame
-              html={result.html}
+              result={result}
               path={path}
               title={`Preview of ${entry.title}`}
               width={width}
-              onLeave={setRefusedUrl}
-              onIslandFailure={onIslandFailure}
+              outlined={choosing?.outlined}
+              onLeave={onLeave}
+              onSectionClick={onSectionClick}
+              onIslandFailures={setIslandFailures}
             />
           </div>
         ) : hasPreview(entry) ? (
@@ -46,9 +63,9 @@ export function Stage({ entry, result, path, width }: Props): JSX.Element {
         ) : (
           <Notice title="Apps and actions have no preview" />
         )}
-        {refusedUrl && (
+        {toast && (
           <p class="toast" role="status">
-            The preview stays here. It would have gone to {refusedUrl.replace(location.origin, "")}
+            {toast}
           </p>
         )}
       </div>

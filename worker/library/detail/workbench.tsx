@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
-import { BlockForm } from "../form/field.tsx";
+import { Form } from "../form/form.tsx";
 import { JsonInput } from "../form/json-input.tsx";
 import { asObject, type JsonObject } from "../json.ts";
 import { Icon } from "../shell/icon.tsx";
@@ -15,6 +15,7 @@ import { chosenDevice, DEVICES, DeviceSwitch } from "./devices.tsx";
 import { Panels } from "./panels.tsx";
 import { Relations } from "./relations.tsx";
 import { hasPreview, Stage } from "./stage.tsx";
+import { useChoice } from "./use-choice.ts";
 import { usePreview } from "./use-preview.ts";
 import { VariantSwitches } from "./variant-switches.tsx";
 
@@ -43,10 +44,11 @@ export function Workbench({ entry, value, problem, onChange, actions }: Props): 
       ? undefined
       : { url, props: asObject(value) };
   const result = usePreview(hasPreview(entry) ? request : undefined);
+  const [choice, choosing] = useChoice(entry, value, result?.sections ?? []);
 
   const waiting = <p class="hint">{problem ?? "Loading…"}</p>;
   const form = value !== undefined && schemas.value && (
-    <BlockForm schemas={schemas.value} value={asObject(value)} onChange={onChange} />
+    <Form schemas={schemas.value} value={asObject(value)} choice={choice} onChange={onChange} />
   );
   const json = value !== undefined && (
     <JsonInput
@@ -90,7 +92,13 @@ export function Workbench({ entry, value, problem, onChange, actions }: Props): 
         </div>
         <div class="actions">{actions}</div>
       </div>
-      <Stage entry={entry} result={result} path={path} width={DEVICES[device].width} />
+      <Stage
+        entry={entry}
+        result={result}
+        path={path}
+        width={DEVICES[device].width}
+        choosing={choosing}
+      />
       <Panels
         panels={[
           { title: "Props", content: form || waiting },

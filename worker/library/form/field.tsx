@@ -8,6 +8,7 @@ import { asObject, type JsonObject, resolveTypeOf } from "../json.ts";
 import { BlockLink } from "../shell/failure.tsx";
 import { IconButton } from "../shell/icon.tsx";
 import { blocksById } from "../state/catalog.ts";
+import { pathTo } from "./choice.ts";
 import { Fold } from "./fold.tsx";
 import { JsonInput } from "./json-input.tsx";
 import { blockLabel, labelOf, summaryOf } from "./labels.ts";
@@ -29,6 +30,8 @@ interface FieldProps {
   schemas: Schemas;
   schema: unknown;
   label: string;
+  /** Where its value is in the block. */
+  path: string;
   value: unknown;
   fallback?: unknown;
   isRequired: boolean;
@@ -60,7 +63,7 @@ export function Field(props: FieldProps): JSX.Element | null {
 }
 
 function Control(props: FieldProps & { id: string; choices: Choices }): JSX.Element | null {
-  const { id, schemas, choices, label, value, isRequired, isItem, onChange } = props;
+  const { id, schemas, choices, label, path, value, isRequired, isItem, onChange } = props;
   const key = resolveTypeOf(value);
   const option = choices.plain[optionIndex(schemas, choices, value)];
   const isUnset = value === undefined || value === null;
@@ -71,19 +74,27 @@ function Control(props: FieldProps & { id: string; choices: Choices }): JSX.Elem
     return isItem ? (
       fields
     ) : (
-      <Fold summary={summary} actions={clear}>
+      <Fold path={path} summary={summary} actions={clear}>
         {fields}
       </Fold>
     );
   };
 
   if (key !== undefined) {
-    const form = <BlockForm schemas={schemas} value={asObject(value)} onChange={onChange} />;
+    const form = (
+      <BlockForm schemas={schemas} path={path} value={asObject(value)} onChange={onChange} />
+    );
     return blocksById.value.has(key) ? form : folded(blockLabel(key), form);
   }
   if (option?.type === "object" && option.properties) {
     const fields = (
-      <Fields schemas={schemas} schema={option} value={asObject(value)} onChange={onChange} />
+      <Fields
+        schemas={schemas}
+        path={path}
+        schema={option}
+        value={asObject(value)}
+        onChange={onChange}
+      />
     );
     return folded(isUnset ? "Not set" : summaryOf(value, option) || label, fields);
   }
@@ -93,6 +104,7 @@ function Control(props: FieldProps & { id: string; choices: Choices }): JSX.Elem
         schemas={schemas}
         schema={option}
         label={label}
+        path={path}
         items={listOf(value)}
         onChange={onChange}
       />
@@ -108,12 +120,13 @@ function Control(props: FieldProps & { id: string; choices: Choices }): JSX.Elem
 
 interface FormProps {
   schemas: Schemas;
+  path: string;
   value: JsonObject;
   onChange(value: JsonObject): void;
 }
 
 /** The props of the module that `value` names. */
-export function BlockForm({ schemas, value, onChange }: FormProps): JSX.Element {
+export function BlockForm({ schemas, path, value, onChange }: FormProps): JSX.Element {
   const key = resolveTypeOf(value);
   const schema = useMemo(() => key && moduleSchema(schemas, key), [schemas, key]);
   if (key !== undefined && blocksById.value.has(key)) {
@@ -124,11 +137,12 @@ export function BlockForm({ schemas, value, onChange }: FormProps): JSX.Element 
     );
   }
   if (!schema) return <p class="hint">No schema describes this. Edit it as JSON.</p>;
-  return <Fields schemas={schemas} schema={schema} value={value} onChange={onChange} />;
+  return <Fields schemas={schemas} path={path} schema={schema} value={value} onChange={onChange} />;
 }
 
 /** Props that the schema does not know stay in the value, untouched. */
-function Fields({ schemas, schema, value, onChange }: FormProps & { schema: Schema }): JSX.Element {
+function Fields(props: FormProps & { schema: Schema }): JSX.Element {
+  const { schemas, schema, path, value, onChange } = props;
   const { __resolveType, ...properties } = asObject(schema.properties);
   const change = (name: string, inner: unknown): void => {
     const next = { ...value, [name]: inner };
@@ -148,6 +162,7 @@ function Fields({ schemas, schema, value, onChange }: FormProps & { schema: Sche
           schemas={schemas}
           schema={properties[name]}
           label={labelOf(name, properties[name])}
+          path={pathTo(path, name)}
           value={value[name]}
           fallback={asObject(schema.default)[name]}
           isRequired={listOf(schema.required).includes(name)}

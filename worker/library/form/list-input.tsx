@@ -1,8 +1,9 @@
 import type { JSX } from "preact";
-import { useMemo, useRef, useState } from "preact/hooks";
+import { useContext, useMemo, useRef, useState } from "preact/hooks";
 import type { Schemas } from "../../samples/props.ts";
 import { isObject } from "../json.ts";
 import { Icon, IconButton } from "../shell/icon.tsx";
+import { ChoiceContext, pathTo } from "./choice.ts";
 import { Field } from "./field.tsx";
 import { Fold } from "./fold.tsx";
 import { summaryOf } from "./labels.ts";
@@ -12,6 +13,7 @@ interface Props {
   schemas: Schemas;
   schema: Schema;
   label: string;
+  path: string;
   items: unknown[];
   onChange(items: unknown[]): void;
 }
@@ -22,8 +24,9 @@ function swapped<T>(list: T[], a: number, b: number): T[] {
   return list.with(a, list[b] as T).with(b, list[a] as T);
 }
 
-export function ListInput({ schemas, schema, label, items, onChange }: Props): JSX.Element {
+export function ListInput({ schemas, schema, label, path, items, onChange }: Props): JSX.Element {
   const choices = useMemo(() => choicesOf(schemas, schema.items), [schemas, schema.items]);
+  const { choose, follow } = useContext(ChoiceContext);
   const [addedIndex, setAddedIndex] = useState(-1);
   // Items have no ids, and an item's open fold and focus should follow it when it moves.
   const keys = useRef<number[]>([]);
@@ -32,10 +35,12 @@ export function ListInput({ schemas, schema, label, items, onChange }: Props): J
   const move = (from: number, to: number): void => {
     keys.current = swapped(keys.current, from, to);
     onChange(swapped(items, from, to));
+    follow(pathTo(path, to));
   };
   const remove = (index: number): void => {
     keys.current = keys.current.toSpliced(index, 1);
     onChange(items.toSpliced(index, 1));
+    choose(undefined);
   };
   const add = (): void => {
     setAddedIndex(items.length);
@@ -66,6 +71,7 @@ export function ListInput({ schemas, schema, label, items, onChange }: Props): J
         schemas={schemas}
         schema={Array.isArray(schema.items) ? schema.items[index] : schema.items}
         label={name}
+        path={pathTo(path, index)}
         value={item}
         isRequired
         isItem
@@ -75,6 +81,7 @@ export function ListInput({ schemas, schema, label, items, onChange }: Props): J
     return isObject(item) || Array.isArray(item) ? (
       <Fold
         key={keys.current[index]}
+        path={pathTo(path, index)}
         summary={summaryOf(item, choices.plain[0] ?? {}) || name}
         startsOpen={index === addedIndex}
         actions={actions}

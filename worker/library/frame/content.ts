@@ -8,10 +8,13 @@ export interface Content {
 
 const TRANSPARENT = "rgba(0, 0, 0, 0)";
 
-/** Reports now and on each change. The observers are the frame's own, so they end with it. */
-export function followContent(inner: Document, report: (content: Content) => void): void {
+/**
+ * Reports now, on each change of size, and when the returned function is called. The observers are
+ * the frame's own, so they end with it.
+ */
+export function followContent(inner: Document, report: (content: Content) => void): () => void {
   const view = inner.defaultView;
-  if (!view || !inner.body) return;
+  if (!view || !inner.body) return () => {};
   let isBlank = false;
 
   const isInView = (element: Element): boolean => {
@@ -35,4 +38,5 @@ export function followContent(inner: Document, report: (content: Content) => voi
   new view.ResizeObserver(measure).observe(inner.documentElement);
   for (const type of ["transitionend", "animationend"]) view.addEventListener(type, measureIfBlank);
   measure();
+  return measure;
 }

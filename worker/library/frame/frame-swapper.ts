@@ -1,20 +1,47 @@
-// Shows one document after another without a flash: each loads in a hidden frame, takes over the
-// scroll position, and only then replaces the one before.
+// Shows one document after another without a flash. A newer render of the same preview updates the
+// one on show. Any other loads in a hidden frame, takes over the scroll position, and only then
+// replaces the one before.
 
-import { type FrameEvents, guard, withoutAutofocus } from "./guards.ts";
+import type { Failure } from "../../client/index.ts";
+import { ISLAND_FAILED, type IslandFailure } from "../../markers.ts";
+import { type ClickedSection, followSectionClicks } from "./choosing.ts";
+import { type FrameEvents, type FrameWindow, guard, withoutAutofocus } from "./guards.ts";
+import { IslandFailures } from "./island-failures.ts";
 import { mendPictures } from "./pictures.ts";
+import { Updater, withRuntime } from "./update/updater.ts";
 
 export interface Page {
   html: string;
   /** What the document's scripts see as their path. */
   path: string;
+  /** Absent if it can neither update a document nor be updated. */
+  series?: {
+    /** The same for the renders of one URL by one build. */
+    name: string;
+    /** That build's script for partials. */
+    script: string;
+  };
 }
 
-export interface FrameOptions extends FrameEvents {
+export interface PreviewEvents extends FrameEvents {
+  onSectionClick?(clicked: ClickedSection): void;
+  /** Gets all those of the document on show, whenever they may have changed. */
+  onIslandFailures?(failures: Failure[]): void;
+}
+
+export interface FrameOptions extends PreviewEvents {
   title: string;
   /** A thumbnail neither scrolls nor is a stop for the Tab key. */
   isThumbnail: boolean;
   onShow?(document: Document): void;
+  onUpdate?(): void;
+}
+
+interface Loaded {
+  frame: HTMLIFrameElement;
+  failures: IslandFailures;
+  series?: string;
+  updater?: Updater;
 }
 
 /** No top navigation, pop-ups, alerts or downloads. */
@@ -26,7 +53,7 @@ const STYLE_PATIENCE_MS = 10_000;
 const POLL_MS = 100;
 
 export class FrameSwapper {
-  private shown?: HTMLIFrameElement;
+  private shown?: Loaded;
   private latest?: Page;
   private isLoading = false;
 
@@ -43,13 +70,36 @@ export class FrameSwapper {
     let loaded: Page | undefined;
     while (loaded !== this.latest && this.host.isConnected) {
       loaded = this.latest;
-      this.reveal(await this.load(loaded));
+      if (!this.update(loaded)) this.reveal(await this.load(loaded));
     }
     this.isLoading = false;
   }
 
-  private async load({ html, path }: Page): Promise<HTMLIFrameElement> {
+  /** False if the page has to be loaded. */
+  private update({ html, series }: Page): boolean {
+    const { shown } = this;
+    if (!shown?.updater || shown.series !== series?.name) return false;
+    try {
+      const updated = shown.updater.update(html);
+      if (!updated) return false;
+      shown.failures.keep(updated.isStillFailed);
+    } catch (error) {
+      // The site's scripts may have done anything to the page.
+      console.warn("The preview could not be updated in place.", error);
+      return false;
+    }
+    this.reportFailures();
+    this.options.onUpdate?.();
+    return true;
+  }
+
+  private reportFailures(): void {
+    this.options.onIslandFailures?.(this.shown?.failures.list() ?? []);
+  }
+
+  private async load({ html, path, series }: Page): Promise<Loaded> {
     const frame = document.createElement("iframe");
+    const failures = new IslandFailures();
     frame.title = this.options.title;
     frame.className = "loading";
     frame.setAttribute("sandbox", SANDBOX);
@@ -67,28 +117,37 @@ export class FrameSwapper {
     await pause(0);
     URL.revokeObjectURL(frame.src);
 
-    const { contentDocument: inner, contentWindow: view } = frame;
-    if (!inner || !view) return frame;
+    const [inner, view] = [frame.contentDocument, frame.contentWindow as FrameWindow | null];
+    if (!inner || !view) return { frame, failures };
     inner.open();
     view.history.replaceState(null, "", location.origin + path.replace(/^\/*/, "/"));
     guard(frame, this.options);
-    mendPictures(view as Window & typeof globalThis);
+    mendPictures(view);
+    followSectionClicks(view, (clicked) => this.options.onSectionClick?.(clicked));
+    view.addEventListener(ISLAND_FAILED, (event) => {
+      failures.add((event as CustomEvent<IslandFailure>).detail);
+      this.reportFailures();
+    });
+    const updater = series && new Updater(view, html);
     const isLoaded = Promise.race([loadOf(frame), stylesOf(frame)]);
-    inner.write(withoutAutofocus(html));
+    const markup = withoutAutofocus(html);
+    inner.write(series ? withRuntime(markup, series.script) : markup);
     inner.close();
     await isLoaded;
-    return frame;
+    return { frame, failures, series: series?.name, updater };
   }
 
-  private reveal(frame: HTMLIFrameElement): void {
+  private reveal(loaded: Loaded): void {
+    const { frame } = loaded;
     const { contentDocument: inner, contentWindow: view } = frame;
     if (!inner || !view) return void frame.remove();
-    const earlier = this.shown?.contentDocument?.defaultView;
+    const earlier = this.shown?.frame.contentDocument?.defaultView;
     if (earlier)
       view.scrollTo({ left: earlier.scrollX, top: earlier.scrollY, behavior: "instant" });
-    this.shown?.remove();
-    this.shown = frame;
+    this.shown?.frame.remove();
+    this.shown = loaded;
     frame.className = "shown";
+    this.reportFailures();
     this.options.onShow?.(inner);
   }
 }

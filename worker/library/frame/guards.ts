@@ -1,16 +1,13 @@
 // Keeps a preview's scripts from acting on the library around it. This is manners, not security:
 // the site's scripts have the library's origin wherever they run.
 
-import { ISLAND_FAILED, type IslandFailure } from "../../markers.ts";
-
-type FrameWindow = Window & typeof globalThis & { navigation?: EventTarget };
+export type FrameWindow = Window & typeof globalThis & { navigation?: EventTarget };
 
 export interface FrameEvents {
   /** A link or a script wanted another page. */
   onLeave?(url: string, isClicked: boolean): void;
   /** A click that meant nothing to the preview. */
   onIdleClick?(): void;
-  onIslandFailure?(failure: IslandFailure): void;
 }
 
 const PAGE_LINKS = "a[href]:is([f-client-nav],[f-client-nav] *):not([f-partial])";
@@ -21,9 +18,6 @@ export function guard(frame: HTMLIFrameElement, events: FrameEvents): void {
   const view = frame.contentWindow as FrameWindow;
   keepInPlace(view, events);
   keepFocusOutside(view, frame);
-  view.addEventListener(ISLAND_FAILED, (event) =>
-    events.onIslandFailure?.((event as CustomEvent<IslandFailure>).detail),
-  );
   // A site's service worker would come to serve the library too.
   const workers = view.navigator.serviceWorker;
   if (workers) workers.register = () => new Promise(() => {});

@@ -26,9 +26,9 @@ export function sizeIn(url: string): Size {
 }
 
 /** The picture on this origin that an optimiser is asked for, in its query or its path. */
-export function localOriginal({ searchParams, pathname, search }: URL): string | undefined {
+export function localOriginal({ searchParams, pathname, search, hash }: URL): string | undefined {
   const here = `${location.origin}/`;
-  if (pathname.includes(here)) return pathname.slice(pathname.indexOf(here)) + search;
+  if (pathname.includes(here)) return pathname.slice(pathname.indexOf(here)) + search + hash;
   const original = searchParams.has("width") ? (searchParams.get("src") ?? "") : "";
   const isLocal = original.startsWith(here) || /^\/(?![/\\])/.test(original);
   return isLocal ? new URL(original, here).href : undefined;

@@ -1,30 +1,31 @@
 // Keeps a preview's pictures whole. One that cannot load gets a placeholder of its size, and one
 // on this origin is not asked of an optimiser, which could not reach it.
 
+import type { FrameWindow } from "./guards.ts";
 import { localOriginal, mapSrcset, placeholder, type Size, sizeIn } from "./picture-urls.ts";
 
 const PICTURES = "img,picture>source";
 
 /** Call it after `document.open()`, which removes listeners. */
-export function mendPictures(view: Window & typeof globalThis): void {
+export function mendPictures(view: FrameWindow): void {
   const { document: inner } = view;
   /** Known, so that a picture that is drawn again does not flash. */
   const failed = new Set<string>();
   /** The original that an element was given, and the size that its optimiser was asked for. */
   const crops = new WeakMap<Element, Size & { url: string }>();
   const cropOf = (element: Element, url: string): Size =>
-    crops.get(element)?.url === url ? (crops.get(element) as Size) : {};
+    crops.get(element)?.url === fileOf(url) ? (crops.get(element) as Size) : {};
   const cropped = new WeakSet<Element>();
 
   const mendedUrl = (written: string, element: Element): string => {
     const url = URL.parse(written, inner.baseURI);
     if (!url || url.protocol === "data:") return written;
     const asked = sizeIn(url.href);
-    if (failed.has(url.href)) {
+    if (failed.has(fileOf(url.href))) {
       return placeholder([cropOf(element, url.href), asked, ...sizesOf(element)]);
     }
     const original = localOriginal(url);
-    if (original) crops.set(element, { ...asked, url: original });
+    if (original) crops.set(element, { ...asked, url: fileOf(original) });
     return original ?? written;
   };
   const mend = (element: Element): void => {
@@ -46,7 +47,7 @@ export function mendPictures(view: Window & typeof globalThis): void {
     // The site's own handler goes first, and may have a picture to fall back on.
     view.setTimeout(() => {
       if (!image.complete || image.naturalWidth > 0 || image.currentSrc !== url) return;
-      failed.add(url);
+      failed.add(fileOf(url));
       if (url) mendWithin(image.closest("picture") ?? image);
       else image.src = placeholder(sizesOf(image));
     });
@@ -74,6 +75,11 @@ export function mendPictures(view: Window & typeof globalThis): void {
       }
     }
   }).observe(inner, { subtree: true, childList: true, attributeFilter: ["src", "srcset"] });
+}
+
+/** `currentSrc` does not always have the fragment. */
+function fileOf(url: string): string {
+  return url.replace(/#.*/, "");
 }
 
 /** The `<source>` that an image shows, else the image itself. */

@@ -1,7 +1,7 @@
 import type { JSX, RefObject } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
+import type { Failure } from "../../client/index.ts";
 import { Frame } from "../frame/frame.tsx";
-import { useIslandFailures } from "../frame/island-failures.ts";
 import { FailureReport } from "../shell/failure.tsx";
 import { SampledFailures } from "../shell/samples.tsx";
 import { resultOf, setOnScreen } from "../state/cards.ts";
@@ -20,7 +20,9 @@ export function Card({ entry }: { entry: Entry }): JSX.Element {
   const element = useRef<HTMLElement>(null);
   const isNear = useNearScreen(element, entry.name);
   const result = resultOf(entry.name).value;
-  const [islandFailures, onIslandFailure] = useIslandFailures(result?.html);
+  const [found, setFound] = useState<{ html?: string; failures: Failure[] }>({ failures: [] });
+  // Off screen there is no frame to say whether a newer render has them too.
+  const islandFailures = isNear || found.html === result?.html ? found.failures : [];
   const errors = [...(result?.errors ?? []), ...islandFailures];
   // A failure that the network would cure must not hide one that it would not.
   const failure = errors.find(({ offline }) => !offline) ?? errors[0];
@@ -35,14 +37,14 @@ export function Card({ entry }: { entry: Entry }): JSX.Element {
       <div class="thumbnail">
         {result && isNear && (
           <Frame
-            html={result.html}
+            result={result}
             path={pathOf(entry)}
             title={`Preview of ${entry.title}`}
             width={VIEWPORT_WIDTH}
             isThumbnail
             onLeave={(_, isClicked) => isClicked && open()}
             onIdleClick={open}
-            onIslandFailure={onIslandFailure}
+            onIslandFailures={(failures) => setFound({ html: result.html, failures })}
           />
         )}
         {failure && (

@@ -1,26 +1,26 @@
 // Watches every card, so that all broken ones are known. Those on screen skip the queue.
 
 import { computed, effect, type Signal, signal } from "@preact/signals";
-import type { PreviewRequest, Rendered } from "../../client/index.ts";
+import type { PreviewRequest } from "../../client/index.ts";
 import { drafts } from "./drafts.ts";
 import { entriesByName, listedEntries } from "./entries.ts";
 import { learnPaths } from "./page-paths.ts";
-import { cardRequest } from "./requests.ts";
+import { cardRequest, type Preview } from "./requests.ts";
 import { openName } from "./route.ts";
 import { client, isCatchingUp } from "./socket.ts";
 import { noteVerdict } from "./verdicts.ts";
 
 const BACKGROUND_RENDERS = 4;
 
-const results = new Map<string, Signal<Rendered | undefined>>();
+const results = new Map<string, Signal<Preview | undefined>>();
 const onScreen = new Set<string>();
 /** Each card's request as JSON, whether it is watched already or still queued. */
 const wanted = new Map<string, string>();
 const queued = new Map<string, PreviewRequest>();
 const unanswered = new Set<string>();
 
-export function resultOf(name: string): Signal<Rendered | undefined> {
-  const result = results.get(name) ?? signal<Rendered>();
+export function resultOf(name: string): Signal<Preview | undefined> {
+  const result = results.get(name) ?? signal<Preview>();
   results.set(name, result);
   return result;
 }
@@ -36,8 +36,8 @@ function start(name: string): void {
   if (!request) return;
   queued.delete(name);
   unanswered.add(name);
-  client.watch(name, request, (result) => {
-    resultOf(name).value = result;
+  client.watch(name, { ...request, parts: true }, (result) => {
+    resultOf(name).value = { ...result, url: request.url };
     noteVerdict(name, result);
     unanswered.delete(name);
     learnPaths(result.html);

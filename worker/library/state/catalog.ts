@@ -58,11 +58,13 @@ const samples = new Map<string, Record<string, unknown>>();
 let areSchemasStale = true;
 let refreshing: Promise<void> = Promise.resolve();
 
-/** Undefined until the schemas have come. */
-export function sampleOf(key: string): Record<string, unknown> | undefined {
+/** Undefined until the schemas have come. Made-up products are only for what is never saved. */
+export function sampleOf(key: string, hasProducts = false): Record<string, unknown> | undefined {
   if (!schemas.value) return undefined;
-  if (!samples.has(key)) samples.set(key, sampleProps(schemas.value, key));
-  return samples.get(key);
+  const name = `${hasProducts} ${key}`;
+  const origin = hasProducts ? location.origin : undefined;
+  if (!samples.has(name)) samples.set(name, sampleProps(schemas.value, key, origin));
+  return samples.get(name);
 }
 
 /** Refreshes run in turn, so that a slow answer cannot replace a newer one. */

@@ -5,6 +5,8 @@ import { blocksById } from "./catalog.ts";
 
 const PARAMETER = /:\w+(\([^)]*\))?[?+*]?|\*/g;
 const OWN_LINK = /<a\s[^>]*?href="(\/(?!\/)[^"?#&]*)/g;
+/** Several platforms' loaders read a product's id from the end of its slug. */
+const EXAMPLE = "example-1";
 
 const linkedPaths = signal(new Map<string, string>());
 
@@ -13,7 +15,7 @@ export function hasParameters(template: string): boolean {
 }
 
 export function examplePath(template: string): string {
-  return linkedPaths.value.get(template) ?? template.replace(PARAMETER, "example");
+  return linkedPaths.value.get(template) ?? template.replace(PARAMETER, EXAMPLE);
 }
 
 /** Looks through a render for links to the pages that still lack a real path. */

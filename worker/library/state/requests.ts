@@ -1,6 +1,6 @@
 // What to ask of the socket, to show an entry.
 
-import { type PreviewRequest, previewUrl } from "../../client/index.ts";
+import { type PreviewRequest, previewUrl, type Rendered } from "../../client/index.ts";
 import { sampleOf } from "./catalog.ts";
 import type { Entry } from "./entries.ts";
 import { examplePath } from "./page-paths.ts";
@@ -15,6 +15,11 @@ export interface View {
   path?: string;
   /** Such as `Mobile=1`. */
   overrides?: string[];
+}
+
+/** A render, with the URL that it answers. The one that is asked for may have moved on. */
+export interface Preview extends Rendered {
+  url?: string;
 }
 
 export function pathOf({ pathTemplate }: Entry, chosen?: string): string {
@@ -37,6 +42,6 @@ export function urlOf(entry: Entry, { device = "desktop", path, overrides = [] }
 export function cardRequest(entry: Entry): PreviewRequest | undefined {
   const id = entry.type === "blocks" ? entry.id : exampleOf(entry.id);
   if (id !== undefined) return { url: urlOf({ ...entry, id }, {}) };
-  const props = sampleOf(entry.id);
+  const props = sampleOf(entry.id, usesSamples.value);
   return props && { url: urlOf(entry, {}), props };
 }

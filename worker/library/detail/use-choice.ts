@@ -1,0 +1,91 @@
+// Ties the sections of a preview to the places of their props in the form.
+
+import { useState } from "preact/hooks";
+import type { Section } from "../../client/index.ts";
+import { type Choice, isWithin, pathTo } from "../form/choice.ts";
+import type { ClickedSection, InnerSection } from "../frame/choosing.ts";
+import type { Outlined } from "../frame/frame.tsx";
+import { asObject, resolveTypeOf } from "../json.ts";
+import { blocksById } from "../state/catalog.ts";
+import type { Entry } from "../state/entries.ts";
+import { showFirstPanel } from "./panels.tsx";
+
+export interface Choosing {
+  outlined?: Outlined;
+  /** Gives the saved block that holds the section, if the form does not. */
+  onSectionClick(clicked: ClickedSection): string | undefined;
+}
+
+interface Chosen {
+  path: string;
+  isFromForm: boolean;
+  /** Where the form has it now, while the preview still shows the sections as they were. */
+  move?: Chosen & { shown: Section[] };
+}
+
+/** `value` is what the form edits, and `sections` are those of the preview. */
+export function useChoice(entry: Entry, value: unknown, sections: Section[]): [Choice, Choosing] {
+  const [latest, setChosen] = useState<Chosen>();
+  const move = latest?.move?.shown === sections ? latest.move : undefined;
+  const chosen = move ? latest : (latest?.move ?? latest);
+  const [revealed, setRevealed] = useState<Choice["revealed"]>();
+
+  const ownBlock = entry.type === "blocks" ? entry.id : null;
+  const pathOf = ({ at }: Section): string | undefined =>
+    at.find(({ block }) => block === ownBlock)?.path;
+  // A preview that is one section has nothing to tell it from.
+  const section = sections.find((each) => {
+    const path = pathOf(each);
+    return chosen && path && isWithin(chosen.path, path);
+  });
+
+  const choice: Choice = {
+    revealed,
+    marked: move ? move.path : section && pathOf(section),
+    choose: (path) => setChosen(path === undefined ? undefined : { path, isFromForm: true }),
+    follow: (path) =>
+      setChosen((last) => last && { ...last, move: { path, isFromForm: true, shown: sections } }),
+  };
+  const onSectionClick = ({ id, inner }: ClickedSection): string | undefined => {
+    const clicked = sections.find((each) => each.id === id);
+    const outer = clicked && pathOf(clicked);
+    if (outer === undefined) {
+      setChosen(undefined);
+      return clicked?.at.findLast(({ block }) => block !== null)?.block ?? undefined;
+    }
+    const path = innermostPath(value, outer, inner);
+    if (!path) return undefined;
+    setChosen({ path, isFromForm: false });
+    setRevealed({ path });
+    showFirstPanel();
+    return undefined;
+  };
+  const outlined = section && {
+    id: section.id,
+    scrollFor: chosen?.isFromForm ? chosen : undefined,
+  };
+  return [choice, { outlined, onSectionClick }];
+}
+
+/** The server names the places of outermost sections only. Those within are found by their modules. */
+function innermostPath(root: unknown, path: string, inner: InnerSection[]): string {
+  const [next, ...rest] = inner;
+  if (!next) return path;
+  const steps = path ? path.split(".") : [];
+  const value = steps.reduce((node, step) => new Map(membersOf(node)).get(step), root);
+  const found = sectionsBelow(value, path).filter(({ key }) => key === next.key)[next.index];
+  return found ? innermostPath(root, found.path, rest) : path;
+}
+
+function sectionsBelow(value: unknown, outer: string): { key: string; path: string }[] {
+  return membersOf(value).flatMap(([name, member]) => {
+    const path = pathTo(outer, name);
+    const named = resolveTypeOf(member) ?? "";
+    const key = blocksById.value.get(named)?.module ?? named;
+    return key.includes("/sections/") ? [{ key, path }] : sectionsBelow(member, path);
+  });
+}
+
+function membersOf(value: unknown): [string, unknown][] {
+  return Object.entries(Array.isArray(value) ? value : asObject(value));
+}
