@@ -6,7 +6,7 @@ import { startServer } from "../support/command.ts";
 import { eventually } from "../support/eventually.ts";
 import { buildOnce, type RunningBuild } from "../support/prebuilt.ts";
 import { text, writeSite } from "../support/temp-site.ts";
-import { decofile, held, history, post, put, READ, serve, TOKENS } from "./support/api.ts";
+import { decofile, held, post, put, READ, serve, TOKENS } from "./support/api.ts";
 
 const SHARED = { Kept: text("kept"), Gone: text("gone") };
 const PULLED = { ...SHARED, "A/B %": text("new") };
@@ -14,6 +14,17 @@ const PULLED = { ...SHARED, "A/B %": text("new") };
 const original = await buildOnce(writeSite({}, decofile("one", SHARED)));
 const pulled = await buildOnce(writeSite({}, decofile("edited", PULLED)));
 const later = await buildOnce(writeSite({}, decofile("later", SHARED)));
+
+interface Revision {
+  revision: string;
+  source: string;
+  changes: { count: number; added: string[]; changed: string[]; deleted: string[] } | null;
+  replaced?: string[];
+}
+
+async function history(url: string): Promise<Revision[]> {
+  return JSON.parse(await getText(`${url}/.decofile/revisions?changes=true`, READ)).revisions;
+}
 
 async function deploy(t: TestContext, before: RunningBuild, build: string): Promise<RunningBuild> {
   await before.kill();

@@ -60,16 +60,9 @@ export async function held(url: string): Promise<{ blocks: Blocks; revision: str
   return { blocks: await response.json(), revision: JSON.parse(`${response.headers.get("etag")}`) };
 }
 
-export interface Revision {
-  revision: string;
-  sequence: number;
-  time: number;
-  source: string;
-  changes: { count: number; added: string[]; changed: string[]; deleted: string[] } | null;
-  replaced?: string[];
-}
-
-export async function history(url: string): Promise<Revision[]> {
+export async function history(
+  url: string,
+): Promise<{ revision: string; sequence: number; time: number; source: string }[]> {
   return JSON.parse(await getText(`${url}/.decofile/revisions`, READ)).revisions;
 }
 

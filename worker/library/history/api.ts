@@ -35,7 +35,7 @@ function pathOf(revision: string): string {
 
 /** Newest first. */
 export async function readRevisions(): Promise<Revision[]> {
-  return (await (await request("/.decofile/revisions")).json()).revisions;
+  return (await (await request("/.decofile/revisions?changes=true")).json()).revisions;
 }
 
 export async function readContent(revision: string): Promise<Content> {
