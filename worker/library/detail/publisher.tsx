@@ -61,7 +61,7 @@ export function Publisher({ id, published, onPublished }: Props): JSX.Element {
       </span>
       {twin !== undefined && !draft && (
         <span role="alert" class="note problem">
-          Another block has this id but for percent-encoding: <BlockLink id={twin} />
+          Another block's id differs only by percent-encoding: <BlockLink id={twin} />
         </span>
       )}
       {draft && (
