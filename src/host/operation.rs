@@ -13,7 +13,7 @@ pub enum Operation {
     Run,
     /// `(module, props, position, next)`: runs the middleware of the module's app.
     Middleware,
-    /// `(key, export, props, chain)`: a sample of what that loader returns. It throws if it has none.
+    /// `(key, export, props, chain, previewed)`: a sample of what that loader returns. It throws if it has none.
     Sample,
     /// `(function, position, ...arguments)`.
     Apply,

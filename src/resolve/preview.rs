@@ -73,6 +73,7 @@ async fn preview_from(
     let given = if is_plain { props.clone() } else { props.without(&[RESOLVE_TYPE]) };
     let raw = if given.entries().is_empty() { saved } else { saved.merged(&given) };
     let here = if is_outermost {
+        resolver.previewed.get_or_init(|| key.clone());
         Position { previewed_with: Some(given), ..at.clone() }
     } else {
         at.then(StepKind::Resolver, key.clone())

@@ -41,6 +41,8 @@ pub struct Resolver {
     pub is_cache_allowed: Cell<bool>,
     /// Whether site code has reached for `ctx.response`.
     pub(super) has_site_response: Cell<bool>,
+    /// The module that a preview shows, which the chain leaves out.
+    pub(super) previewed: OnceCell<Text>,
     /// The drafted blocks that it has read, as confined.
     pub(super) drafted: RefCell<HashMap<Text, Value>>,
     /// How many runs of cached loaders it has started.
@@ -90,6 +92,7 @@ impl Resolver {
             drawing: OnceCell::new(),
             is_cache_allowed: Cell::new(false),
             has_site_response: Cell::new(false),
+            previewed: OnceCell::new(),
             drafted: RefCell::default(),
             runs: Cell::new(0),
             meters: Meters::default(),

@@ -66,7 +66,9 @@ impl Loader<'_> {
             return Err(failure);
         }
         let chain = if at.is_invoked { Value::Undefined } else { at.chain.to_value() };
-        let args = [self.key.clone().into(), self.export.into(), self.props.clone(), chain];
+        let previewed = resolver.previewed.get().cloned().map_or(Value::Undefined, Value::from);
+        let args =
+            [self.key.clone().into(), self.export.into(), self.props.clone(), chain, previewed];
         let made = resolver.scope.call_untimed(Operation::Sample, args, Code::LoaderFailed).await;
         let Ok(sample) = made else { return Err(failure) };
         // No cache keeps what is made of it.
