@@ -72,6 +72,15 @@ const MODULES = {
     export default function Box({ items = [] }: { items?: Section[] }) {
       return <div>{items.map(({ Component, props }) => <Component {...props} />)}</div>;
     }`,
+  "sections/Wrapped.tsx": `
+    export default function Wrapped({ tag: Tag = "div", items = [] }) {
+      const children = items.map(({ Component, props }) => <Component {...props} />);
+      return Tag === "drawer" ? <Drawer id="drawer" startsOpen>{children}</Drawer> : <Tag>{children}</Tag>;
+    }`,
+  "sections/Timed.tsx": `export default ({ word }) => <p><script type="module"
+    dangerouslySetInnerHTML={{ __html: \`((word) => setInterval(() => {
+      (globalThis.ticks ??= []).push(word);
+    }, 10))("\${word}")\` }} /></p>;`,
   "sections/Cracks.tsx": `import Fragile from "site/islands/Fragile.tsx";
     export default ({ breaks }) => <Fragile breaks={breaks} />;`,
   "sections/Shares.tsx": `import Volume from "site/islands/Volume.tsx";
@@ -291,6 +300,34 @@ test("an edited section's scripts run again, as if once, and no other's do", asy
   await expectNoReload();
 });
 
+test("an edited script's timer takes the place of its earlier one", async (t) => {
+  const { frame, show } = await openBench(t, section("Timed", { word: "old" }));
+  await show(section("Timed", { word: "new" }));
+  await eventually(async () =>
+    assert.deepEqual(await inFrame(frame, "ticks.slice(-5)"), Array(5).fill("new")),
+  );
+});
+
+test("sections within others are updated, among an island's children too", async (t) => {
+  const wrapped = (tag: string, ...items: object[]) => section("Wrapped", { tag, items });
+  const [once, scripted] = [section("Once"), section("Scripted", { word: "late" })];
+  const { frame, show, expectNoReload } = await openBench(
+    t,
+    wrapped("drawer", count("a"), once, note("One")),
+  );
+  await press(frame, "a");
+  await show(wrapped("drawer", count("a"), once, note("Two"), scripted));
+  await expectText(frame.locator("#a, h1, output"), "a 1|Two|loaded late");
+  assert.equal(await inFrame(frame, "runs"), 1);
+  await press(frame, "drawer-toggle", 2);
+  await expectText(frame.locator("h1"), "Two");
+
+  await show(wrapped("article", count("a"), once));
+  await frame.locator("article #a").waitFor();
+  await eventually(async () => assert.equal(await inFrame(frame, "runs"), 2));
+  await expectNoReload();
+});
+
 test("an edited island still shares its signal with one that is left alone", async (t) => {
   const shares = (name: string) => section("Shares", { name });
   const { frame, show } = await openBench(t, shares("left"), shares("right"));
@@ -389,6 +426,11 @@ test("a click in the preview opens that section's props, and still does its own 
 
   await frame.getByText("Inner").click();
   assert.equal(await valueAt("sections.3.items.2.section", "Note"), "Inner");
+  await eventually(async () => {
+    const { y } = await fold(page, "sections.3.items.2.section").boundingBox();
+    const panel = await page.locator(".panel.front .panel-body").boundingBox();
+    assert.ok(y >= panel.y && y < panel.y + panel.height / 2);
+  });
   await frame.getByText("Away").first().click();
   await expectText(page.locator(".toast"), /\/away$/);
   await frame.getByText("Global").click();

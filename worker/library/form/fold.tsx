@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from "preact";
-import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useContext, useLayoutEffect, useState } from "preact/hooks";
 import { Icon } from "../shell/icon.tsx";
 import { ChoiceContext, isWithin } from "./choice.ts";
 
@@ -12,14 +12,13 @@ interface Props {
   children: ComponentChildren;
 }
 
-/** Each request moves a fold once. One that is drawn again later stays as the user leaves it. */
+/** Each request opens a fold once. One that is drawn again later stays as the user leaves it. */
 const served = new WeakMap<object, Set<string>>();
 
 /** Its children are drawn only while it is open, since types can be recursive and pages huge. */
 export function Fold({ path, summary, startsOpen = false, actions, children }: Props): JSX.Element {
   const [isOpen, setIsOpen] = useState(startsOpen);
   const { revealed, marked } = useContext(ChoiceContext);
-  const element = useRef<HTMLDivElement>(null);
 
   useLayoutEffect(() => {
     if (!revealed || !isWithin(revealed.path, path)) return;
@@ -27,12 +26,10 @@ export function Fold({ path, summary, startsOpen = false, actions, children }: P
     if (paths.has(path)) return;
     served.set(revealed, paths.add(path));
     setIsOpen(true);
-    // Once it is open. The folds within ask later, so the innermost wins.
-    requestAnimationFrame(() => element.current?.scrollIntoView({ block: "start" }));
   }, [revealed]);
 
   return (
-    <div class="fold" ref={element} data-path={path} aria-current={path === marked || undefined}>
+    <div class="fold" data-path={path} aria-current={path === marked || undefined}>
       <div class="fold-head">
         <button type="button" aria-expanded={isOpen} onClick={() => setIsOpen(!isOpen)}>
           <Icon name="down" />

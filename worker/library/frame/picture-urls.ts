@@ -42,10 +42,11 @@ export function placeholder(sizes: Size[]): string {
   const ratio = DEFAULT.width / DEFAULT.height;
   const width = known?.width ?? (known?.height ?? DEFAULT.height) * ratio;
   const height = known?.height ?? Math.ceil(width / ratio);
+  // A middle grey, since banners have white text on them as often as black.
   const svg =
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">` +
-    `<rect width="100%" height="100%" fill="#e4e7ec"/>` +
-    `<svg x="35%" y="35%" width="30%" height="30%" viewBox="0 0 24 24" fill="#c1c7d1">` +
+    `<rect width="100%" height="100%" fill="#b3bac6"/>` +
+    `<svg x="35%" y="35%" width="30%" height="30%" viewBox="0 0 24 24" fill="#9aa3b2">` +
     `<circle cx="7" cy="7" r="2.5"/><path d="M1 21l7-9 4 5 4-8 7 12z"/></svg></svg>`;
   return `data:image/svg+xml,${encodeURIComponent(svg)}`;
 }

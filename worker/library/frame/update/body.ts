@@ -73,6 +73,11 @@ export function planUpdate(page: HTMLElement, older: HTMLElement, newer: HTMLEle
     kept,
     finish: () => {
       for (const details of opened) details.setAttribute("open", "");
+      // The markup around it changed too much for the morph to keep it.
+      for (const section of page.querySelectorAll(`[${KEPT}]`)) {
+        section.removeAttribute(KEPT);
+        [...section.querySelectorAll("script:not([src])")].filter(runs).forEach(hold);
+      }
     },
   };
 }
