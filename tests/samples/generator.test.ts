@@ -124,6 +124,17 @@ test("samples are valid by the schema of their type", async () => {
   assert.equal(value.posts[0].author.name, "Ana Ribeiro");
 });
 
+test("dates do not move with the clock", async (t) => {
+  const sample = await loaderOf(
+    "{ opens: DateWidget; closes: DateTimeWidget }",
+    `import type { DateTimeWidget, DateWidget } from "apps/admin/widgets.ts";`,
+  );
+  const today = sample();
+  assert.match(today.opens, /^\d{4}-\d\d-\d\d$/);
+  t.mock.method(Date, "now", () => 0);
+  assert.deepEqual(sample(), today);
+});
+
 test("what no sample makes sense of is empty", async () => {
   const cases: [type: string, declarations: string, empty: unknown][] = [
     ["{ family: string; styleSheet: string }", "", { family: "", styleSheet: "" }],

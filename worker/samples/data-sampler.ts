@@ -13,7 +13,7 @@ import {
   typeOf,
   unreadableName,
 } from "./schema.ts";
-import type { Shop } from "./shop.ts";
+import { FUTURE, PAST, type Shop } from "./shop.ts";
 import { hasProse } from "./values.ts";
 
 const PRODUCT_NAME = /^(product_?)?(name|title)$|^nome/i;
@@ -51,6 +51,11 @@ export class DataSampler extends Sampler {
     const context = { shop, goods: this.goodsAt(place), index: place.index, isInProduct };
     if (node.format === "image-uri") return pictureOf(context);
     const fact = factFor(type, place.parent, place.name, context);
+    if (String(node.format).startsWith("date")) {
+      // Those of sample props move with the clock.
+      const moment = fact === FUTURE ? FUTURE : PAST;
+      return node.format === "date" ? moment.slice(0, "2000-01-01".length) : moment;
+    }
     if (fact !== undefined) return fact === "" && !place.required ? undefined : fact;
     // An optional text that means nothing to us may mean much to a component.
     return place.required || hasProse(node, place) ? super.scalar(node, place) : place.given;
