@@ -443,18 +443,24 @@ test("a click in the preview opens that section's props, and still does its own 
 
 test("choosing a section in the form outlines it and scrolls to it", async (t) => {
   const tall = ["One", "Two", "Three"].map((words) => note(words, { height: 2000 }));
-  const { page, frame } = await openBench(t, ...tall);
+  const flag = {
+    __resolveType: "website/flags/multivariate/section.ts",
+    variants: [{ rule: { __resolveType: "website/matchers/always.ts" }, value: note("Flagged") }],
+  };
+  const { page, frame } = await openBench(t, ...tall, flag);
+  await toggle(page, "sections.3");
+  await expectOutline(frame, "Flagged");
   await toggle(page, "sections.2");
   await expectOutline(frame, "Three");
   await fold(page, "sections.2").getByLabel("Note").fill("Third");
   await expectOutline(frame, "Third");
   await button(page, "Move Sections 3 up").click();
-  await expectText(frame.locator("h1"), "One|Third|Two");
+  await expectText(frame.locator("h1"), "One|Third|Two|Flagged");
   await expectOutline(frame, "Third");
   await toggle(page, "sections.0");
   await expectOutline(frame, "One");
   await button(page, "Remove Sections 1").click();
-  await expectText(frame.locator("h1"), "Third|Two");
+  await expectText(frame.locator("h1"), "Third|Two|Flagged");
   await expectOutline(frame);
   assert.equal(await page.evaluate(() => scrollY), 0);
 });

@@ -18,7 +18,8 @@ export interface Choosing {
 
 interface Chosen {
   path: string;
-  isFromForm: boolean;
+  /** The id of the section, if it was chosen in the preview. */
+  clicked?: string;
   /** Where the form has it now, while the preview still shows the sections as they were. */
   move?: Chosen & { shown: Section[] };
 }
@@ -33,18 +34,13 @@ export function useChoice(entry: Entry, value: unknown, sections: Section[]): [C
   const ownBlock = entry.type === "blocks" ? entry.id : null;
   const pathOf = ({ at }: Section): string | undefined =>
     at.find(({ block }) => block === ownBlock)?.path;
-  // A preview that is one section has nothing to tell it from.
-  const section = sections.find((each) => {
-    const path = pathOf(each);
-    return chosen && path && isWithin(chosen.path, path);
-  });
+  const section = chosen && sectionAt(chosen, sections, pathOf);
 
   const choice: Choice = {
     revealed,
     marked: move ? move.path : section && pathOf(section),
-    choose: (path) => setChosen(path === undefined ? undefined : { path, isFromForm: true }),
-    follow: (path) =>
-      setChosen((last) => last && { ...last, move: { path, isFromForm: true, shown: sections } }),
+    choose: (path) => setChosen(path === undefined ? undefined : { path }),
+    follow: (path) => setChosen((last) => last && { ...last, move: { path, shown: sections } }),
   };
   const onSectionClick = ({ id, inner }: ClickedSection): string | undefined => {
     const clicked = sections.find((each) => each.id === id);
@@ -55,16 +51,33 @@ export function useChoice(entry: Entry, value: unknown, sections: Section[]): [C
     }
     const path = innermostPath(value, outer, inner);
     if (!path) return undefined;
-    setChosen({ path, isFromForm: false });
+    setChosen({ path, clicked: id });
     setRevealed({ path });
     showFirstPanel();
     return undefined;
   };
   const outlined = section && {
     id: section.id,
-    scrollFor: chosen?.isFromForm ? chosen : undefined,
+    scrollFor: chosen.clicked ? undefined : chosen,
   };
   return [choice, { outlined, onSectionClick }];
+}
+
+function sectionAt(
+  { path, clicked }: Chosen,
+  sections: Section[],
+  pathOf: (section: Section) => string | undefined,
+): Section | undefined {
+  // One with an empty path is the whole preview, and has nothing to be told from.
+  const where = (test: (own: string) => boolean): Section[] =>
+    sections.filter((each) => pathOf(each) && test(pathOf(each) as string));
+  // A saved block can hold several, and a flag can stand around one.
+  const [around, within] = [
+    where((own) => isWithin(path, own)),
+    where((own) => isWithin(own, path)),
+  ];
+  const only = within.length === 1 ? within[0] : undefined;
+  return around.find(({ id }) => id === clicked) ?? around[0] ?? only;
 }
 
 /** The server names the places of outermost sections only. Those within are found by their modules. */
