@@ -37,7 +37,7 @@ impl Engine {
         Rc::new(Self {
             replica: Replica::new(runtime.clone()).into(),
             resolving: Environment::new(runtime.clone(), sections::all()).into(),
-            studio_drafts: studio::Drafts::new(runtime.platform.clone()),
+            studio_drafts: studio::Drafts::new(runtime.clone()),
             runtime,
             drawing: render::Caches::default(),
             recent_drafts: RecentDrafts::default(),

@@ -4,7 +4,7 @@ use super::message::{self, Message};
 use super::session::{Job, Watch};
 use super::{Channel, saved};
 use crate::cache::{Facet, Record};
-use crate::decofile::{Draft, twins};
+use crate::decofile::Draft;
 use crate::failure::{Failure, Result};
 use crate::limits;
 use crate::preview::Previewed;
@@ -43,7 +43,7 @@ pub(super) fn change_draft(channel: &Channel, blocks: &str, reset: bool) -> Resu
     let published = channel.engine.replica.last_snapshot().unwrap_or_default();
     let changes =
         published.read_changes(blocks, true).map_err(|failure| failure.context("blocks"))?;
-    let changes = Draft::of(twins::replacing(changes, &published, false));
+    let changes = Draft::of(changes);
     channel.session.check_draft(&changes, reset)?;
     for id in channel.session.draft.borrow().ids().take_while(|_| reset) {
         channel.socket.save(saved::DRAFT, id, None)?;

@@ -1,6 +1,7 @@
 //! Unpublished blocks, laid over a snapshot for one render or one socket.
 
-use super::{Block, Changes, Snapshot, twins};
+use super::twins::Spellings;
+use super::{Block, Changes, Snapshot};
 use crate::digest::Digest;
 use crate::failure::Result;
 use crate::limits;
@@ -21,6 +22,7 @@ pub struct Draft {
     pub pointer: Option<Text>,
     bytes: usize,
     digest: OnceCell<Digest>,
+    spellings: OnceCell<Spellings>,
 }
 
 fn size_of(id: &str, block: Option<&Rc<Block>>) -> usize {
@@ -33,6 +35,22 @@ impl Draft {
         self.blocks.get(id).map(Option::as_ref).or(self.replaces.then_some(None))
     }
 
+    /// The unpublished twin that takes a published block's place, unless the draft changes that
+    /// block itself.
+    pub(super) fn twin_for(&self, id: &str, published: &Snapshot) -> Option<&Rc<Block>> {
+        let block = |id: &str| self.blocks.get(id)?.as_ref();
+        let is_new = |other: &str| block(other).is_some() && published.get(other).is_none();
+        let twin = self.spellings.get_or_init(|| Spellings::of(self.ids())).other(id, is_new)?;
+        let held = published.get(id)?.digest();
+        let is_left = !self.blocks.contains_key(id) || block(id)?.digest() == held;
+        block(&twin).filter(|_| is_left)
+    }
+
+    /// Whether any of it is a block that names a module or another block.
+    pub fn has_references(&self) -> bool {
+        self.blocks.values().flatten().any(|block| block.resolve_type().is_some())
+    }
+
     pub fn of(blocks: Changes) -> Self {
         let bytes = blocks.iter().map(|(id, block)| size_of(id, block.as_ref())).sum();
         Self { blocks, bytes, ..Self::default() }
@@ -40,8 +58,7 @@ impl Draft {
 
     /// `json` is a map of all the blocks that there are to be.
     pub fn whole(json: &str, published: &Snapshot) -> Result<Self> {
-        let blocks = twins::replacing(published.read_changes(json, false)?, published, true);
-        Ok(Self { replaces: true, ..Self::of(blocks) })
+        Ok(Self { replaces: true, ..Self::of(published.read_changes(json, false)?) })
     }
 
     pub fn pointed_to_by(self, pointer: Text) -> Self {
@@ -71,6 +88,7 @@ impl Draft {
         self.bytes = self.bytes - self.bytes_under(&changes) + changes.bytes;
         self.blocks.extend(changes.blocks);
         self.digest.take();
+        self.spellings.take();
     }
 
     pub fn digest(&self) -> Digest {
@@ -78,7 +96,9 @@ impl Draft {
             [id.as_bytes(), block.as_ref().map(|b| b.digest()).unwrap_or_default().as_ref()]
                 .concat()
         };
-        *self.digest.get_or_init(|| Digest::of_parts(self.blocks.iter().map(part)))
+        *self.digest.get_or_init(|| {
+            Digest::of_parts(self.blocks.iter().map(part).chain([vec![self.replaces.into()]]))
+        })
     }
 }
 

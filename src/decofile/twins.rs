@@ -8,16 +8,22 @@ use std::borrow::Cow;
 
 /// File names add one round of encoding to an id's own. Each round is a pass over the id.
 const ROUNDS: usize = 3;
+/// One id has countless spellings, and every look-up of a block may try them.
+const TRIED: usize = 8;
 const LISTED: usize = 100;
 
 fn decoded(id: &str) -> Cow<'_, str> {
+    if !id.contains('%') {
+        return id.into();
+    }
     (0..ROUNDS).fold(id.into(), |id, _| match percent_decode(&id) {
         Ok(Cow::Owned(plainer)) => plainer.into(),
         _ => id,
     })
 }
 
-/// The ids of a snapshot that hold an escape, by what they decode to.
+/// Those of some ids that hold an escape, by what they decode to.
+#[derive(Clone)]
 pub(super) struct Spellings(HashMap<Text, Vec<Text>>);
 
 impl Spellings {
@@ -30,32 +36,19 @@ impl Spellings {
         }
         Self(spellings)
     }
-}
 
-/// Another block of the snapshot whose id is this one, spelt otherwise.
-fn twin_of(id: &str, snapshot: &Snapshot) -> Option<Text> {
-    let plain = decoded(id);
-    if plain != id && snapshot.get(&plain).is_some() {
-        return Some((*plain).into());
-    }
-    snapshot.spellings().0.get(&*plain)?.iter().find(|other| &***other != id).cloned()
-}
-
-/// A draft's blocks, in which each unpublished twin also takes its published sibling's place,
-/// unless the draft changes that itself. A `whole` draft may repeat what is published.
-pub fn replacing(mut draft: Changes, published: &Snapshot, whole: bool) -> Changes {
-    let is_left = |twin: &Text| match draft.get(twin) {
-        Some(Some(own)) if whole => {
-            published.get(twin).is_some_and(|it| it.digest() == own.digest())
+    /// Another spelling of this id that passes a test: the plain one, or one of these.
+    pub fn other(&self, id: &str, is_wanted: impl Fn(&str) -> bool) -> Option<Text> {
+        let (plain, is_twin) = (decoded(id), |other: &str| other != id && is_wanted(other));
+        if is_twin(&plain) {
+            return Some((*plain).into());
         }
-        given => given.is_none(),
-    };
-    let new = draft.iter().filter(|(id, _)| published.get(id).is_none());
-    let replaced: Changes = new
-        .filter_map(|(id, block)| Some((twin_of(id, published).filter(is_left)?, block.clone())))
-        .collect();
-    draft.extend(replaced);
-    draft
+        self.0.get(&*plain)?.iter().take(TRIED).find(|other| is_twin(other)).cloned()
+    }
+}
+
+fn twin_of(id: &str, snapshot: &Snapshot) -> Option<Text> {
+    snapshot.spellings().other(id, |other| snapshot.get(other).is_some())
 }
 
 pub struct Twin {
@@ -89,6 +82,7 @@ pub fn written(after: &Snapshot, changes: &Changes) -> Vec<Twin> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::decofile::{Draft, View};
 
     fn snapshot(json: &str) -> Snapshot {
         let empty = Snapshot::default();
@@ -112,13 +106,17 @@ mod tests {
     #[test]
     fn a_twin_replaces_only_a_block_that_the_draft_leaves_alone() {
         let held = snapshot(r#"{"a b":1}"#);
-        let drafted = |json, whole| {
-            let draft = replacing(held.read_changes(json, true).unwrap(), &held, whole);
-            draft["a b"].as_ref().map(|block| block.text().to_owned())
+        let drafted = |json, is_whole| {
+            let overlay = Draft::of(held.read_changes(json, true).unwrap());
+            let draft = if is_whole { Draft::whole(json, &held).unwrap() } else { overlay };
+            let found = View { snapshot: &held, draft: Some(&draft) }.find("a b");
+            found.map(|found| found.block.text().to_owned()).unwrap_or_default()
         };
-        assert_eq!(drafted(r#"{"a%20b":2}"#, false).as_deref(), Some("2"));
-        assert_eq!(drafted(r#"{"a%20b":null}"#, false), None);
-        assert_eq!(drafted(r#"{"a%20b":2,"a b":1}"#, true).as_deref(), Some("2"));
-        assert_eq!(drafted(r#"{"a%20b":2,"a b":3}"#, true).as_deref(), Some("3"));
+        assert_eq!(drafted(r#"{"a%20b":2}"#, false), "2");
+        assert_eq!(drafted(r#"{"a%20b":null}"#, false), "1");
+        assert_eq!(drafted(r#"{"a%20b":2,"a b":null}"#, false), "");
+        assert_eq!(drafted(r#"{"a%20b":2}"#, true), "2");
+        assert_eq!(drafted(r#"{"a%20b":2,"a b":1}"#, true), "2");
+        assert_eq!(drafted(r#"{"a%20b":2,"a b":3}"#, true), "3");
     }
 }

@@ -18,7 +18,9 @@ pub struct Found<'a> {
 impl<'a> View<'a> {
     pub fn find(self, id: &str) -> Option<Found<'a>> {
         let published = self.snapshot.get(id);
-        let block = self.draft.and_then(|draft| draft.get(id)).unwrap_or(published)?;
+        let drafted =
+            |draft: &'a Draft| draft.twin_for(id, self.snapshot).map(Some).or(draft.get(id));
+        let block = self.draft.and_then(drafted).unwrap_or(published)?;
         Some(match published.filter(|published| published.digest() == block.digest()) {
             Some(block) => Found { block, is_drafted: false },
             None => Found { block, is_drafted: true },

@@ -1,6 +1,6 @@
 //! Reading and publishing the decofile.
 
-use super::history::{self, block_in, no_route};
+use super::history::{self, no_route, saved_block};
 use super::publish_body::{blocks_in, check_unwrapped};
 use super::{Response, body};
 use crate::decofile::references::{Referrer, left_dangling};
@@ -36,7 +36,7 @@ pub(super) async fn read(engine: &Engine, request: Request) -> Result<Response> 
         rest => match rest.strip_prefix("revisions") {
             Some(rest) => history::respond(engine, &request, rest).await,
             None => {
-                block_in(&snapshot, rest, &request).map(|block| tagged(&|| block.text().into()))
+                saved_block(&snapshot, rest, &request).map(|block| tagged(&|| block.text().into()))
             }
         },
     }

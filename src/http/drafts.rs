@@ -1,9 +1,9 @@
-//! `?__draft=`: Studio browses the site as one of its drafts has it. docs/protocol.md has the rules.
+//! `?__draft=`: Studio browses the site as one of its drafts has it. docs/studio.md has the rules.
 
 use super::access::Admitted;
-use super::{Response, Route, files, sandbox};
+use super::{Body, Response, Route, files, sandbox};
 use crate::engine::Engine;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::handle::Handle;
 use crate::render::link::DRAFT as PARAMETER;
 use crate::request::{Request, percent_decode, percent_encode};
@@ -15,6 +15,9 @@ const COOKIE: &str = "__deco_draft";
 const COOKIE_RULES: &str = "Path=/; HttpOnly; Secure; SameSite=None; Partitioned";
 const COOKIE_SECONDS: u32 = 30 * 60;
 const LEAVE: &str = "off";
+/// Some caches go by these rather than by `Cache-Control`, and middleware may have set them.
+const CDN_POLICIES: [&str; 3] =
+    ["cdn-cache-control", "cloudflare-cdn-cache-control", "surrogate-control"];
 const SITE_BLOCKS: [&str; 2] = ["site", "Site"];
 
 /// What a request that asked for a draft adds to its response, whether or not it got one.
@@ -23,11 +26,8 @@ pub(super) struct Drafting {
     policy: Option<String>,
 }
 
-pub(super) fn is_asked_for(engine: &Engine, route: Route, request: &Request) -> bool {
-    route.is_for_visitors()
-        && (request.cookie(COOKIE).is_some() || request.query(PARAMETER).is_some())
-        && request.method != "OPTIONS"
-        && files::file_at(&engine.runtime, request).is_none()
+pub(super) fn is_mentioned(request: &Request) -> bool {
+    request.cookie(COOKIE).is_some() || request.query(PARAMETER).is_some()
 }
 
 /// Gives the request its draft. The pointer may hold a token, so site code does not get to see it.
@@ -37,38 +37,51 @@ pub(super) async fn enter(
     request: &mut Request,
     admitted: Admitted,
 ) -> Result<Option<Drafting>> {
+    let is_file = files::file_at(&engine.runtime, request).is_some();
+    if !route.is_for_visitors() || is_file || request.method == "OPTIONS" {
+        request.remove_cookie(COOKIE);
+        return Ok(None);
+    }
     let published = engine.replica.snapshot().await?;
     if !is_preview_host(engine, request) {
         return Ok(None);
     }
     let given = request.query(PARAMETER).map(String::from);
-    let held = || Some(percent_decode(request.cookie(COOKIE)?).ok()?.into_owned());
-    let pointer = given.clone().or_else(held).filter(|pointer| pointer != LEAVE);
+    let pointer = given.clone().or_else(|| in_cookie(request, admitted));
     request.remove_query(PARAMETER);
     request.remove_cookie(COOKIE);
 
     let settings = engine.runtime.settings();
+    let report = |failure: &Failure| engine.runtime.log(&failure.clone().context(PARAMETER), None);
     let sources = Sources { listed: &settings.draft_sources, is_local: request.is_local() };
-    let mut followed = None;
-    if let Some(pointer) = pointer.as_deref() {
-        let draft = async {
-            let url = studio::url_of(pointer, sources)?;
-            followed = Some(pointer);
-            engine.studio_drafts.get(pointer.into(), url, published).await
-        };
-        match draft.await {
-            Ok(draft) => request.draft = Some(Handle::new(draft)),
-            Err(failure) => engine.runtime.log(&failure.context(PARAMETER), None),
-        }
+    let allowed = pointer.filter(|pointer| pointer != LEAVE).and_then(|pointer| {
+        Some((studio::url_of(&pointer, sources).inspect_err(report).ok()?, pointer))
+    });
+    if let Some((url, pointer)) = allowed.clone() {
+        let draft = engine.studio_drafts.get(pointer.into(), url, published).await;
+        request.draft = draft.inspect_err(report).ok().map(Handle::new);
     }
     // A fetch's link may be older than the cookie.
-    let cookie = given.filter(|_| route == Route::Site).and_then(|given| match followed {
-        Some(pointer) => Some(cookie(pointer, COOKIE_SECONDS)),
-        None => (given == LEAVE).then(|| cookie("", 0)),
-    });
-    let is_drafted_page = route == Route::Site && request.draft.is_some();
-    let policy = is_drafted_page.then(|| sandbox::of_draft(&settings, request, admitted));
+    if route != Route::Site {
+        return Ok(Some(Drafting { cookie: None, policy: None }));
+    }
+    let cookie = match given {
+        Some(given) if given == LEAVE => Some(cookie("", 0)),
+        Some(given) if allowed.is_some() && !sandbox::keeps_draft_apart(request, admitted) => {
+            Some(cookie(&given, COOKIE_SECONDS))
+        }
+        _ => None,
+    };
+    let policy = request.draft.as_ref().map(|_| sandbox::of_draft(&settings, request, admitted));
     Ok(Some(Drafting { cookie, policy }))
+}
+
+/// What a script fetches is not sandboxed, and may go into the library or a preview.
+fn in_cookie(request: &Request, admitted: Admitted) -> Option<String> {
+    if admitted.is_signed_in && request.header("sec-fetch-dest") == Some("empty") {
+        return None;
+    }
+    percent_decode(request.cookie(COOKIE)?).ok().map(Into::into)
 }
 
 fn cookie(pointer: &str, seconds: u32) -> String {
@@ -78,6 +91,10 @@ fn cookie(pointer: &str, seconds: u32) -> String {
 impl Drafting {
     pub fn finish(self, response: Response) -> Response {
         let mut response = response.uncached().with("x-robots-tag", "noindex, nofollow");
+        if matches!(response.body, Body::Host(_)) {
+            // An empty one removes its name.
+            CDN_POLICIES.into_iter().for_each(|name| response.headers.set(name, ""));
+        }
         if let Some(cookie) = self.cookie {
             response.headers.append("set-cookie", cookie);
         }

@@ -46,7 +46,7 @@ pub(super) async fn respond(
             engine
                 .drawing
                 .route_files
-                .load(&resolver_around(engine, request.clone()).await?.scope)
+                .load(&resolver_around(engine, request.clone(), admitted).await?.scope)
                 .await?
         }
     };
@@ -58,7 +58,7 @@ pub(super) async fn respond(
         return Ok(super::answer(engine, route, request, admitted).await);
     }
     let request = body::with_body(engine, request).await?;
-    let resolver = resolver_around(engine, request.clone()).await?;
+    let resolver = resolver_around(engine, request.clone(), admitted).await?;
     let patience = Patience::of(&resolver);
     let rest = rest(engine, route, &request, admitted, file.is_some(), patience.clone());
     let serving = resolver.scope.call(Operation::Serve, [plan, rest], Code::RenderFailed);
@@ -69,9 +69,14 @@ pub(super) async fn respond(
     })
 }
 
-async fn resolver_around(engine: &Rc<Engine>, request: Request) -> Result<Rc<Resolver>> {
+async fn resolver_around(
+    engine: &Rc<Engine>,
+    request: Request,
+    admitted: Admitted,
+) -> Result<Rc<Resolver>> {
     let content = engine.shared_content(&request).await?.drafted_for(&request);
-    let resolver = Resolver::new(&engine.resolving, content, request, Options::default());
+    let resolver =
+        Resolver::new(&engine.resolving, content, request, Options::of_caller(admitted.clearance));
     resolver.scope.stop_clock();
     Ok(resolver)
 }
@@ -124,8 +129,13 @@ fn rest(
         Box::pin(async move {
             let state = around.scope.call_now(Operation::ShareState, [])?;
             request.state = SharedState::read(&state).map(Rc::new);
+            let is_drafted = request.draft.is_some();
             let mut response =
                 patience.excusing(super::answer(&engine, route, request, admitted)).await;
+            if is_drafted {
+                // Middleware cannot tell, and may keep a cache of its own.
+                response = response.uncached();
+            }
             cors::finish(&mut response, None, route);
             Ok(Value::from_native(response))
         })

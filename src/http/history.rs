@@ -24,13 +24,13 @@ pub(super) async fn respond(engine: &Engine, request: &Request, rest: &str) -> R
     let then = Snapshot::default().apply(&store::content_of(&engine.replica, revision).await?);
     let json = match within {
         "" => then.to_json(),
-        _ => block_in(&then, within, request)?.text().into(),
+        _ => saved_block(&then, within, request)?.text().into(),
     };
     Ok(Response::json_text(200, json).uncached())
 }
 
 /// The block that `blocks/<id>` names.
-pub(super) fn block_in<'a>(
+pub(super) fn saved_block<'a>(
     snapshot: &'a Snapshot,
     path: &str,
     request: &Request,

@@ -156,7 +156,7 @@ async fn admit_and_run(
         Ok(admitted) => admitted,
         Err(refusal) => return Ok(refusal),
     };
-    let drafting = match drafts::is_asked_for(engine, route, &request) {
+    let drafting = match drafts::is_mentioned(&request) {
         true => Box::pin(drafts::enter(engine, route, &mut request, admitted)).await?,
         false => None,
     };

@@ -4,16 +4,20 @@ use super::Response;
 use crate::cache::Facet;
 use crate::failure::{Code, Failure, Result};
 use crate::limits;
-use crate::resolve::{Clearance, Component, Exposure, ResolvedSection, Resolver, exposure};
+use crate::resolve::{
+    Clearance, Component, Content, Exposure, ResolvedSection, Resolver, exposure,
+};
 use crate::value::{Value, object};
 use std::rc::Rc;
 
 pub fn respond(resolver: &Rc<Resolver>, page: &Value) -> Result<Response> {
     let is_visitor = resolver.options.clearance == Clearance::Visitor;
     let read = resolver.record.content_footprint(resolver.viewpoint());
+    // The site's global sections fall back to what is published, whatever a draft leaves out.
+    let published = Content { draft: None, ..resolver.content.clone() };
     let is_hidden = |facet: &Facet| {
-        matches!(facet, Facet::Block(id) if resolver.content.snapshot.get(id).is_some()
-            && exposure::of(&resolver.content, id) == Exposure::Hidden)
+        matches!(facet, Facet::Block(id) if published.find(id).is_some()
+            && exposure::of(&published, id) == Exposure::Hidden)
     };
     if is_visitor && read.facets().any(is_hidden) {
         let message = "this page holds a block of plain data, and previews are closed";

@@ -23,7 +23,8 @@ pub(super) async fn respond(
     }
     let now = engine.runtime.platform.now();
     let content = engine.content(&request, now).await?;
-    let routing = Resolver::new(&engine.resolving, content, request.clone(), Options::default());
+    let routing =
+        Resolver::new(&engine.resolving, content, request.clone(), Options::of_caller(clearance));
     let routes = routes::routes(&routing).await;
     // A page that was drawn by deco may still ask for Fresh's scripts.
     let found = routes.find(&*engine.runtime.platform, &request.url);
@@ -62,10 +63,10 @@ pub(super) async fn respond(
         response
             .headers
             .append("content-security-policy", cors::frame_ancestors(&engine.runtime.settings()));
-        if may_be_drafted {
-            // A browser that has kept the published page must not show it within a draft.
-            response.vary("cookie");
-        }
+    }
+    if may_be_drafted {
+        // A browser that has kept what is published must not show it within a draft.
+        response.vary("cookie");
     }
     Ok(response)
 }
@@ -153,7 +154,7 @@ pub fn told(settings: &Settings, failure: Failure) -> Failure {
 async fn error_page(failed: &Rc<Resolver>, caches: &render::Caches) -> Option<Rc<Document>> {
     let page =
         Some(failed.content.apps.website().get("errorPage")).filter(|page| !page.is_nullish())?;
-    let resolver = failed.aside(Options::default());
+    let resolver = failed.aside(Options::of_caller(failed.options.clearance));
     let root = walk::force(&resolver, page, &resolver.start()).await.ok()?;
     render::document(&resolver, caches, root, DocumentKind::Whole, None).await.ok()
 }

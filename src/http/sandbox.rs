@@ -28,11 +28,16 @@ pub fn of_preview(settings: &Settings, request: &Request, admitted: Admitted) ->
     format!("{anyone}; {APART}")
 }
 
-/// That of a page as Studio has drafted it. Its sections need the site's origin, to be fetched.
-pub fn of_draft(settings: &Settings, request: &Request, admitted: Admitted) -> String {
+/// Whether a draft could misuse a session. A frame is safe, since only trusted pages may hold it.
+pub fn keeps_draft_apart(request: &Request, admitted: Admitted) -> bool {
     // Another site's form is sent without our cookie, so its browser may be signed in all the same.
     let is_posted = !request.is_safe() && request.header("sec-fetch-site") == Some("cross-site");
-    if (admitted.is_signed_in || is_posted) && request.header("sec-fetch-dest") != Some("iframe") {
+    (admitted.is_signed_in || is_posted) && request.header("sec-fetch-dest") != Some("iframe")
+}
+
+/// That of a page as Studio has drafted it. Its sections need the site's origin, to be fetched.
+pub fn of_draft(settings: &Settings, request: &Request, admitted: Admitted) -> String {
+    if keeps_draft_apart(request, admitted) {
         return APART.into();
     }
     let trusted = cors::trusted_frame_ancestors(settings);

@@ -24,8 +24,8 @@ impl Default for Misses {
 }
 
 impl Misses {
-    /// Counts a miss, until a hit is noted.
-    pub fn is_worth_comparing(&self, place: u64) -> bool {
+    /// Says whether to compare this time, which counts as a miss until a hit is noted.
+    pub fn take_turn(&self, place: u64) -> bool {
         let misses = &self.0[place as usize % PLACES];
         let count = misses.get() + 1;
         misses.set(if count == PATIENCE + ROUND { PATIENCE } else { count });
@@ -93,10 +93,10 @@ mod tests {
     fn a_place_that_keeps_missing_is_still_tried_twice_in_a_row_and_recovers_with_a_hit() {
         let misses = Misses::default();
         let turns = |count| -> String {
-            (0..count).map(|_| if misses.is_worth_comparing(7) { 'x' } else { '.' }).collect()
+            (0..count).map(|_| if misses.take_turn(7) { 'x' } else { '.' }).collect()
         };
         assert_eq!(turns(41), "xxxxxxxx..............xx..............xx.");
-        assert!(misses.is_worth_comparing(8));
+        assert!(misses.take_turn(8));
         misses.note_hit(7);
         assert_eq!(turns(9), "xxxxxxxx.");
     }

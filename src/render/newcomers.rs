@@ -42,7 +42,8 @@ impl Newcomers {
         self.hasher.hash_one(root.map(|root| (root.chain.hash(), root.chain.block())))
     }
 
-    pub fn admits(&self, family: Family, key: &str, bytes: usize) -> bool {
+    /// Says whether to keep it, and counts it against its family's share.
+    pub fn take_place(&self, family: Family, key: &str, bytes: usize) -> bool {
         let unused = slot(&self.unused_bytes, family);
         let (holder, held) = unused.get();
         let held = if holder == family { held } else { 0 };

@@ -6,11 +6,11 @@
 
 use super::head::Piece;
 use super::{Frame, likeness};
-use crate::cache::{Cache, Cached, Facet, Keeper, Question};
+use crate::cache::{Cache, Cached, Facet, Keeper, Question, Viewpoint};
 use crate::host::Operation;
 use crate::limits;
 use crate::markup::Markup;
-use crate::resolve::{ResolvedSection, Resolver, reuse};
+use crate::resolve::{Options, ResolvedSection, Resolver, reuse};
 use crate::value::{Native, Value};
 use hashbrown::DefaultHashBuilder;
 use std::cell::{Cell, RefCell};
@@ -33,14 +33,18 @@ pub(super) struct Byproducts {
     pub reused: Cell<usize>,
 }
 
-/// Whether the render is a preview, and whether it uses samples. Its links differ by both.
-type Purpose = [bool; 2];
+/// All that a section is drawn with, besides itself and what it reads.
+#[derive(PartialEq, Hash)]
+struct Setting {
+    salt: String,
+    contexts: String,
+    is_preview: bool,
+    uses_samples: bool,
+}
 
 struct Drawn {
     section: Rc<ResolvedSection>,
-    salt: String,
-    contexts: String,
-    purpose: Purpose,
+    setting: Setting,
     markup: Markup,
     head: Vec<Piece>,
     island_claims: Vec<Value>,
@@ -48,6 +52,19 @@ struct Drawn {
     draws: usize,
     /// How often each section in its props had been drawn, before and after. Their ids rest on that.
     copies: Vec<(usize, usize)>,
+}
+
+/// A section that is about to be drawn, as the cache sees it.
+struct Wanted<'a> {
+    resolver: &'a Resolver,
+    byproducts: &'a Byproducts,
+    section: &'a Rc<ResolvedSection>,
+    /// The same one, unless its props are compared by a likeness.
+    comparable: &'a Rc<ResolvedSection>,
+    nested: Vec<&'a ResolvedSection>,
+    setting: Setting,
+    weight: usize,
+    key: u64,
 }
 
 pub struct SectionCache {
@@ -78,49 +95,57 @@ impl SectionCache {
         out: &mut Markup,
         afresh: impl FnOnce(&mut Markup),
     ) {
-        let chain = &frame.section.chain;
-        let is_compared = frame.section.shape().is_opaque;
-        let place = is_compared.then(|| self.hasher.hash_one((chain.hash(), chain.block())));
-        if frame.section.is_live
-            || place.is_some_and(|place| !self.misses.is_worth_comparing(place))
-        {
+        let (section, chain) = (&frame.section, &frame.section.chain);
+        let place = || self.hasher.hash_one((chain.hash(), chain.block()));
+        let needs_likeness = section.shape().is_opaque;
+        if section.is_live || needs_likeness && !self.misses.take_turn(place()) {
             return afresh(out);
         }
-        let likeness = || likeness::of(&resolver.scope, &frame.section);
-        let Some(section) = &likeness() else { return afresh(out) };
-        let shape = section.shape();
+        let Some(comparable) = &likeness::of(&resolver.scope, section) else { return afresh(out) };
+        let shape = comparable.shape();
         let weight = shape.weight().max(section.raw.shape().weight());
         if weight > self.entries.largest() {
             return afresh(out);
         }
-        let purpose = [resolver.options.is_preview, resolver.options.uses_samples];
-        let key =
-            self.hasher.hash_one((chain.hash(), chain.block(), &frame.salt, shape.bytes, purpose));
+        let Options { is_preview, uses_samples, .. } = resolver.options;
+        let setting = Setting { salt: frame.salt.clone(), contexts, is_preview, uses_samples };
+        let key = self.hasher.hash_one((chain.hash(), chain.block(), shape.bytes, &setting));
         let mut nested = Vec::new();
-        find_sections(section, &mut nested);
-        let is_wanted = |entry: &Cached<Drawn>| {
-            let kept = &entry.value;
-            kept.section.is_same(section)
-                && (&kept.salt, &kept.contexts, kept.purpose) == (&frame.salt, &contexts, purpose)
-                && nested
-                    .iter()
-                    .map(|inner| inner.drawn.get())
-                    .eq(kept.copies.iter().map(|count| count.0))
+        find_sections(comparable, &mut nested);
+        let wanted =
+            Wanted { resolver, byproducts, section, comparable, nested, setting, weight, key };
+        let Some(entry) = self.find(&wanted) else {
+            return self.draw_and_keep(wanted, out, afresh);
+        };
+        if needs_likeness {
+            self.misses.note_hit(place());
+        }
+        reuse_entry(&entry, &wanted, out);
+    }
+
+    /// A header's links differ on every page, and a site has more pages than a key has variants.
+    fn key_at_path(&self, key: u64, from: Viewpoint) -> u64 {
+        key ^ from.hash_path(&self.hasher)
+    }
+
+    fn find(&self, wanted: &Wanted) -> Option<Rc<Cached<Drawn>>> {
+        let Wanted { resolver, byproducts, key, .. } = *wanted;
+        let is_it = |Cached { value: kept, .. }: &Cached<Drawn>| {
+            let copies = wanted.nested.iter().map(|inner| inner.drawn.get());
+            kept.section.is_same(wanted.comparable)
+                && kept.setting == wanted.setting
+                && copies.eq(kept.copies.iter().map(|(before, _)| *before))
                 && limits::SECTIONS_DRAWN.check(byproducts.draws.get() + kept.draws).is_ok()
         };
         let (from, now) = (resolver.viewpoint(), resolver.scope.started);
-        // A header's links differ on every page, and a site has more pages than a key has variants.
-        let key_at_path = || key ^ from.hash_path(&self.hasher);
-        let entry = self.entries.find(&key, from, now, is_wanted);
-        let entry = entry.or_else(|| self.entries.find(&key_at_path(), from, now, is_wanted));
-        if let Some(entry) = entry.filter(|entry| fits_render(entry, resolver)) {
-            if let Some(place) = place {
-                self.misses.note_hit(place);
-            }
-            return reuse_entry(&entry, resolver, byproducts, &nested, out);
-        }
+        let under = |key| self.entries.find(&key, from, now, is_it);
+        let entry = under(key).or_else(|| under(self.key_at_path(key, from)));
+        entry.filter(|entry| fits_render(entry, resolver))
+    }
 
-        let Byproducts { head, island_claims, early_hints, draws, .. } = byproducts;
+    fn draw_and_keep(&self, wanted: Wanted, out: &mut Markup, afresh: impl FnOnce(&mut Markup)) {
+        let Wanted { resolver, section, comparable, nested, setting, weight, key, .. } = wanted;
+        let Byproducts { head, island_claims, early_hints, draws, .. } = wanted.byproducts;
         let (start, head_before, draws_before) = (out.mark(), head.borrow().len(), draws.get());
         let (claims_before, hints_before) =
             (island_claims.borrow().len(), early_hints.borrow().len());
@@ -131,18 +156,17 @@ impl SectionCache {
         // A later section may share a loader's result, and count on what this one did with that very
         // object: that it sorted it, or gave it to an island.
         let stands_alone = || {
-            Rc::ptr_eq(section, &frame.section)
+            Rc::ptr_eq(comparable, section)
                 || island_claims.borrow().len() == claims_before
-                    && likeness().is_some_and(|now| now.is_same(section))
+                    && likeness::of(&resolver.scope, section)
+                        .is_some_and(|now| now.is_same(comparable))
         };
         if bytes > self.entries.largest() || !stands_alone() {
             return;
         }
         let drawn = Drawn {
-            section: section.clone(),
-            salt: frame.salt.clone(),
-            contexts,
-            purpose,
+            section: comparable.clone(),
+            setting,
             markup: out.since(start),
             head: head.borrow().get(head_before..).unwrap_or_default().to_vec(),
             island_claims: island_claims.borrow()[claims_before..].to_vec(),
@@ -151,11 +175,16 @@ impl SectionCache {
             copies: counts.into_iter().zip(nested.iter().map(|inner| inner.drawn.get())).collect(),
         };
         let bytes = bytes + drawn.head.iter().map(|piece| piece.html.len()).sum::<usize>();
-        let expires = record.expires().min(now + limits::RENDER_CACHE_MS);
+        let expires = record.expires().min(resolver.scope.started + limits::RENDER_CACHE_MS);
+        let from = resolver.viewpoint();
         if let Ok(entry) = self.entries.admit((drawn, bytes), &record, from, expires) {
             let is_place = |facet: &Facet| matches!(facet, Facet::Url | Facet::Path);
             let is_of_path = entry.admitted.footprint.facets().any(is_place);
-            self.entries.insert(if is_of_path { key_at_path() } else { key }, entry, from);
+            self.entries.insert(
+                if is_of_path { self.key_at_path(key, from) } else { key },
+                entry,
+                from,
+            );
         }
     }
 }
@@ -189,14 +218,8 @@ fn fits_render(entry: &Cached<Drawn>, resolver: &Resolver) -> bool {
         && (claims.is_empty() || claim().is_ok_and(|is_free| is_free.is_truthy()))
 }
 
-fn reuse_entry(
-    entry: &Cached<Drawn>,
-    resolver: &Resolver,
-    byproducts: &Byproducts,
-    nested: &[&ResolvedSection],
-    out: &mut Markup,
-) {
-    let kept = &entry.value;
+fn reuse_entry(entry: &Cached<Drawn>, wanted: &Wanted, out: &mut Markup) {
+    let (Wanted { resolver, byproducts, nested, .. }, kept) = (wanted, &entry.value);
     resolver.record.reuse(&entry.admitted.footprint);
     resolver.record.expire_by(entry.expires);
     out.append(&kept.markup);

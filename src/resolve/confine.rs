@@ -125,10 +125,23 @@ pub async fn may_show(resolver: &Rc<Resolver>, name: &Text, at: &Position) -> bo
             true
         }
         Clearance::Visitor => match exposure::of(&resolver.content, name) {
+            // Whoever gives a whole decofile chooses its routes too, and knows its data.
+            Exposure::Page if has_whole_draft(&resolver.content) => true,
+            Exposure::Hidden if is_callers_own(&resolver.content, name) => true,
             Exposure::Page => Box::pin(has_route_to(resolver, name, at)).await,
             exposure => exposure == Exposure::Public,
         },
     }
+}
+
+fn has_whole_draft(content: &Content) -> bool {
+    content.draft.as_ref().is_some_and(|draft| draft.replaces)
+}
+
+/// A block that is as published could lead to a secret, and is not confined.
+fn is_callers_own(content: &Content, name: &str) -> bool {
+    let tells_nothing = |found: Found| found.is_drafted || found.block.names().is_empty();
+    has_whole_draft(content) && content.find(name).is_some_and(tells_nothing)
 }
 
 async fn has_route_to(resolver: &Rc<Resolver>, page: &Text, at: &Position) -> bool {

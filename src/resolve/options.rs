@@ -5,7 +5,7 @@ use crate::value::Value;
 use std::borrow::Cow;
 
 /// Whether a caller may see what only previews show.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Clearance {
     #[default]
     Visitor,
@@ -31,6 +31,10 @@ pub struct Options {
 }
 
 impl Options {
+    pub fn of_caller(clearance: Clearance) -> Self {
+        Self { clearance, ..Self::default() }
+    }
+
     pub fn of_preview() -> Self {
         let cache_space = "preview".into();
         Self { is_preview: true, clearance: Clearance::Open, cache_space, ..Self::default() }

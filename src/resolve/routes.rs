@@ -4,8 +4,8 @@ use super::keys::{Builtin, PAGE_HANDLER, REDIRECT_HANDLER};
 use super::route_index::{RouteIndex, Source};
 use super::walk::LOOKS_PER_STEP;
 use super::{
-    Deferred, Implementation, Options, Position, Resolver, builtins, loaders, matchers, reuse,
-    sections, walk,
+    Clearance, Deferred, Implementation, Options, Position, Resolver, builtins, loaders, matchers,
+    reuse, sections, walk,
 };
 use crate::cache::{Facet, Hazard, Keeper};
 use crate::decofile::{Kind, StepKind};
@@ -109,8 +109,11 @@ pub async fn routes(resolver: &Rc<Resolver>) -> Routes {
 
 async fn routes_of(resolver: &Rc<Resolver>, place: usize, source: &Value, is_test: bool) -> Source {
     // Apart, or a draft's routes would take the place of the published ones.
-    let of_draft = if resolver.content.draft.is_some() { " of a draft" } else { "" };
-    let (cache, key) = (&resolver.env.routes, format!("{place}{of_draft}"));
+    let key = match resolver.content.draft {
+        Some(_) => format!("{place} of a draft, for {:?}", resolver.options.clearance),
+        None => place.to_string(),
+    };
+    let cache = &resolver.env.routes;
     let candidates = cache.candidates(&key, resolver.viewpoint(), resolver.scope.started);
     match reuse::first_that_serves(resolver, candidates, &resolver.start()).await {
         Some(entry) => Source::Kept(entry),
@@ -118,8 +121,14 @@ async fn routes_of(resolver: &Rc<Resolver>, place: usize, source: &Value, is_tes
     }
 }
 
+/// Published routes are the same for everyone. A draft's are confined as its caller is.
+fn clearance_of_routes(resolver: &Resolver) -> Clearance {
+    resolver.content.draft.as_ref().map_or(Clearance::Visitor, |_| resolver.options.clearance)
+}
+
 async fn gather(resolver: &Rc<Resolver>, key: &str, source: &Value, is_test: bool) -> Source {
-    let (stage, runtime) = (resolver.next_stage(Options::default()), resolver.runtime());
+    let stage = resolver.next_stage(Options::of_caller(clearance_of_routes(resolver)));
+    let runtime = resolver.runtime();
     let at = Position { skips_dangling: !is_test, ..stage.start() };
     at.record.note(Facet::Revision);
     let outcome = if is_test {

@@ -9,12 +9,13 @@ pub const DEPLOY: &str = "deploy";
 /// How many of its blocks a revision names.
 const LISTED: i64 = 100;
 
-/// The blocks that revision ?1 wrote or deleted, and whether each was there before and after.
+/// Up to ?2 blocks that sequence ?1 touched: the id, whether it was there before and after, and
+/// how many there are in all.
 const TOUCHED: &str = "
     SELECT id, max(until IS ?1), max(since = ?1), count(*) OVER ()
     FROM entries WHERE since = ?1 OR until = ?1 GROUP BY id ORDER BY id LIMIT ?2";
 
-/// Those of them that had been changed since revision ?3.
+/// Those of them that had been changed since sequence ?3.
 const REPLACED: &str = "
     SELECT id FROM (SELECT DISTINCT id FROM entries WHERE since = ?1 OR until = ?1) touched
     WHERE (SELECT digest FROM entries WHERE id = touched.id AND until = ?1) IS NOT
@@ -58,14 +59,15 @@ pub(super) fn list(sql: &dyn Sql, deploys: &[i64]) -> Result<Value> {
 
 fn changes(sql: &dyn Sql, sequence: i64) -> Result<Value> {
     let rows = sql.run(TOUCHED, row![sequence, LISTED])?;
-    let ids = |was_there: i64, is_there: i64| {
-        let alike =
-            rows.iter().filter(|row| (row[1].integer(), row[2].integer()) == (was_there, is_there));
+    let ids = |was_there: bool, is_there: bool| {
+        let alike = rows
+            .iter()
+            .filter(|row| (row[1].integer() > 0, row[2].integer() > 0) == (was_there, is_there));
         Value::list(alike.map(|row| row[0].text().into()))
     };
     let count = rows.first().map_or(0, |row| row[3].integer());
     Ok(
-        object! {"count": count as f64, "added": ids(0, 1), "changed": ids(1, 1), "deleted": ids(1, 0)},
+        object! {"count": count as f64, "added": ids(false, true), "changed": ids(true, true), "deleted": ids(true, false)},
     )
 }
 

@@ -2,9 +2,20 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { bearer } from "../support/client.ts";
 import { eventually } from "../support/eventually.ts";
-import { block, json, lazy, loader, page, siteBlock, text } from "./support/blocks.ts";
+import { startBackend } from "./support/backend.ts";
+import {
+  block,
+  json,
+  lazy,
+  loader,
+  page,
+  routes,
+  section,
+  siteBlock,
+  text,
+} from "./support/blocks.ts";
 import { errorsIn, linkIn, shown } from "./support/html.ts";
-import { READ_TOKEN, type Reply, startSite } from "./support/site.ts";
+import { buildSite, READ_TOKEN, type Reply, startSite } from "./support/site.ts";
 import { render } from "./support/socket.ts";
 import { startStudio } from "./support/studio.ts";
 
@@ -141,6 +152,7 @@ test("a source that fails gives the published page, uncached, and is asked again
     studio.keepReply((response) => response.writeHead(302, { location: elsewhere }).end()),
     studio.keepReply((response) => response.end("<html>")),
     studio.keepReply((response) => response.end("[]")),
+    studio.keep({ message: "not found" }),
     studio.keepReply((response) => response.destroy()),
     studio.keep({ ...drafted, Huge: { text: "x".repeat(13 * 1024 * 1024) } }),
   ]) {
@@ -185,6 +197,76 @@ test("a draft runs apart from the site's origin in a browser that has signed in"
   assert.doesNotMatch(await policy({}), /sandbox/);
   assert.match(await policy(session), /sandbox/);
   assert.doesNotMatch(await policy({ ...session, "sec-fetch-dest": "iframe" }), /sandbox/);
+  assert.equal((await site.get(path, session)).headers.get("set-cookie"), null);
+
+  const cookie = `${session.cookie}; ${(await enter(drafted)).cookie}`;
+  const byScript = { cookie, "sec-fetch-dest": "empty" };
+  const about = await site.html("/about", byScript);
+  assert.deepEqual(shown(about), ["published about"]);
+  assert.deepEqual(shown(await site.html(linkIn(about), byScript)), ["published late"]);
+});
+
+test("a draft chooses its routes, and may name its own pages and data", async () => {
+  const audience = (path: string) =>
+    routes(
+      [path, block("website/handlers/fresh.ts", { page: block("Shown") })],
+      [`${path}/go`, block("website/handlers/redirect.ts", { to: block("Target") })],
+    );
+  const own = await startSite({}, site.build);
+  const blocks = {
+    site: siteBlock({ previewHosts: [new URL(own.url).host] }, block("Audience")),
+    Audience: audience("/old"),
+    Target: block("resolved", { data: "/about" }),
+    Data: { a: 1 },
+    Leaky: { mode: block("website/loaders/environment.ts", { name: "A" }) },
+    Shown: page("/shown", json(block("Data"))),
+  };
+  await own.publish(blocks);
+  const Shown = page("/shown", json(block("Data")), json(block("Leaky")));
+  const pointer = studio.keep({ ...blocks, Audience: audience("/new"), Shown });
+  const html = await own.html(entering(pointer, "/new"));
+  assert.deepEqual([shown(html), errorsIn(html)], [['{"a":1}'], ["forbidden"]]);
+  const moved = await own.get(entering(pointer, "/new/go"), bearer(READ_TOKEN));
+  assert.equal(moved.headers.get("location"), "/about");
+  assert.equal((await own.get("/new")).status, 404);
+});
+
+test("leaving a hidden block out of a draft does not open it to ?asJson", async () => {
+  const own = await startSite({}, site.build);
+  const global = [section("Ignores", { settings: block("Settings") })];
+  const previewHosts = [new URL(own.url).host];
+  await own.publish({ site: siteBlock({ previewHosts, global }), Settings: { key: "hidden" } });
+  const reply = await own.get(entering(studio.keep({ Mine: page("/") }), "/?asJson"));
+  assert.equal(reply.status, 403);
+});
+
+test("middleware is told that a drafted page is not to be kept", async () => {
+  const middleware = `export async function handler(request, { next }) {
+    const response = await next();
+    response.headers.set("x-seen", response.headers.get("cache-control") + request.headers.get("cookie"));
+    response.headers.set("cdn-cache-control", "max-age=600");
+    return response;
+  }`;
+  const own = await startSite({}, await buildSite({ "routes/_middleware.ts": middleware }));
+  await own.publish({ ...published, site: siteBlock({ previewHosts: [new URL(own.url).host] }) });
+  const inDraft = { cookie: `__deco_draft=${encodeURIComponent(studio.keep(drafted))}` };
+  const { body, headers } = await own.get("/", inDraft);
+  assert.deepEqual([shown(body), headers.get("cdn-cache-control")], [["drafted home"], null]);
+  assert.match(headers.get("x-seen") ?? "", /^no-store.*null$/);
+  assert.match((await own.get("/robots.txt", inDraft)).headers.get("x-seen") ?? "", /null$/);
+});
+
+test("drafts that requests still use count against the memory for drafts", async () => {
+  const slow = (await startBackend())().hold();
+  const Padding = { text: "x".repeat(10 * 1024 * 1024) };
+  const Home = page("/", section("Loaded", { url: slow.url }));
+  const visit = () => site.html(entering(studio.keep({ ...published, Home, Padding })));
+  const waiting = [visit(), visit()];
+  await slow.reached(2);
+  assert.deepEqual(shown(await visit()), ["published home"]);
+  slow.release();
+  await Promise.all(waiting);
+  assert.deepEqual(shown(await visit()), ["call 3"]);
 });
 
 test("a twin replaces the published block in any draft, and publishing it warns", async () => {
