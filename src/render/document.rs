@@ -23,6 +23,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 /// Time for the site's layout, apart from the render's, which a slow loader may have used up.
 const LAYOUT_MS: f64 = 2000.0;
+const STYLESHEET: &str = "/styles.css";
 /// Longer keys, which hold large props, are hashed.
 pub const PLAIN_KEY_BYTES: usize = 16 * 1024;
 /// Room for the wrappers of a few sections.
@@ -206,7 +207,7 @@ async fn head_of_globals(shown: Renderer<'_>) -> Vec<Piece> {
     renderer.state.byproducts.head.take()
 }
 
-/// A layout that fails costs the page its styles, but not its sections.
+/// A layout that fails costs the page its own markup, but not its sections.
 async fn draw_in_layout(
     renderer: Renderer<'_>,
     files: &RouteFiles,
@@ -219,7 +220,7 @@ async fn draw_in_layout(
         Ok(routes) => routes.root_layouts(),
         Err(failure) => {
             resolver.report(&failure, false);
-            return renderer.draw_all(&page, out);
+            return draw_without_layout(renderer, &page, out);
         }
     };
     let making = scope.call_untimed(Operation::Layout, [page.clone(), layouts], Code::RenderFailed);
@@ -231,7 +232,15 @@ async fn draw_in_layout(
         Err(failure) => resolver.report(&failure.context("routes/_app.tsx"), false),
     }
     renderer.state.byproducts.head.take();
-    renderer.draw_all(&page, out)
+    draw_without_layout(renderer, &page, out)
+}
+
+/// It is the layout that links the stylesheet, which deco's sites all serve at one path.
+fn draw_without_layout(renderer: Renderer, page: &Value, out: &mut Markup) -> Result<()> {
+    if renderer.resolver.runtime().build.files.contains_key(STYLESHEET) {
+        renderer.add_to_head(format!(r#"<link rel="stylesheet" href="{STYLESHEET}">"#), None);
+    }
+    renderer.draw_all(page, out)
 }
 
 /// For a route of the site's own, whose layouts are already around its element.

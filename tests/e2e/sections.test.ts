@@ -80,6 +80,7 @@ test("a layout that throws costs its own markup, not the sections", async () => 
   const { html, error } = await (await broken.socket()).show(text("still here"));
   assert.deepEqual(shown(html), ["still here"]);
   assert.match(error?.message ?? "", /_app\.tsx.*the layout broke/);
+  assert.match(html ?? "", /<link rel="stylesheet" href="\/styles.css"><\/head>/);
 });
 
 test("a loader function replaces the props, and a loader object merges over them", async () => {
