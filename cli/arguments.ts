@@ -68,7 +68,7 @@ export function parseArguments<F extends Flags>(
     if (token.kind !== "option") continue;
     const flag = Object.hasOwn(usage.flags, token.name) ? usage.flags[token.name] : undefined;
     if (!flag) refuse(`Unknown option ${token.rawName}`);
-    else if (flag.value && (!token.value || token.value.startsWith("--"))) {
+    else if (flag.value && (!token.value || (!token.inlineValue && token.value.startsWith("--")))) {
       refuse(`${token.rawName} needs a value: ${token.rawName} ${flag.value}`);
     } else if (!flag.value && token.inlineValue) refuse(`${token.rawName} takes no value`);
   }

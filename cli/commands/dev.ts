@@ -10,12 +10,15 @@ import { runUntilStopped, stopRequested } from "../runtime/signals.ts";
 import { StateFolder } from "../runtime/state-folder.ts";
 import { REMOTE_CODE_FLAG } from "../save/remote-code.ts";
 import { checkOwnBlocks } from "../save/site-blocks.ts";
+import { RefusedError } from "../server-calls.ts";
 import { SITE_FLAGS } from "../site.ts";
-import { note } from "../terminal.ts";
+import { note, warn } from "../terminal.ts";
 import { messageOf, UserError } from "../user-error.ts";
 
 /** A stuck server must not hold up the exit. */
 const LAST_SAVE_MS = 3000;
+/** npm passes a Ctrl+C on to a command that got it too, which must not cut the last save short. */
+const ECHO_MS = 1000;
 
 const USAGE = {
   command: "dev",
@@ -55,7 +58,7 @@ export async function runDev(args: string[]): Promise<void> {
     await watcher.ready;
     await server.start();
     watcher.follow(server.inputs);
-    const stop = stopRequested();
+    const stop = stopRequested(write ? ECHO_MS : 0);
     console.log(`Serving ${project.name} at ${server.url}\nLibrary: ${server.url}/live/library`);
     if (write) {
       saver = new PublishSaver(project.site.dir, server.client(), allowsRemoteCode);
@@ -68,7 +71,7 @@ export async function runDev(args: string[]): Promise<void> {
     stopping.abort();
     changes.close();
     await following;
-    if (saver) await Promise.race([save(server, saver), sleep(LAST_SAVE_MS, null, { ref: false })]);
+    if (saver) await saveLast(server, saver);
     await Promise.all([watcher.close(), server.stop()]);
     state.close();
   }
@@ -82,8 +85,12 @@ async function follow(
 ): Promise<void> {
   for await (const batch of changes.batches()) {
     if (batch.has("blocks")) {
-      if (saver) await save(server, saver);
-      await server.publishBlocks().catch(report("The previous blocks are still served."));
+      if (saver) await server.saveBlocks(saver).catch(report("Saving goes on once it answers."));
+      await server.publishBlocks(saver?.examined).catch((error: unknown) => {
+        // A publish came in between. The saver must see it before a file replaces it.
+        if (error instanceof RefusedError && error.status === 412) changes.add("blocks");
+        else report("The previous blocks are still served.")(error);
+      });
       if (await server.readUrlApps()) batch.add("code");
     }
     if (batch.has("code")) {
@@ -93,9 +100,13 @@ async function follow(
   }
 }
 
-function save(server: DevServer, saver: PublishSaver): Promise<void> {
-  const outcome = "What was published is not saved. The next publish or edit tries again.";
-  return server.saveBlocks(saver).catch(report(outcome));
+async function saveLast(server: DevServer, saver: PublishSaver): Promise<void> {
+  const saving = server.saveBlocks(saver).then(
+    () => true,
+    () => false,
+  );
+  const isDone = await Promise.race([saving, sleep(LAST_SAVE_MS, false, { ref: false })]);
+  if (!isDone) warn("The server did not answer, so its last publishes may not be saved.");
 }
 
 function report(outcome: string): (error: unknown) => void {

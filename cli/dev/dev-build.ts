@@ -3,6 +3,7 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { VERSION_ASSET, type Version } from "../../worker/dev/contract.ts";
+import { SAVES_ASSET, type Saves } from "../../worker/dev/saves.ts";
 import { addAsset, addServedFiles } from "../build/assets.ts";
 import {
   bundleAloud,
@@ -148,6 +149,10 @@ export class DevBuild {
     this.written = text;
     this.versions++;
     return true;
+  }
+
+  writeSaves(saves: Saves): Promise<void> {
+    return writeAtomically(join(this.dir, ASSETS_FOLDER, SAVES_ASSET), JSON.stringify(saves));
   }
 
   discard(): Promise<void> {

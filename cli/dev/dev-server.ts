@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import pLimit from "p-limit";
 import { SWAP_PATH } from "../../worker/dev/contract.ts";
+import type { Saves } from "../../worker/dev/saves.ts";
 import {
   type Blocks,
   changesBetween,
@@ -38,6 +39,7 @@ const RESENDS = 30_000 / RESEND_EVERY_MS;
 export class DevServer {
   private readonly cliToken = randomToken();
   private published: Decofile;
+  private saves?: Saves;
   private running?: { build: DevBuild; workerd: Workerd };
   /** What is made on the side must not be swapped in during a rebuild. */
   private readonly inTurn = pLimit(1);
@@ -97,14 +99,17 @@ export class DevServer {
     });
   }
 
-  /** Sends the blocks whose files changed. Open sockets stay open and get pushes. */
-  async publishBlocks(): Promise<void> {
+  /**
+   * Sends the blocks whose files changed. Open sockets stay open and get pushes. Refused with 412
+   * if `ifMatch` is no longer the server's ETag.
+   */
+  async publishBlocks(ifMatch?: string): Promise<void> {
     const next = await loadDecofile(this.project.origin, this.project.site);
     for (const warning of next.warnings) {
       if (!this.published.warnings.includes(warning)) warn(warning);
     }
     const changes = changesBetween(this.published.blocks, next.blocks);
-    if (changes.size > 0) await this.publish(changes);
+    if (changes.size > 0) await this.publish(changes, ifMatch);
     this.published = next;
     await this.state.writeFollowed(this.version());
     if (changes.size === 0) return;
@@ -115,8 +120,12 @@ export class DevServer {
   /** What is saved counts as sent, so that the watcher's news of it publishes nothing. */
   async saveBlocks(saver: PublishSaver): Promise<void> {
     const saved = await saver.save(this.published.blocks);
-    if (saved.size === 0) return;
-    this.published = { ...this.published, blocks: withChanges(this.published.blocks, saved) };
+    if (saved.size > 0) {
+      this.published = { ...this.published, blocks: withChanges(this.published.blocks, saved) };
+      await this.state.writeFollowed(this.version());
+    }
+    this.saves = saver.saves;
+    await this.running?.build.writeSaves(this.saves);
   }
 
   /** Whether the blocks now name other apps by URL, which calls for a rebuild. */
@@ -132,10 +141,10 @@ export class DevServer {
     return this.inTurn(() => this.stopWorkerd());
   }
 
-  private async publish(changes: Blocks): Promise<void> {
+  private async publish(changes: Blocks, ifMatch?: string): Promise<void> {
     for (let resent = 0; ; resent++) {
       try {
-        await this.client().publish(changes, { force: true });
+        await this.client().publish(changes, { force: true, ifMatch });
         return;
       } catch (error) {
         if (error instanceof RefusedError || resent === RESENDS) throw error;
@@ -201,6 +210,7 @@ export class DevServer {
   private async launch(build: DevBuild): Promise<void> {
     const format = devLogFormatter(build);
     const replaced = new ReplacedWarnings(this.project.site.dir);
+    if (this.saves) await build.writeSaves(this.saves);
     const workerd = await startSiteServer({
       buildDir: build.dir,
       stateDir: this.state.dir,

@@ -2,6 +2,7 @@
 
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Saves } from "../../worker/dev/saves.ts";
 import { type Blocks, changesBetween, isUnreadable } from "../decofile/blocks.ts";
 import type { DecofileClient } from "../decofile/client.ts";
 import { loadDecofile } from "../decofile/load.ts";
@@ -11,20 +12,38 @@ import type { Plan } from "../save/plan.ts";
 import { findRemoteCode, REMOTE_CODE_ADVICE } from "../save/remote-code.ts";
 import { planSave } from "../save/site-blocks.ts";
 import { count, note, printable, warn } from "../terminal.ts";
+import { messageOf } from "../user-error.ts";
 
 const POLL_MS = 200;
+/** More blocks or files than this are told by their number. */
+const MOST_NAMED = 5;
+const FILE_WINS =
+  "its file was changed meanwhile, and wins. The library's History has the publish.";
+
+/** Why each block is not saved, by its id. */
+type Reasons = Map<string, string>;
 
 export class PublishSaver {
-  /** The revision that needs no further notice. */
+  /** The ETag of what was last compared with the files. */
+  examined?: string;
+  /** The ETag that needs no further notice. */
   private noticed?: string;
-  /** What is left unsaved stays different, and is reported only once. */
-  private reported = new Set<string>();
+  private unsaved: Reasons = new Map();
+  /** The server soon has the file's block again, so these are told of until the next save. */
+  private readonly overruled: Reasons = new Map();
+  /** What is left unsaved stays different, and is warned of only once. */
+  private warned = new Set<string>();
 
   constructor(
     private readonly siteDir: string,
     private readonly client: DecofileClient,
     private readonly allowsRemoteCode: boolean,
   ) {}
+
+  get saves(): Saves {
+    const revision = this.examined?.replaceAll('"', "") ?? "";
+    return { revision, unsaved: describe([...new Map([...this.overruled, ...this.unsaved])]) };
+  }
 
   /** Tells of each new revision. A server that is restarting or stuck is simply asked again. */
   async follow(signal: AbortSignal, onPublish: () => void): Promise<void> {
@@ -39,19 +58,33 @@ export class PublishSaver {
   /**
    * `synced` is what the files held when they were last sent to the server, so where the server
    * differs from it, someone has published. Returns the changes that the files now have too.
+   * Throws only if the server cannot be read.
    */
   async save(synced: Blocks): Promise<Blocks> {
-    const server = await this.client.read().catch(() => undefined);
-    this.noticed = server?.etag;
-    if (!server) return new Map();
+    const server = await this.client.read().catch((error: unknown) => {
+      this.noticed = undefined;
+      throw error;
+    });
+    this.noticed = server.etag;
     const published = changesBetween(synced, server.blocks);
-    if (published.size === 0) {
-      this.reported.clear();
-      return published;
-    }
+    const unsaved = await this.write(published, synced).catch((error: unknown) => {
+      const reason = `${messageOf(error)} The next publish or edit tries again.`;
+      return new Map([...published.keys()].map((id) => [id, reason]));
+    });
+    const saved = new Map([...published].filter(([id]) => !unsaved.has(id)));
 
+    if (saved.size > 0) this.overruled.clear();
+    for (const [id, reason] of unsaved) if (reason === FILE_WINS) this.overruled.set(id, reason);
+    this.unsaved = unsaved;
+    this.examined = server.etag;
+    this.warnOnce(published);
+    return saved;
+  }
+
+  private async write(published: Blocks, synced: Blocks): Promise<Reasons> {
+    const unsaved: Reasons = new Map();
+    if (published.size === 0) return unsaved;
     const held = await loadDecofile({ kind: "site" }, { dir: this.siteDir, offline: true });
-    const unsaved = new Map<string, string>();
     const changes: Blocks = new Map();
     for (const [id, json] of published) {
       const onDisk = held.blocks.get(id);
@@ -60,7 +93,7 @@ export class PublishSaver {
       if (reason) unsaved.set(id, reason);
       else changes.set(id, json);
     }
-    const leaveOut = (reasons: Map<string, string>, ending = "."): void => {
+    const leaveOut = (reasons: Reasons, ending = "."): void => {
       for (const [id, reason] of reasons) {
         unsaved.set(id, reason + ending);
         changes.delete(id);
@@ -75,37 +108,43 @@ export class PublishSaver {
       plan = await planSave(this.siteDir, held, changes);
       leaveOut(plan.refused);
     } while (plan.refused.size > 0);
-    this.report(unsaved, server.blocks);
 
     const { dir, edits } = plan;
     applyEdits(dir, edits);
-    if (edits.length > 5) note(`Saved ${count(edits.length, "file")}`);
+    if (edits.length > MOST_NAMED) note(`Saved ${count(edits.length, "file")}`);
     else {
       for (const { name, after } of edits) {
         note(`${after ? "Saved" : "Deleted"} ${portablePath(this.siteDir, join(dir, name))}`);
       }
     }
-    return new Map([...published].filter(([id]) => !unsaved.has(id)));
+    return unsaved;
   }
 
-  private report(unsaved: Map<string, string>, server: Blocks): void {
-    const earlier = this.reported;
-    this.reported = new Set();
-    for (const [id, reason] of unsaved) {
-      const key = JSON.stringify([id, server.get(id), reason]);
-      this.reported.add(key);
-      if (!earlier.has(key)) warn(printable(`"${id}" is published, but not saved: ${reason}`));
-    }
+  private warnOnce(published: Blocks): void {
+    const keyOf = ([id, reason]: [string, string]): string =>
+      JSON.stringify([id, published.get(id), reason]);
+    const news = [...this.unsaved].filter((entry) => !this.warned.has(keyOf(entry)));
+    this.warned = new Set([...this.unsaved].map(keyOf));
+    for (const { message } of describe(news)) warn(printable(message));
   }
 }
 
 /** Why a published block must not replace what is on disk, if there is a reason. */
 function obstacleTo(json: string, onDisk?: string, synced?: string): string | undefined {
-  if (onDisk !== synced) {
-    return "its file was changed meanwhile, and wins. The library's History has the publish.";
-  }
+  if (onDisk !== synced) return FILE_WINS;
   // The server never had such a file's text, so no revision could bring it back.
-  if (onDisk && isUnreadable(onDisk)) return "its file cannot be read. Mend or delete that first.";
+  if (onDisk && isUnreadable(onDisk)) return "its file cannot be read. Mend it, and publish again.";
   if (isUnreadable(json)) return "it only stands for a file that could not be read.";
   return undefined;
+}
+
+function describe(reasons: [id: string, reason: string][]): Saves["unsaved"] {
+  const groups = new Map<string, string[]>(reasons.map(([, reason]) => [reason, []]));
+  for (const [id, reason] of reasons) groups.get(reason)?.push(id);
+  return [...groups].flatMap(([reason, ids]) => {
+    const tell = (subject: string): string => `${subject} published, but not saved: ${reason}`;
+    return ids.length > MOST_NAMED
+      ? [{ ids, message: tell(`${ids.length} blocks are`) }]
+      : ids.map((id) => ({ ids: [id], message: tell(`"${id}" is`) }));
+  });
 }

@@ -2,6 +2,9 @@
 
 import { count, printable, warn } from "../terminal.ts";
 
+/** The engine names no more of them. */
+const MOST_NAMED = 100;
+
 interface Replaced {
   blocks: string[];
   /** The revision that still has them. */
@@ -41,14 +44,18 @@ function parseReplaced(line: string): Replaced | undefined {
 }
 
 function describeReplaced({ blocks, revision }: Replaced, dir: string, url: string): string {
-  const only = blocks.map((id) => shellWord(`--only=${id}`));
-  const pull = ["vitrine pull", shellWord(dir), "--url", shellWord(url), "--revision"];
+  const only = blocks.map((id) => `--only=${id}`);
+  const args = [dir, "--url", url, "--revision", revision, ...only];
+  const isCut = blocks.length >= MOST_NAMED;
+  const amount = `${isCut ? "at least " : ""}${count(blocks.length, "published block")}`;
   const lines = [
-    `The site's files have replaced ${count(blocks.length, "published block")}:`,
+    `The site's files have replaced ${amount}:`,
     ...blocks.map((id) => `  ${id}`),
     `Restore in the library, at ${url}/live/library/history, or to the files with:`,
-    `  ${[...pull, shellWord(revision), ...only].join(" ")}`,
+    `  vitrine pull ${args.map(shellWord).join(" ")}`,
   ];
+  if (isCut)
+    lines.push("For the rest, leave out each --only. That also undoes the files' changes.");
   return lines.map(printable).join("\n");
 }
 

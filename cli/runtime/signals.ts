@@ -3,11 +3,15 @@ import { UserError } from "../user-error.ts";
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-/** Resolves at the first signal to stop. A second one ends the process at once. */
-export function stopRequested(): Promise<void> {
+/** Resolves at the first signal to stop. One that comes over `echoMs` later ends the process. */
+export function stopRequested(echoMs = 0): Promise<void> {
   return new Promise((resolve) => {
-    const onSignal = (): void => {
+    const stopListening = (): void => {
       for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
+    };
+    const onSignal = (): void => {
+      if (echoMs > 0) setTimeout(stopListening, echoMs).unref();
+      else stopListening();
       resolve();
     };
     for (const signal of STOP_SIGNALS) process.on(signal, onSignal);

@@ -60,7 +60,8 @@ export async function startSiteServer(options: ServerOptions): Promise<Workerd> 
       liveCode,
       canEval: options.canEval,
     };
-    return startWorkerd({ workers: [worker], stateDir, offline }, log);
+    const isDetached = options.writesFiles;
+    return startWorkerd({ workers: [worker], stateDir, offline, isDetached }, log);
   };
   if (options.isSupervised === false) return launch({}, undefined, log);
   return Supervisor.start(launch, settings, log);

@@ -39,6 +39,8 @@ export interface WorkerdSpec {
   workers: [WorkerSpec, ...WorkerSpec[]];
   stateDir: string;
   offline: boolean;
+  /** Keeps it out of the reach of Ctrl+C, for a command that still needs it as it stops. */
+  isDetached?: boolean;
 }
 
 /** Object ids derive from these, and folders are named by them. A change loses stored data. */

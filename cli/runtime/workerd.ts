@@ -44,6 +44,7 @@ export async function startWorkerd(spec: WorkerdSpec, log: LogSink): Promise<Wor
   const child = spawn(binary, ["serve", configFile, "--control-fd=3", ...flags], {
     stdio: ["ignore", "pipe", "pipe", "pipe"],
     env: { ...process.env, ...env, NO_COLOR: "1" },
+    detached: spec.isDetached,
     windowsHide: true,
   });
   const exited = watchExit(child);

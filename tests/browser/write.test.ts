@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { startServer } from "../support/command.ts";
@@ -14,9 +14,10 @@ const saved = (value: string): string =>
 
 test("under dev --write, Publish and a rollback change one file, with no token", async (t) => {
   const site = writeSite(
-    { [FILE]: saved("first") },
+    { [FILE]: saved("first"), "linked.txt": saved("linked") },
     { Home: pageBlock("/", { __resolveType: "Top bar" }), "Top%20bar": text("twin") },
   );
+  symlinkSync(join(site, "linked.txt"), join(site, ".deco/blocks/Linked.json"));
   const starting = startServer("dev", site, { args: ["--write"] });
   const [browser, server] = await Promise.all([launchBrowser(), starting]);
   const page = await openPage(t, browser, `${server.url}/live/library/blocks/Top%20bar`);
@@ -33,6 +34,7 @@ test("under dev --write, Publish and a rollback change one file, with no token",
   assert.deepEqual(changed(), []);
   await page.getByRole("button", { name: "Publish" }).click();
   await holds("Olá <b>");
+  await expectText(page.locator(".actions [role=status]"), "Saved");
   await expectText(page.locator(".actions [role=alert]"), /percent-encoding: Top%20bar$/);
 
   await page.getByRole("link", { name: "History" }).click();
@@ -42,4 +44,18 @@ test("under dev --write, Publish and a rollback change one file, with no token",
   await page.getByRole("button", { name: "Roll back", exact: true }).click();
   await holds("first");
   await expectText(page.locator(".revisions strong"), "Rollback|Publish|Deploy");
+
+  await t.test("a publish that is held back says so, until one is saved", async () => {
+    const publish = async (value: string): Promise<void> => {
+      await page.getByLabel("Text", { exact: true }).fill(value);
+      await page.getByRole("button", { name: "Publish" }).click();
+    };
+    await page.goto(`${server.url}/live/library/blocks/Linked`);
+    await publish("changed");
+    await expectText(page.locator(".actions [role=status]"), "Not saved");
+    await expectText(page.locator(".unsaved"), /^"Linked" is published, but not saved: .* a link/);
+    await publish("linked");
+    await expectText(page.locator(".actions [role=status]"), "Saved");
+    await expectText(page.locator(".unsaved"), "");
+  });
 });

@@ -2,10 +2,13 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { DecofileClient } from "../../cli/decofile/client.ts";
 import { loadDecofile } from "../../cli/decofile/load.ts";
 import { PublishSaver } from "../../cli/dev/publish-saver.ts";
+import { ReplacedWarnings } from "../../cli/runtime/replaced.ts";
 import { startSiteServer } from "../../cli/runtime/site-server.ts";
+import { SAVES_PATH, type Saves } from "../../worker/dev/saves.ts";
 import { held, history, post } from "../publishing/support/api.ts";
 import { getText, publish } from "../support/client.ts";
 import { startServer, vitrine } from "../support/command.ts";
@@ -16,6 +19,9 @@ import { HUB_FILES, hub, serveApps } from "../support/url-app.ts";
 
 const apps = await serveApps();
 const fileOf = (id: string): string => `.deco/blocks/${id}.json`;
+
+const unsavedAt = async (url: string): Promise<string[]> =>
+  (JSON.parse(await getText(url + SAVES_PATH)) as Saves).unsaved.flatMap(({ ids }) => ids);
 
 test("dev --write", async (t) => {
   const site = writeSite(HUB_FILES, { Top: text("first"), Old: text("old"), Hub: hub() });
@@ -77,6 +83,31 @@ test("dev --write", async (t) => {
     assert.deepEqual(apps.requests, []);
   });
 
+  await t.test("tells the library what is not saved, after a restart too", async () => {
+    assert.deepEqual(await unsavedAt(url), ["Old", "Hub"]);
+    writeFiles(site, { ".env": "GREETING=hello" });
+    await logs(/Restarted/);
+    assert.deepEqual(await unsavedAt(url), ["Old", "Hub"]);
+  });
+
+  await t.test("never lets a file replace a publish without a word", async () => {
+    const warnings = (): number => server.logs().match(/"Top" is published, but/g)?.length ?? 0;
+    for (let turn = 0; turn < 16; turn++) {
+      const before = warnings();
+      writeFiles(site, blockFiles({ Top: text(`file ${turn}`) }));
+      await sleep(turn * 2);
+      await send({ Top: text(`publish ${turn}`) });
+      const winner = await eventually(async () => {
+        const { Top } = JSON.parse(await getText(`${url}/.decofile`));
+        assert.deepEqual(Top, onDisk("Top"));
+        return Top.text;
+      });
+      if (winner === `publish ${turn}`) continue;
+      await eventually(() => assert.ok(warnings() > before));
+      assert.ok((await unsavedAt(url)).includes("Top"));
+    }
+  });
+
   await t.test("does not overwrite a file that changed since it was last sent", async (t) => {
     // A copy that no watcher follows stands for the moment before the watcher's news.
     const copy = tempFolder(blockFiles({ Top: text("sent"), Hub: hub(apps.quotes) }));
@@ -86,14 +117,58 @@ test("dev --write", async (t) => {
     const done = await new PublishSaver(copy, new DecofileClient(url, ""), false).save(blocks);
     assert.deepEqual([...done.keys()], ["Old", "site"]);
     assert.match(readFileSync(join(copy, fileOf("Top")), "utf8"), /by hand/);
-    assert.match(String(printed.mock.calls[0]?.arguments), /"Top".*its file was changed meanwhile/);
+    assert.match(
+      String(printed.mock.calls.at(-1)?.arguments),
+      /"Top".*its file was changed meanwhile/,
+    );
   });
 
-  await t.test("saves what came just before it is stopped", async () => {
+  await t.test("saves what came just before Ctrl+C, which npm sends again", async () => {
     await send({ Top: text("at the end") });
-    assert.equal((await server.stop()).status, 0);
+    // A terminal signals the whole process group.
+    process.kill(-server.pid, "SIGINT");
+    await sleep(1);
+    process.kill(server.pid, "SIGINT");
+    assert.equal((await server.exited).status, 0);
     assert.deepEqual(onDisk("Top"), text("at the end"));
+    await assert.rejects(fetch(`${url}/health`));
   });
+});
+
+test("a publish that cannot be written is told of, and saved once it can be", async (t) => {
+  const site = writeSite({ "decofile.json": { Top: text("first") } }, null);
+  const args = ["--write", "--state", tempFolder()];
+  const server = await startServer("dev", site, { args });
+  t.after(server.kill);
+  const read = (): string => readFileSync(join(site, "decofile.json"), "utf8");
+  const first = read();
+  writeFiles(site, { "decofile.json": "{" });
+  await publish(server.url, "", { Top: text("second") });
+  await eventually(async () => assert.deepEqual(await unsavedAt(server.url), ["Top"]));
+  writeFiles(site, { "decofile.json": first });
+  await eventually(async () => assert.deepEqual(await unsavedAt(server.url), []));
+  assert.match(read(), /second/);
+
+  await t.test("and one that git has undone since does not come back from --state", async (t) => {
+    await publish(server.url, "", { Top: text("third") });
+    await server.stop();
+    assert.match(read(), /third/);
+    writeFiles(site, { "decofile.json": first });
+    const again = await startServer("dev", site, { args });
+    t.after(again.kill);
+    assert.match(await getText(`${again.url}/.decofile`), /first/);
+    await again.stop();
+    assert.equal(read(), first);
+  });
+});
+
+test("a list of replaced blocks that the engine has cut says so", (t) => {
+  const printed = t.mock.method(console, "error", () => {});
+  const warnings = new ReplacedWarnings("/shop");
+  const blocks = Array.from({ length: 100 }, (_, index) => `Block ${index}`);
+  warnings.take(JSON.stringify({ code: "replaced", blocks, revision: "abc" }));
+  warnings.printFor("http://127.0.0.1:8000");
+  assert.match(String(printed.mock.calls[0]?.arguments), /at least 100 .*For the rest/s);
 });
 
 test("with --allow-remote-code, a published app is saved and bundled", async (t) => {

@@ -90,6 +90,7 @@ test("pull", async (t) => {
     assert.equal(read(TOP), top("one"));
     assert.match((await pull("--revision", "nope")).stderr, /answered 404.*nope/);
     assert.match((await pull("--only", "Typo")).stderr, /has a block "Typo"/);
+    assert.match((await pull("--only=--Typo")).stderr, /has a block "--Typo"/);
     await pull("--force");
   });
 

@@ -4,6 +4,7 @@ import { BlockDetail } from "./detail/block-detail.tsx";
 import { ModuleDetail } from "./detail/module-detail.tsx";
 import { Gallery } from "./gallery/gallery.tsx";
 import { History } from "./history/history.tsx";
+import { UnsavedBanners } from "./history/saves.tsx";
 import { Banners } from "./shell/banners.tsx";
 import { Notice } from "./shell/notice.tsx";
 import { Sidebar } from "./shell/sidebar.tsx";
@@ -17,6 +18,7 @@ export function App(): JSX.Element {
       <Sidebar />
       <main>
         <Banners />
+        <UnsavedBanners />
         <View key={historyPlace.value ? "history" : openName.value} />
       </main>
     </div>

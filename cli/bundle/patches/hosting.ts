@@ -33,7 +33,10 @@ export class Hosting {
   /** What follows the bundle. */
   async hostCode(): Promise<string> {
     const { outputFiles } = await build({
-      entryPoints: [join(packageRoot, "worker", "dev", "host.ts")],
+      stdin: {
+        contents: 'export { host } from "./host.ts"; export { servingSaves } from "./saves.ts";',
+        resolveDir: join(packageRoot, "worker", "dev"),
+      },
       absWorkingDir: packageRoot,
       bundle: true,
       write: false,
@@ -53,7 +56,8 @@ export class Hosting {
       outputFiles[0]?.text,
       `const { handler: $$handler, Channel: $$Channel, Store: $$Store } =`,
       `  ${HOST}.host(${BUNDLE}, {${externals.join(", ")}});`,
-      "export { $$handler as default, $$Channel as Channel, $$Store as Store };",
+      `export default ${HOST}.servingSaves($$handler);`,
+      "export { $$Channel as Channel, $$Store as Store };",
     ].join("\n");
   }
 }

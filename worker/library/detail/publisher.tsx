@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import { publishedNote } from "../history/saves.tsx";
 import { isSame } from "../json.ts";
 import { BlockLink } from "../shell/failure.tsx";
 import { catalog, refreshCatalog } from "../state/catalog.ts";
@@ -57,7 +58,7 @@ export function Publisher({ id, published, onPublished }: Props): JSX.Element {
   return (
     <>
       <span role="status" class={problem ? "note problem" : "note"}>
-        {problem ?? (draft ? draftNote : hasPublished && "Published")}
+        {problem ?? (draft ? draftNote : hasPublished && publishedNote(id))}
       </span>
       {twin !== undefined && !draft && (
         <span role="alert" class="note problem">
