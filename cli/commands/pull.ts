@@ -26,7 +26,10 @@ The token is DECO_RELEASE_RELOAD_TOKEN, else VITRINE_TOKEN, from the environment
 If a file that git could not bring back is in the way, nothing is written.`,
   flags: {
     ...URL_FLAG,
-    revision: { value: "R", help: "Take the blocks as they were at an earlier revision" },
+    revision: {
+      value: "R",
+      help: "Take the blocks as they were at an earlier revision: its number or id",
+    },
     only: { value: "ID", multiple: true, help: "Take this block and no others. Repeatable" },
     prune: { help: "Also delete the site's blocks that the server lacks" },
     force: { help: "Overwrite and delete files even if they are not committed" },
@@ -92,7 +95,11 @@ async function readRemote(url: string, settings: Settings, revision?: string): P
   const name = TOKENS.find((each) => settings[each]?.trim());
   const client = new DecofileClient(url, name && settings[name]?.trim());
   try {
-    return revision ? await client.readRevision(revision) : (await client.read()).blocks;
+    if (!revision) return (await client.read()).blocks;
+    // The library calls a revision by its number.
+    const kept = /^\d+$/.test(revision) ? await client.listRevisions() : [];
+    const numbered = kept.find(({ sequence }) => String(sequence) === revision);
+    return await client.readRevision(numbered?.revision ?? revision);
   } catch (error) {
     if (!(error instanceof RefusedError && [401, 403].includes(error.status))) throw error;
     const advice = name ? `Check ${name}.` : `Set ${TOKENS.join(" or ")} to the server's token.`;

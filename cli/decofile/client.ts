@@ -40,6 +40,10 @@ function etagOf(response: Response): string | undefined {
   return response.headers.get("etag")?.replace(/^W\//, "");
 }
 
+export function revisionOf(etag: string | undefined): string {
+  return etag?.replaceAll('"', "") ?? "";
+}
+
 /** The decofile routes of a running server. */
 export class DecofileClient {
   constructor(
@@ -51,6 +55,11 @@ export class DecofileClient {
     const response = await this.send("/.decofile");
     const { blocks } = parseDecofile(await response.text(), `${this.url}/.decofile`);
     return { blocks, etag: etagOf(response) };
+  }
+
+  /** Newest first. */
+  async listRevisions(): Promise<{ revision: string; sequence: number }[]> {
+    return (await (await this.send("/.decofile/revisions")).json()).revisions;
   }
 
   async readRevision(revision: string): Promise<Blocks> {

@@ -10,12 +10,12 @@ import {
   serializeBlocks,
   withChanges,
 } from "../decofile/blocks.ts";
-import { DecofileClient } from "../decofile/client.ts";
+import { DecofileClient, revisionOf } from "../decofile/client.ts";
 import { loadDecofile } from "../decofile/load.ts";
 import { contentHash } from "../hash.ts";
 import type { Project } from "../project.ts";
 import { LOOPBACK } from "../runtime/port.ts";
-import { ReplacedWarnings } from "../runtime/replaced.ts";
+import { describeReplaced, ReplacedWarnings } from "../runtime/replaced.ts";
 import { randomToken, startSiteServer } from "../runtime/site-server.ts";
 import type { StateFolder } from "../runtime/state-folder.ts";
 import type { Workerd } from "../runtime/workerd.ts";
@@ -77,7 +77,7 @@ export class DevServer {
     await this.launch(await DevBuild.create(this.project, this.state.nextBuildDir()));
     // The engine compares with the last bundled blocks, and knows nothing of later file edits.
     const followed = await this.state.readFollowed();
-    if (followed && followed !== this.version()) await this.client().replace(this.published.blocks);
+    if (followed && followed !== this.version()) await this.resetToFiles();
     await this.state.writeFollowed(this.version());
   }
 
@@ -139,6 +139,16 @@ export class DevServer {
   stop(): Promise<void> {
     this.deriving.abort();
     return this.inTurn(() => this.stopWorkerd());
+  }
+
+  /** As a deploy would, and with the same warning. */
+  private async resetToFiles(): Promise<void> {
+    const { blocks, etag } = await this.client().read();
+    const changes = changesBetween(blocks, this.published.blocks);
+    if (changes.size === 0) return;
+    await this.publish(changes);
+    const replaced = { blocks: [...changes.keys()], revision: revisionOf(etag) };
+    warn(describeReplaced(replaced, this.project.site.dir, this.url));
   }
 
   private async publish(changes: Blocks, ifMatch?: string): Promise<void> {

@@ -4,11 +4,12 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Saves } from "../../worker/dev/saves.ts";
 import { type Blocks, changesBetween, isUnreadable } from "../decofile/blocks.ts";
-import type { DecofileClient } from "../decofile/client.ts";
+import { blockIdOf } from "../decofile/blocks-folder.ts";
+import { type DecofileClient, revisionOf } from "../decofile/client.ts";
 import { loadDecofile } from "../decofile/load.ts";
 import { portablePath } from "../paths.ts";
 import { applyEdits } from "../save/edits.ts";
-import type { Plan } from "../save/plan.ts";
+import type { DeletedFiles, Plan } from "../save/plan.ts";
 import { findRemoteCode, REMOTE_CODE_ADVICE } from "../save/remote-code.ts";
 import { planSave } from "../save/site-blocks.ts";
 import { count, note, printable, warn } from "../terminal.ts";
@@ -33,6 +34,7 @@ export class PublishSaver {
   private readonly overruled: Reasons = new Map();
   /** What is left unsaved stays different, and is warned of only once. */
   private warned = new Set<string>();
+  private readonly deleted: DeletedFiles = new Map();
 
   constructor(
     private readonly siteDir: string,
@@ -41,8 +43,8 @@ export class PublishSaver {
   ) {}
 
   get saves(): Saves {
-    const revision = this.examined?.replaceAll('"', "") ?? "";
-    return { revision, unsaved: describe([...new Map([...this.overruled, ...this.unsaved])]) };
+    const reasons = new Map([...this.overruled, ...this.unsaved]);
+    return { revision: revisionOf(this.examined), unsaved: describe([...reasons]) };
   }
 
   /** Tells of each new revision. A server that is restarting or stuck is simply asked again. */
@@ -105,12 +107,16 @@ export class PublishSaver {
       if (!this.allowsRemoteCode) {
         leaveOut(findRemoteCode(held.blocks, changes), `. ${REMOTE_CODE_ADVICE}`);
       }
-      plan = await planSave(this.siteDir, held, changes);
+      plan = await planSave(this.siteDir, held, changes, this.deleted);
       leaveOut(plan.refused);
     } while (plan.refused.size > 0);
 
     const { dir, edits } = plan;
     applyEdits(dir, edits);
+    // Of two files for one id, the one in use comes first.
+    for (const edit of edits.toReversed()) {
+      if (!edit.after) this.deleted.set(blockIdOf(edit.name), edit);
+    }
     if (edits.length > MOST_NAMED) note(`Saved ${count(edits.length, "file")}`);
     else {
       for (const { name, after } of edits) {

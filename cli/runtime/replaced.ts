@@ -43,10 +43,10 @@ function parseReplaced(line: string): Replaced | undefined {
   }
 }
 
-function describeReplaced({ blocks, revision }: Replaced, dir: string, url: string): string {
+export function describeReplaced({ blocks, revision }: Replaced, dir: string, url: string): string {
   const only = blocks.map((id) => `--only=${id}`);
   const args = [dir, "--url", url, "--revision", revision, ...only];
-  const isCut = blocks.length >= MOST_NAMED;
+  const isCut = blocks.length === MOST_NAMED;
   const amount = `${isCut ? "at least " : ""}${count(blocks.length, "published block")}`;
   const lines = [
     `The site's files have replaced ${amount}:`,

@@ -8,10 +8,15 @@ import { decodeText, encodeLike } from "../text-file.ts";
 import { changedMeanwhile, entryAt, type FileEdit } from "./edits.ts";
 import { fileNameFor, nameKey } from "./file-names.ts";
 import { layOut } from "./json-layout.ts";
-import type { Plan } from "./plan.ts";
+import type { DeletedFiles, Plan } from "./plan.ts";
 
-/** `held` is what the folder was found to hold. A change of `null` deletes its block. */
-export async function planFolder(folder: string, held: Decofile, changes: Blocks): Promise<Plan> {
+/** The arguments are those of `planSave`. */
+export async function planFolder(
+  folder: string,
+  held: Decofile,
+  changes: Blocks,
+  deleted?: DeletedFiles,
+): Promise<Plan> {
   const exists = existsSync(folder);
   const dir = exists ? realpathSync(folder) : folder;
   const plan: Plan = { dir, edits: [], refused: new Map() };
@@ -42,11 +47,12 @@ export async function planFolder(folder: string, held: Decofile, changes: Blocks
   const taken = new Set(kept.map(nameKey));
   for (const [id, json] of changes) {
     if (json === "null" || namesById.has(id)) continue;
-    const name = fileNameFor(id, taken);
+    const former = deleted?.get(id);
+    const name = former && !taken.has(nameKey(former.name)) ? former.name : fileNameFor(id, taken);
     if (name === undefined) plan.refused.set(id, "its id is too long for a file name");
     else {
       taken.add(nameKey(name));
-      plan.edits.push({ name, after: Buffer.from(layOut(json)) });
+      plan.edits.push({ name, after: contentOf(json, former?.before) });
     }
   }
   return plan;
@@ -57,10 +63,14 @@ function editOf(dir: string, name: string, json: string, expected?: string): Fil
   const path = join(dir, name);
   const before = readFileSync(path);
   const found = parseBlockFile(before, name);
-  const isBroken = isUnreadable(found);
-  const isAsExpected = !expected || (isBroken ? isUnreadable(expected) : found === expected);
+  const isAsExpected =
+    !expected || (isUnreadable(found) ? isUnreadable(expected) : found === expected);
   if (!isAsExpected) throw changedMeanwhile(path);
-  if (json === "null") return { name, before };
-  if (isBroken) return { name, before, after: Buffer.from(layOut(json)) };
-  return { name, before, after: encodeLike(before, layOut(json, decodeText(before, name))) };
+  return json === "null" ? { name, before } : { name, before, after: contentOf(json, before) };
+}
+
+/** In the manner of `model`, if that can be read. */
+function contentOf(json: string, model: Buffer | undefined): Buffer {
+  if (!model || isUnreadable(parseBlockFile(model, "JSON"))) return Buffer.from(layOut(json));
+  return encodeLike(model, layOut(json, decodeText(model, "JSON")));
 }

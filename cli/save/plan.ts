@@ -8,3 +8,6 @@ export interface Plan {
   /** The blocks that cannot be written, each with the reason. */
   refused: Map<string, string>;
 }
+
+/** Earlier deletions, by block id. A block that comes back gets its file's name and layout. */
+export type DeletedFiles = Map<string, FileEdit>;

@@ -8,7 +8,7 @@ import { isFile } from "../paths.ts";
 import { UserError } from "../user-error.ts";
 import { planDecofile } from "./decofile-plan.ts";
 import { planFolder } from "./folder-plan.ts";
-import type { Plan } from "./plan.ts";
+import type { DeletedFiles, Plan } from "./plan.ts";
 
 /** What `DECO_RELEASE` names is someone else's to write, and new files in the site would hide it. */
 export function checkOwnBlocks(siteDir: string, origin: Origin, writer: string): void {
@@ -21,8 +21,13 @@ export function checkOwnBlocks(siteDir: string, origin: Origin, writer: string):
 }
 
 /** `held` is what the site's files were found to hold. A change of `null` deletes its block. */
-export async function planSave(siteDir: string, held: Decofile, changes: Blocks): Promise<Plan> {
+export async function planSave(
+  siteDir: string,
+  held: Decofile,
+  changes: Blocks,
+  deleted?: DeletedFiles,
+): Promise<Plan> {
   const path = findInSite(siteDir);
   if (path && isFile(path)) return planDecofile(path, held, changes);
-  return planFolder(join(siteDir, BLOCKS_FOLDER), held, changes);
+  return planFolder(join(siteDir, BLOCKS_FOLDER), held, changes, deleted);
 }

@@ -33,15 +33,19 @@ export async function findUncommitted({ dir, edits }: Plan): Promise<Map<string,
 
 function riskTo(name: string, { tags, changed }: Tracking): string | undefined {
   if (!tags.has(name)) return "git does not track it";
+  if (tags.get(name) === "M") return "it has a conflict that is not resolved";
   if (changed.has(name)) return "it has changes that are not committed";
   return tags.get(name) === "H" ? undefined : "git is told to overlook its changes";
 }
 
 async function readTracking(dir: string): Promise<Tracking> {
+  const env: NodeJS.ProcessEnv = { ...process.env, LC_ALL: "C" };
+  // A hook in a linked worktree gets GIT_DIR alone, and git would then take `dir` for the root.
+  if (!env.GIT_WORK_TREE) delete env.GIT_DIR;
   const git = async (...args: string[]): Promise<string[]> => {
     const { stdout } = await promisify(execFile)("git", args, {
       cwd: dir,
-      env: { ...process.env, LC_ALL: "C" },
+      env,
       maxBuffer: Number.POSITIVE_INFINITY,
     });
     return stdout.split("\0").filter(Boolean);

@@ -123,9 +123,12 @@ test("Restore brings back just the publishes that a deploy replaced", async (t) 
   await put(before.url, `{"blocks":{"Title":${title},"Data":${exact},"Gone":null}}`);
   await before.kill();
   const { url } = await serve(t, later, { stateDir: before.stateDir });
+  const page = await open(t, url, "/history");
+  const source = page.locator(".revisions a", { hasText: "replaced 3" }).locator("strong");
+  assert.ok(await source.evaluate((name) => name.scrollWidth <= name.clientWidth));
   await put(url, { blocks: { After: text("after") } });
+  await shows(page, "Revision 4 · Publish");
 
-  const page = await open(t, url);
   await page.getByRole("link", { name: "History 3 replaced" }).click();
   await shows(page, "Revision 3 · Deploy");
   await expectText(page.locator(".replaced-note"), /replaced 3 published blocksData, Gone, Title/);

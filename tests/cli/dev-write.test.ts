@@ -90,6 +90,20 @@ test("dev --write", async (t) => {
     assert.deepEqual(await unsavedAt(url), ["Old", "Hub"]);
   });
 
+  await t.test("brings a deleted file back as it was", async () => {
+    const file = fileOf("By hand");
+    const content = '\uFEFF{\r\n\t"list": [1, 2]\r\n}';
+    writeFiles(site, { [file]: content });
+    await logs(/Published By hand/);
+    await send({ "By hand": null });
+    await logs(/Deleted .*By hand/);
+    await send({ "By hand": { list: [1, 2] } });
+    await logs(/Saved .*By.*hand/);
+    assert.equal(readFileSync(join(site, file), "utf8"), content);
+    await send({ "By hand": null });
+    await eventually(() => assert.ok(!existsSync(join(site, file))));
+  });
+
   await t.test("never lets a file replace a publish without a word", async () => {
     const warnings = (): number => server.logs().match(/"Top" is published, but/g)?.length ?? 0;
     for (let turn = 0; turn < 16; turn++) {
@@ -150,6 +164,8 @@ test("a publish that cannot be written is told of, and saved once it can be", as
   assert.match(read(), /second/);
 
   await t.test("and one that git has undone since does not come back from --state", async (t) => {
+    await publish(server.url, "", { Top: text("first") });
+    await eventually(() => assert.equal(read(), first));
     await publish(server.url, "", { Top: text("third") });
     await server.stop();
     assert.match(read(), /third/);
@@ -159,6 +175,7 @@ test("a publish that cannot be written is told of, and saved once it can be", as
     assert.match(await getText(`${again.url}/.decofile`), /first/);
     await again.stop();
     assert.equal(read(), first);
+    assert.match(again.logs(), /replaced 1 published block:\n {2}Top\n.*--revision \w{32} --only/s);
   });
 });
 

@@ -88,6 +88,8 @@ test("pull", async (t) => {
     await pull("--revision", earlier, "--only", "Top bar", "--prune");
     assert.deepEqual(changed(), [TOP]);
     assert.equal(read(TOP), top("one"));
+    const numbered = await pull("--revision", "1", "--only", "Old", "--dry-run");
+    assert.match(numbered.stdout, /^add {4}Old\n/);
     assert.match((await pull("--revision", "nope")).stderr, /answered 404.*nope/);
     assert.match((await pull("--only", "Typo")).stderr, /has a block "Typo"/);
     assert.match((await pull("--only=--Typo")).stderr, /has a block "--Typo"/);

@@ -234,6 +234,39 @@ describe("what git could not bring back", () => {
     });
   });
 
+  test("is told apart in a hook of a linked worktree", async (t) => {
+    const main = tempFolder(blockFiles({ Clean: [0], Edited: [0] }));
+    const site = join(tempFolder(), "linked");
+    git(main, "init");
+    git(main, "add", ".");
+    git(main, "commit", "--no-gpg-sign", "-m", "Start");
+    git(main, "worktree", "add", site);
+    writeFiles(site, blockFiles({ Edited: [1] }));
+    t.after(() => delete process.env.GIT_DIR);
+    process.env.GIT_DIR = join(main, ".git", "worktrees", "linked");
+    assert.deepEqual(await atRisk(site, { Clean: [2], Edited: [2] }), {
+      "Edited.json": "it has changes that are not committed",
+    });
+  });
+
+  test("is a file in the middle of a merge", async () => {
+    const site = tempFolder();
+    const commit = (value: number): void => {
+      writeFiles(site, blockFiles({ A: [value] }));
+      git(site, "add", ".");
+      git(site, "commit", "--no-gpg-sign", "-m", "Save");
+    };
+    git(site, "init");
+    commit(0);
+    git(site, "branch", "other");
+    commit(1);
+    git(site, "checkout", "other");
+    commit(2);
+    assert.throws(() => git(site, "merge", "-"));
+    git(site, "checkout", "--ours", ".");
+    assert.match((await atRisk(site, { A: [3] }))["A.json"] ?? "", /conflict that is not resolved/);
+  });
+
   test("is every file that is overwritten, with no repository or no git", async (t) => {
     const site = tempFolder(blockFiles({ A: [1] }));
     const changes = { A: [2], New: [2] };

@@ -37,14 +37,16 @@ export function RevisionList({ revisions }: { revisions: Revision[] }): JSX.Elem
               <span class="line">
                 <strong>{sourceOf(revision)}</strong>
                 {!newer && <span class="badge accent">current</span>}
-                {!!replaced?.length && (
-                  <span class="badge replaced">replaced {replaced.length}</span>
-                )}
                 <time dateTime={new Date(time).toISOString()}>
                   {new Date(time).toLocaleTimeString(undefined, { timeStyle: "short" })}
                 </time>
               </span>
-              <span class="summary">{summaryOf(revision)}</span>
+              <span class="line">
+                <span class="summary">{summaryOf(revision)}</span>
+                {!!replaced?.length && (
+                  <span class="badge replaced">replaced {replaced.length}</span>
+                )}
+              </span>
             </a>
           </Fragment>
         );
