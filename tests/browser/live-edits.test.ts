@@ -77,6 +77,13 @@ const MODULES = {
       const children = items.map(({ Component, props }) => <Component {...props} />);
       return Tag === "drawer" ? <Drawer id="drawer" startsOpen>{children}</Drawer> : <Tag>{children}</Tag>;
     }`,
+  "sections/Random.tsx": `
+    export const loader = (props) => ({ ...props, drawn: Math.random() });
+    export default function Random({ label }) {
+      const id = useId() + Math.trunc(Math.random() * 1e6);
+      const script = "globalThis.runs = (globalThis.runs ?? 0) + 1; // " + id;
+      return <h3 id={id}>{label}<script dangerouslySetInnerHTML={{ __html: script }} /></h3>;
+    }`,
   "sections/Timed.tsx": `export default ({ word }) => <p><script type="module"
     dangerouslySetInnerHTML={{ __html: \`((word) => setInterval(() => {
       (globalThis.ticks ??= []).push(word);
@@ -298,6 +305,18 @@ test("an edited section's scripts run again, as if once, and no other's do", asy
   await show(section("Once"), scripted("three"), section("Once"));
   await eventually(async () => assert.equal(await inFrame(frame, "runs"), 2));
   await expectNoReload();
+});
+
+test("a section that differs only by random ids is left alone", async (t) => {
+  const random = (label: string) => section("Random", { label });
+  const { frame, show } = await openBench(t, random("Shelf 1"), note("One"));
+  const id = await frame.locator("h3").getAttribute("id");
+  await show(random("Shelf 1"), note("Two"));
+  await expectText(frame.locator("h1"), "Two");
+  assert.deepEqual(await inFrame(frame, '[runs, document.querySelector("h3").id]'), [1, id]);
+  await show(random("Shelf 2"), note("Two"));
+  await expectText(frame.locator("h3"), /^Shelf 2/);
+  assert.equal(await inFrame(frame, "runs"), 2);
 });
 
 test("an edited script's timer takes the place of its earlier one", async (t) => {

@@ -2,6 +2,7 @@
 
 import { KEPT } from "../../../markers.ts";
 import { moduleOf, SECTION, sectionAround, sectionsIn } from "../sections.ts";
+import { isUnchanged } from "./likeness.ts";
 import { pairSections } from "./pairing.ts";
 import { renew } from "./renew.ts";
 import { hold, runs } from "./scripts.ts";
@@ -30,7 +31,7 @@ export function planUpdate(page: HTMLElement, older: HTMLElement, newer: HTMLEle
     const old = pairs.get(section);
     const copies = (old && shown.get(old)) ?? [];
     const [element] = copies;
-    if (element && section.isEqualNode(old ?? null)) {
+    if (old && element && isUnchanged(old, section)) {
       section.setAttribute(KEPT, "");
       for (const copy of copies) kept.add(copy);
       return;

@@ -1,14 +1,11 @@
 // Finds which section of an older document each section of a newer one was. Ids cannot tell: they
 // name a place in a page, so adding or moving one section gives other ids to many.
 
-import { moduleOf, SECTION, sectionsIn } from "../sections.ts";
+import { moduleOf, sectionsIn } from "../sections.ts";
+import { contentOf, isUnchanged } from "./likeness.ts";
 
 /** Each newer section's older self, at every depth. */
 export type Pairs = Map<HTMLElement, HTMLElement>;
-
-/** Beside its ids, what a section's markup has from its place: links, and names of island tables. */
-const OF_ITS_PLACE =
-  /\/deco\/render\?[^"]*|data-resolve-chain="[^"]*"|"(table|name)":"\w+",(?="(index|build)")/g;
 
 export function pairSections(older: Element, newer: Element, pairs: Pairs = new Map()): Pairs {
   const [olds, news] = [sectionsIn(older), sectionsIn(newer)];
@@ -25,7 +22,7 @@ export function pairSections(older: Element, newer: Element, pairs: Pairs = new 
 /** Then nothing has moved, even if the edit makes that section just like another. */
 function isEditOfOne(olds: HTMLElement[], news: HTMLElement[]): boolean {
   if (olds.length !== news.length) return false;
-  return news.filter((section, at) => !section.isEqualNode(olds[at] ?? null)).length <= 1;
+  return news.filter((section, at) => !isUnchanged(olds[at] as HTMLElement, section)).length <= 1;
 }
 
 /** Those with the same content in their order, and then the most alike among those of a module. */
@@ -50,12 +47,6 @@ function byContent(olds: HTMLElement[], news: HTMLElement[]): (HTMLElement | und
     if (!found[at] && free.delete(old)) found[at] = old;
   }
   return found;
-}
-
-function contentOf(section: HTMLElement): string {
-  const ids = [section, ...section.querySelectorAll(SECTION)].map(({ id }) => id);
-  const html = section.outerHTML.replace(OF_ITS_PLACE, "");
-  return ids.reduce((rest, id) => rest.replaceAll(id, ""), html);
 }
 
 /** Each word with the one before it. */
