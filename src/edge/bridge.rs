@@ -51,7 +51,7 @@ extern "C" {
     pub fn open_socket(url: &str, headers: &str) -> JsValue;
 
     #[wasm_bindgen(js_name = newScope)]
-    pub fn new_scope(render: u32, spin_ms: f64) -> JsValue;
+    pub fn new_scope(render: u32, spin_ms: f64, is_steady: bool) -> JsValue;
     #[wasm_bindgen(catch)]
     pub fn operate(
         scope: &JsValue,

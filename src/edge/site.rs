@@ -40,7 +40,7 @@ impl Counterpart {
             OWNERS.with_borrow_mut(|owners| owners.insert(id, scope.owner.clone()));
             Handle::new(Self {
                 id,
-                js: bridge::new_scope(id, scope.spin_ms),
+                js: bridge::new_scope(id, scope.spin_ms, scope.is_steady),
                 loans: Loans::default(),
             })
         });

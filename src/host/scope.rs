@@ -24,6 +24,8 @@ pub struct Scope {
     pub started: f64,
     /// How long site code may run without reaching I/O.
     pub spin_ms: f64,
+    /// Components get the same random numbers each time that they are drawn.
+    pub is_steady: bool,
     /// What answers when site code calls back.
     pub owner: Weak<dyn Any>,
     /// The host's own state for this render, made on its first call.
@@ -39,6 +41,7 @@ impl Scope {
         runtime: Rc<Runtime>,
         owner: Weak<dyn Any>,
         is_preview: bool,
+        is_steady: bool,
         url: &str,
     ) -> Rc<Self> {
         let allowed = runtime.settings().render_time_ms;
@@ -46,6 +49,7 @@ impl Scope {
             started: runtime.now(),
             spin_ms: if is_preview { allowed.min(limits::PREVIEW_SPIN_MS) } else { allowed },
             url: runtime.stalls.as_ref().map_or(0, |_| stalls::hash_of(url)),
+            is_steady,
             runtime,
             owner,
             counterpart: OnceCell::new(),

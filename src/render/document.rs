@@ -192,8 +192,9 @@ fn finished(renderer: Renderer, family: Family, markup: Markup) -> Document {
 /// The head of the theme and the global sections. They are drawn apart, so that neither their
 /// failures nor their cookies become those of the section on show.
 async fn head_of_globals(shown: Renderer<'_>) -> Vec<Piece> {
-    let uses_samples = shown.resolver.options.uses_samples;
-    let apart = shown.resolver.aside(Options { uses_samples, ..Options::of_preview() });
+    let Options { uses_samples, is_outlined, .. } = shown.resolver.options;
+    let apart =
+        shown.resolver.aside(Options { uses_samples, is_outlined, ..Options::of_preview() });
     let renderer = Renderer::of(&apart);
     if let Some(cache) = shown.state.cache.get() {
         renderer.state.cache.get_or_init(|| cache.clone());

@@ -80,6 +80,7 @@ impl Resolver {
                 env.runtime.clone(),
                 this.clone(),
                 options.is_preview,
+                options.is_outlined,
                 visit.to_be_marked(),
             ),
             record: Record::using(&content.apps.stamp).into(),

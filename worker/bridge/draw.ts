@@ -61,7 +61,8 @@ function render(scope: Scope, id: string, element: unknown): string {
   const mask: IdMask = [id, 0];
   const draw = (): string => renderToString(countingIdsWith(mask, root), scope.inherited?.context);
   const drawMarked = site.usesFresh ? (): string => withActiveLinks(scope, draw) : draw;
-  return scope.within(0, () => withIslands(scope, mask, drawMarked)).toWellFormed();
+  const drawAll = (): string => scope.within(0, () => withIslands(scope, mask, drawMarked));
+  return (scope.steadyRandom?.while(id, drawAll) ?? drawAll()).toWellFormed();
 }
 
 export function drawExport(

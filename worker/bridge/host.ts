@@ -13,6 +13,7 @@ import * as platform from "./platform.ts";
 import { eventStream, prepare, relay, respond, respondPrepared } from "./responses.ts";
 import { Scope } from "./scope.ts";
 import { stage } from "./staging.ts";
+import { SteadyRandom } from "./steady-random.ts";
 
 export function hostFor(engine: Instance): object {
   return {
@@ -28,7 +29,8 @@ export function hostFor(engine: Instance): object {
       platform.callStore(engine.env, name, location, message),
     tellChannel: (channel: string) => platform.tellChannel(engine.env, channel),
     openSocket: (url: string, headers: string) => platform.openSocket(engine.env, url, headers),
-    newScope: (render: number, spinMs: number) => new Scope(engine, render, spinMs),
+    newScope: (render: number, spinMs: number, isSteady: boolean) =>
+      new Scope(engine, render, spinMs, isSteady ? new SteadyRandom() : undefined),
     respond,
     prepare,
     respondPrepared,

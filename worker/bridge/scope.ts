@@ -12,6 +12,7 @@ import { resumingAfter } from "./marks.ts";
 import { unwrap } from "./natives.ts";
 import { release } from "./platform.ts";
 import { activeCall, type Device, type SiteRequest } from "./site-api.ts";
+import type { SteadyRandom } from "./steady-random.ts";
 import type { Observation, Outcome, Started, Wasm } from "./wasm.ts";
 import { type Edit, plainAppend, watchedResponse, watchRequest } from "./watched-request.ts";
 
@@ -55,6 +56,7 @@ export class Scope implements SiteRequest {
     readonly engine: Instance,
     readonly id: number,
     readonly spinMs: number,
+    readonly steadyRandom?: SteadyRandom,
   ) {
     this.#context = engine.context;
   }
