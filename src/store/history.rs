@@ -78,9 +78,10 @@ pub(super) fn warning(history: &Value, revision: &str) -> Option<Value> {
     let (blocks, before) = (deploy.get("replaced"), before.text("revision"));
     let names: Vec<String> = blocks.items().iter().map(Value::to_json).collect();
     let message = format!(
-        "this deploy replaced what had been published in {}. To get it back, restore it in the \
-         library's history, or run: vitrine pull SITE --url URL --revision {before}",
-        names.join(", ")
+        "this deploy replaced what had been published in {}{}. To get it back, restore it in the \
+         library's history, or run: vitrine pull SITE --url URL --revision {before} --only ID",
+        names.join(", "),
+        if names.len() as i64 == LISTED { ", and perhaps more" } else { "" }
     );
     let line = object! {
         "level": "warn",
