@@ -4,6 +4,7 @@ import { blockId, pointerTo, RESOLVABLE, refTo } from "./pointers.ts";
 import {
   alternativesOf,
   digest,
+  type FunctionShape,
   inOrder,
   isNullish,
   keyOf,
@@ -19,7 +20,7 @@ export class Emitter {
   /** For each loader, function and flag, the `anyOf` lists that offer it. */
   readonly slots = new Map<string, string[]>();
 
-  /** With `keepsUnsaved`, members that no editor sets are written too, marked `unsaved`. */
+  /** With `keepsUnsaved`, what no editor sets is written too, marked `unsaved` or `instanceOf`. */
   constructor(
     private readonly fillers: Fillers,
     private readonly keepsUnsaved = false,
@@ -60,8 +61,11 @@ export class Emitter {
     switch (shape.kind) {
       case "named":
         return refTo(await this.defineNamed(shape));
-      case "primitive":
-        return { type: shape.type === "undefined" ? "null" : shape.type };
+      case "primitive": {
+        const { type, instanceOf } = shape;
+        if (instanceOf && this.keepsUnsaved) return { type, instanceOf };
+        return { type: type === "undefined" ? "null" : type };
+      }
       case "literal":
         return { type: typeof shape.value, const: shape.value, default: shape.value };
       case "block":
@@ -113,16 +117,10 @@ export class Emitter {
     const properties: [string, Schema][] = [];
     const required: string[] = [];
     for (const [name, property] of shape.properties) {
-      const isIgnored = name.startsWith("$") || property.doc?.ignore !== undefined;
-      if (isIgnored && !this.keepsUnsaved) continue;
+      const schema = await this.member(name, property);
+      if (!schema) continue;
+      properties.push([name, schema]);
       const options = await alternativesOf(property.shape);
-      const isCode = options.every((option) => isFunction(option) || isAbsent(option));
-      if (this.keepsUnsaved && options.some(isFunction) && isCode) {
-        properties.push([name, { returns: {}, unsaved: true }]);
-      } else if (!isCode || (await this.fillers.of(property.shape)).length > 0) {
-        const schema = await this.property(name, property);
-        properties.push([name, isIgnored ? { ...schema, unsaved: true } : schema]);
-      } else continue;
       if (!property.optional && !options.some(isAbsent)) required.push(name);
     }
     return {
@@ -131,6 +129,20 @@ export class Emitter {
       required,
       ...(shape.rest && { additionalProperties: await this.value(shape.rest) }),
     };
+  }
+
+  /** Nothing for one that is left out. */
+  private async member(name: string, property: Property): Promise<Schema | undefined> {
+    const isIgnored = name.startsWith("$") || property.doc?.ignore !== undefined;
+    if (isIgnored && !this.keepsUnsaved) return undefined;
+    const options = await alternativesOf(property.shape);
+    if (options.every((option) => isFunction(option) || isAbsent(option))) {
+      const called = this.keepsUnsaved && options.find(isFunction);
+      if (called) return { returns: await outlineOf(await called.returns()), unsaved: true };
+      if ((await this.fillers.of(property.shape)).length === 0) return undefined;
+    }
+    const schema = await this.property(name, property);
+    return isIgnored ? { ...schema, unsaved: true } : schema;
   }
 
   private async property(name: string, { shape, optional, doc }: Property): Promise<Schema> {
@@ -143,7 +155,14 @@ export class Emitter {
   }
 }
 
-function isFunction(shape: Shape): boolean {
+/** Enough to make an empty value of. All of what a method gives could lead back to the method. */
+async function outlineOf(shape: Shape): Promise<Schema> {
+  const [only, ...others] = await alternativesOf(shape);
+  if (only?.kind === "array") return { type: "array" };
+  return only?.kind === "primitive" && others.length === 0 ? { type: only.type } : {};
+}
+
+function isFunction(shape: Shape): shape is FunctionShape {
   return shape.kind === "function";
 }
 

@@ -5,7 +5,6 @@ import {
   isAssignable,
   keysOf,
   literalNames,
-  resultOf,
   UTILITIES,
   WRAPPERS,
 } from "./operators.ts";
@@ -23,7 +22,9 @@ import {
   unionOf,
 } from "./shape.ts";
 import {
+  type CallSyntax,
   type ConditionalSyntax,
+  type FunctionSyntax,
   type MappedSyntax,
   own,
   type ReferenceSyntax,
@@ -97,23 +98,13 @@ export class Evaluator {
         return this.computed("Member", [object, key], () => indexInto(object, key));
       }
       case "returnOf":
-        return this.call(type.of, scope);
+        return this.call(type, scope);
       case "typeof": {
         const found = await this.graph.find(scope.module, type.path, "values");
         return found ? this.typeOfValue(found) : unreadable(type.path);
       }
-      case "function": {
-        const { props, defaults, returns } = type;
-        const inner = await this.bind(scope, type.typeParameters, []);
-        const bound = [...inner.parameters.values()].map(keyOf);
-        return {
-          kind: "function",
-          id: digest(JSON.stringify([scope.module.id, type, bound])),
-          props: props && once(() => this.evaluate(props, inner)),
-          defaults,
-          returns: once(() => this.evaluate(returns, inner)),
-        };
-      }
+      case "function":
+        return this.function(type, scope);
       case "mapped":
         return this.mapped(type, scope);
       case "conditional":
@@ -123,14 +114,39 @@ export class Evaluator {
     }
   }
 
-  private async call(callee: TypeSyntax, scope: Scope): Promise<Shape> {
+  private async function(type: FunctionSyntax, scope: Scope): Promise<Shape> {
+    const { props, defaults, returns, typeParameters } = type;
+    const inner = await this.bind(scope, typeParameters, []);
+    const bound = [...inner.parameters.values()].map(keyOf);
+    let isReading = false;
+    return {
+      kind: "function",
+      id: digest(JSON.stringify([scope.module.id, type, bound])),
+      props: props && once(() => this.evaluate(props, inner)),
+      defaults,
+      returns: once(() => this.evaluate(returns, inner)),
+      returnsFor: async (args) => {
+        // A function may call itself, with other arguments each time.
+        if (isReading) return UNKNOWN;
+        isReading = true;
+        const result = await this.evaluate(returns, await this.bind(scope, typeParameters, args));
+        isReading = false;
+        return result;
+      },
+    };
+  }
+
+  private async call({ of: callee, args }: CallSyntax, scope: Scope): Promise<Shape> {
     const method = callee.kind === "index" && callee.key.kind === "literal" && callee.key.value;
     if (callee.kind === "index" && SAME_LIST_METHODS.has(String(method))) {
       const options = await alternativesOf(await this.evaluate(callee.object, scope));
       const list = options.find(({ kind }) => kind === "array");
       if (list) return list;
     }
-    return resultOf(await this.evaluate(callee, scope));
+    const called = await open(await this.evaluate(callee, scope));
+    if (called.kind !== "function") return UNKNOWN;
+    if (!args) return called.returns();
+    return called.returnsFor(await inOrder(args, (arg) => this.evaluate(arg, scope)));
   }
 
   private async reference(type: ReferenceSyntax, scope: Scope): Promise<Shape> {

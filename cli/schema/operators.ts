@@ -15,7 +15,8 @@ import {
 
 type Operator = (first: Shape, second: Shape) => Promise<Shape>;
 
-const STRING: Shape = { kind: "primitive", type: "string" };
+const STRING = { kind: "primitive", type: "string" } satisfies Shape;
+const NUMBER: Shape = { kind: "primitive", type: "number" };
 const MAX_INTERSECTION_CASES = 256;
 const MAX_COMPARISON_DEPTH = 4;
 
@@ -35,9 +36,9 @@ export const WRAPPERS: Record<string, (argument: Shape) => Shape> = {
   Lowercase: () => STRING,
   Uppercase: () => STRING,
   Capitalize: () => STRING,
-  URL: () => STRING,
-  Date: () => STRING,
-  Number: () => ({ kind: "primitive", type: "number" }),
+  URL: () => ({ ...STRING, instanceOf: "URL" }),
+  Date: () => ({ ...STRING, instanceOf: "Date" }),
+  Number: () => NUMBER,
   Boolean: () => ({ kind: "primitive", type: "boolean" }),
   BlockInstance: blockOfKind,
 };
@@ -71,7 +72,7 @@ export const UTILITIES: Record<string, Operator> = {
   },
 };
 
-export async function resultOf(shape: Shape): Promise<Shape> {
+async function resultOf(shape: Shape): Promise<Shape> {
   const target = await open(shape);
   return target.kind === "function" ? target.returns() : UNKNOWN;
 }
@@ -87,7 +88,7 @@ export async function indexInto(object: Shape, key: Shape): Promise<Shape> {
   const names = await literalNames(key);
   const found = (await alternativesOf(object)).flatMap((target): Shape[] => {
     if (isNullish(target)) return [];
-    if (target.kind === "array") return [target.items];
+    if (target.kind === "array") return [names?.[0] === "length" ? NUMBER : target.items];
     if (target.kind === "tuple") {
       return names?.map((name) => target.items[Number(name)] ?? UNKNOWN) ?? target.items;
     }

@@ -15,12 +15,13 @@ import {
   keyOf,
   open,
   type Shape,
+  unionOf,
 } from "./shape.ts";
 import { RENDERED_KINDS, type Signature } from "./signature.ts";
 
 type Describe = (shape: Shape) => Promise<Schema>;
 
-/** `served` has the definitions that exist already. They are shared, unless they leave out a member. */
+/** `served` has the definitions that exist already. They are shared, unless they leave something out. */
 export async function describeResults(
   signatures: Signature[],
   served: Record<string, Schema>,
@@ -28,11 +29,10 @@ export async function describeResults(
   evaluator: Evaluator,
 ): Promise<Results> {
   const emitter = new Emitter(new Fillers(), true);
-  const describe: Describe = async (shape) =>
-    refTo(await emitter.define(shape, `Result@${digest(keyOf(shape))}`));
-
   const modules: Record<string, Schema> = {};
   for (const { key, kind, file, result } of signatures) {
+    const describe: Describe = async (shape) =>
+      refTo(await emitter.define(shape, `Result@${digest(key)}`));
     if (kind === "loaders" || kind === "functions") {
       const value = result && kind === "functions" ? await dataOf(result) : result;
       modules[key] = value ? await describeValue(value, describe) : {};
@@ -43,7 +43,7 @@ export async function describeResults(
   }
   const added = Object.entries(emitter.definitions).filter(
     ([id, schema]) =>
-      !Object.hasOwn(served, id) || JSON.stringify(schema).includes('"unsaved":true'),
+      !Object.hasOwn(served, id) || /"(unsaved|instanceOf)":/.test(JSON.stringify(schema)),
   );
   return { modules, definitions: Object.fromEntries(added) };
 }
@@ -83,10 +83,11 @@ async function describeLoadedProps(
   ];
   for (const read of candidates) {
     const props = await read?.();
-    const object = props && (await alternativesOf(props)).find(({ kind }) => kind === "object");
-    if (object?.kind !== "object") continue;
+    const options = props ? await alternativesOf(props) : [];
+    const objects = options.filter(({ kind }) => kind === "object");
+    if (objects.length === 0) continue;
     const defaulted = Object.keys(component?.defaults ?? {});
-    return { ...(await describe(object)), defaulted };
+    return { ...(await describe(unionOf(objects))), defaulted };
   }
   return {};
 }

@@ -33,11 +33,14 @@ export interface FunctionShape {
   props?: (() => Promise<Shape>) | null;
   defaults?: Record<string, Json>;
   returns(): Promise<Shape>;
+  /** What a call with these type arguments gives. */
+  returnsFor(args: Shape[]): Promise<Shape>;
 }
 
 export type Shape =
   | { kind: "unknown"; unreadable?: string }
-  | { kind: "primitive"; type: Primitive }
+  /** A `Date` or a `URL` is saved as text. Only a loader gives the instance. */
+  | { kind: "primitive"; type: Primitive; instanceOf?: "Date" | "URL" }
   | { kind: "literal"; value: string | number | boolean }
   | { kind: "array"; items: Shape }
   | { kind: "tuple"; items: Shape[]; required: number }

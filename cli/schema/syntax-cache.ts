@@ -6,7 +6,7 @@ import { decodeText } from "../text-file.ts";
 import type { ModuleSyntax } from "./syntax.ts";
 
 /** Raise this when anything under `parse/` changes what it returns. */
-const FORMAT = 1;
+const FORMAT = 2;
 
 /**
  * A file's declarations, cached by its content. TypeScript takes longer to load than a whole

@@ -30,6 +30,13 @@ export interface FunctionSyntax {
   returns: TypeSyntax;
 }
 
+export interface CallSyntax {
+  kind: "returnOf";
+  of: TypeSyntax;
+  /** The type arguments that the call spells out. */
+  args?: TypeSyntax[];
+}
+
 export interface MappedSyntax {
   kind: "mapped";
   parameter: string;
@@ -64,7 +71,8 @@ export type TypeSyntax =
   | { kind: "object"; members: MemberSyntax[]; rest?: TypeSyntax }
   | { kind: "union" | "intersection"; members: TypeSyntax[] }
   | { kind: "typeof"; path: string[] }
-  | { kind: "keyof" | "returnOf"; of: TypeSyntax }
+  | { kind: "keyof"; of: TypeSyntax }
+  | CallSyntax
   | { kind: "index"; object: TypeSyntax; key: TypeSyntax }
   | ReferenceSyntax
   | MappedSyntax

@@ -2,33 +2,10 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { test } from "node:test";
 import { sampleProps } from "../../worker/samples/props.ts";
-import { type Call, ResultSamples } from "../../worker/samples/results.ts";
+import { ResultSamples } from "../../worker/samples/results.ts";
 import { type AnySchema, compile, SECTION, schemaOf, sectionSchema } from "../schema/support.ts";
 import { SHOP_TYPES } from "./shop-types.ts";
-
-const ORIGIN = "https://shop.test";
-const LOADER = "site/loaders/a.ts";
-const IMPORTS = `import type { Details, Listing, Product } from "../types.ts";`;
-
-const call = (key: string, props: unknown = {}, path = "/"): Call => ({
-  key,
-  props,
-  visit: { url: new URL(path, ORIGIN), device: "mobile" },
-});
-
-/** Gives the samples of a loader that returns `type`. */
-async function loaderOf(type: string, declarations = "") {
-  const code = `${IMPORTS} ${declarations} export default (): Promise<${type}> => load();`;
-  const samples = new ResultSamples(
-    await schemaOf({ "types.ts": SHOP_TYPES, "loaders/a.ts": code }),
-  );
-  return (props?: unknown, path?: string): AnySchema => samples.ofLoader(call(LOADER, props, path));
-}
-
-async function addedTo(section: string, props: object): Promise<AnySchema> {
-  const site = await schemaOf({ "types.ts": SHOP_TYPES, "sections/A.tsx": IMPORTS + section });
-  return new ResultSamples(site).ofSection(call(SECTION, props, "/hats"));
-}
+import { addedTo, call, IMPORTS, LOADER, loaderOf, ORIGIN } from "./support.ts";
 
 function assertIsPicture(url: string): void {
   const name = /^https:\/\/shop\.test\/_vitrine\/samples\/([\w-]+\.svg)/.exec(url)?.[1];
@@ -77,6 +54,27 @@ test("a listing has filters, sort options, breadcrumbs and pages", async () => {
   assert.deepEqual(last.pageInfo, { currentPage: 3, previousPage: "?page=2", records: 12 });
   assert.notEqual(last.products[0].name, products[0].name);
   assert.equal(sample({}, "/?page=nonsense").pageInfo.currentPage, 1);
+});
+
+test("a listing follows its own filters and sort options", async () => {
+  const sample = await loaderOf("Listing");
+  const pricesOf = ({ products }: AnySchema): number[] =>
+    products.map(({ offers }: AnySchema) => offers.offers[0].price);
+  const homeware = ({ filters }: AnySchema): AnySchema =>
+    filters[0].values.find(({ label }: AnySchema) => label === "Homeware");
+
+  const filtered = sample({}, homeware(sample()).url);
+  assert.deepEqual(pricesOf(filtered), [49.9, 99.9, 199.9]);
+  const { selected, quantity, url } = homeware(filtered);
+  assert.deepEqual([selected, quantity, url], [true, 3, "?"]);
+  assert.deepEqual(filtered.pageInfo, { currentPage: 1, records: 3 });
+
+  const first = sample({ count: 2 }, "?filter.category=homeware&sort=price:desc");
+  const second = sample({ count: 2 }, first.pageInfo.nextPage);
+  assert.deepEqual([first, second].map(pricesOf), [[199.9, 99.9], [49.9]]);
+  assert.deepEqual(sample({}, "?filter.category=shoes&filter.color=red&page=2").products, []);
+  assert.deepEqual(sample({}, "?sort=nonsense").products, sample().products);
+  assert.equal((await loaderOf("Product[]"))({}, "?filter.category=shoes").length, 12);
 });
 
 test("a product's link leads to its own details", async () => {

@@ -65,6 +65,12 @@ test("a section's own loader gives a sample, and the section keeps its props", a
   assert.deepEqual([itemsIn(html), samples?.[0]?.module], [12, "site/sections/Own.tsx"]);
 });
 
+test("a sample's dates, URLs and sets reach the component as instances", async () => {
+  const { html, error } = await ask(section("Posts", { posts: loader("posts", { count: 1 }) }));
+  assert.equal(error, undefined);
+  assert.match(html ?? "", /<p>2025 \/everyday-t-shirt\/p false<\/p>/);
+});
+
 test("ctx.invoke gives a sample", async () => {
   const { html, samples } = await ask(section("Invokes", { title: "Ours" }));
   assert.deepEqual([itemsIn(html), samples?.[0]?.module], [2, "site/loaders/throws.ts"]);

@@ -44,6 +44,11 @@ const FILES: Files = {
     `export const cache = "stale-while-revalidate"; export const cacheKey = () => "all";`,
   ),
   "loaders/untyped.ts": `export default async () => (await fetch("${REMOTE}")).json();`,
+  "loaders/posts.ts": `export interface Post { at: Date; link: URL; tags: Set<string> }
+    export default (): Post[] => { throw new Error("no key"); };`,
+  "sections/Posts.tsx": `import type { Post } from "../loaders/posts.ts";
+    export default ({ posts }: { posts: Post[] }) =>
+      <>{posts.map(({ at, link, tags }) => <p>{[at.getUTCFullYear(), link.pathname, tags.has("a")].join(" ")}</p>)}</>;`,
   "functions/legacy.ts": `${IMPORTS} import type { LoaderFunction } from "deco/types.ts";
     const legacy: LoaderFunction<{ count?: number }, Product[]> = () => { throw new Error("no key"); };
     export default legacy;`,

@@ -1,20 +1,21 @@
 // Makes a value that a loader might give: the sample shop's, in the shape of the site's type.
 
-import { emptyValue } from "./empty.ts";
-import { factFor, pictureOf } from "./facts.ts";
-import type { Goods } from "./goods.ts";
+import { emptyCollection, emptyValue } from "./empty.ts";
+import { type Context, factFor, inFormat, isPlural } from "./facts.ts";
+import { CATEGORIES, type Goods } from "./goods.ts";
 import { MODELS } from "./models.ts";
 import { type Place, Sampler } from "./sampler.ts";
 import {
   asNode,
+  memberOf,
   type Node,
   requiredOf,
   type SchemaReader,
   typeOf,
   unreadableName,
 } from "./schema.ts";
-import { FUTURE, PAST, type Shop } from "./shop.ts";
-import { hasProse } from "./values.ts";
+import type { Shop } from "./shop.ts";
+import { fitNumber, fitText, hasProse } from "./values.ts";
 
 const PRODUCT_NAME = /^(product_?)?(name|title)$|^nome/i;
 const PRODUCT_MEMBER = /^(?!rating).*(price|preco)|^offers$|^sku/i;
@@ -22,6 +23,9 @@ const PRODUCT_MEMBER = /^(?!rating).*(price|preco)|^offers$|^sku/i;
 const PRODUCT_COST = 30;
 /** A list of products that lies deeper is as short as any other. */
 const DEEPEST_SHELF = 2;
+/** Up to this depth every object is complete, so that a list's last item is like its first. */
+const ALWAYS_COMPLETE = 1;
+const TROUBLE = /^(error|warning)s?$/i;
 const NO_SECTION = { Component: (): null => null, props: {} };
 
 export class DataSampler extends Sampler {
@@ -42,47 +46,64 @@ export class DataSampler extends Sampler {
     return this.isProduct(thing) || MODELS.has(this.kindOf(thing));
   }
 
+  override sample(schema: unknown, place: Place): unknown {
+    if (!TROUBLE.test(place.name)) return super.sample(schema, place);
+    return place.required ? emptyValue(this.reader, schema) : undefined;
+  }
+
   protected override scalar(node: Node, place: Place): unknown {
     if (node.returns) return place.required ? emptyValue(this.reader, node) : undefined;
     const type = typeOf(node);
-    if (type === undefined) return this.modelOf(node, place) ?? super.scalar(node, place);
-    const { shop } = this;
-    const isInProduct = this.#goods !== undefined;
-    const context = { shop, goods: this.goodsAt(place), index: place.index, isInProduct };
-    if (node.format === "image-uri") return pictureOf(context);
+    if (type === undefined) return this.modelOf(node, place) ?? this.untyped(node, place);
+    const context = this.contextAt(place);
     const fact = factFor(type, place.parent, place.name, context);
-    if (String(node.format).startsWith("date")) {
-      // Those of sample props move with the clock.
-      const moment = fact === FUTURE ? FUTURE : PAST;
-      return node.format === "date" ? moment.slice(0, "2000-01-01".length) : moment;
-    }
-    if (fact !== undefined) return fact === "" && !place.required ? undefined : fact;
+    const formatted = inFormat(node, fact, context);
+    if (formatted !== undefined) return formatted;
+    if (fact === "") return place.required ? fact : undefined;
+    if (typeof fact === "string") return fitText(node, fact);
+    if (fact !== undefined) return typeof fact === "number" ? fitNumber(node, fact) : fact;
     // An optional text that means nothing to us may mean much to a component.
     return place.required || hasProse(node, place) ? super.scalar(node, place) : place.given;
   }
 
   /** No loader fills what a loader gives, and the first of some constants is the usual one. */
   protected override choice(node: Node, options: Node[], place: Place): unknown {
-    const plain = options.filter((option) => this.reader.blockKey(option) === undefined);
+    const { reader } = this;
+    const plain = options.filter((option) => reader.blockKey(option) === undefined);
     const isEnum = plain.every((option) => "const" in option || option.type === "null");
-    return super.choice(node, plain, isEnum ? { ...place, index: 0 } : place);
+    if (isEnum) return super.choice(node, plain, { ...place, index: 0 });
+    const rank = (option: Node): number => Number(reader.isSetback(reader.main(option)));
+    return super.choice(
+      node,
+      plain.sort((a, b) => rank(a) - rank(b)),
+      place,
+    );
   }
 
   protected override block(_ref: string, place: Place): unknown {
     return place.required ? NO_SECTION : undefined;
   }
 
+  /** A list of blocks is empty, and so is one of an unknown type. */
   protected override list(node: Node, place: Place): unknown {
-    const isForShow = !this.reader.main(node.items).$ref && !/^(error|warning)s$/i.test(place.name);
-    if (isForShow) return super.list(node, place);
+    const item = this.reader.main(node.items);
+    const isReadable = Array.isArray(node.items) || item.type !== undefined || this.knows(item);
+    if (isReadable) return super.list(node, place);
     return place.required ? [] : undefined;
   }
 
   protected override listLength(node: Node, place: Place): number {
     const usual = super.listLength(node, place);
     if (this.#goods || place.depth > DEEPEST_SHELF) return usual;
-    if (this.isProduct(this.reader.main(node.items))) return this.shop.productCount;
-    return place.depth <= 1 ? (this.shop.count ?? usual) : usual;
+    if (this.isShelf(node)) return this.shop.productCount;
+    // The props count a blog's posts but not their tags, and a tab's products but not the tabs.
+    const item = this.reader.main(node.items);
+    const holdsShelf = [item, ...this.membersOf(item)].some((each) => this.isShelf(each));
+    return place.depth > 1 || place.isListed || holdsShelf ? usual : (this.shop.count ?? usual);
+  }
+
+  protected override hasRoom(place: Place): boolean {
+    return place.depth <= ALWAYS_COMPLETE || super.hasRoom(place);
   }
 
   protected override object(node: Node, place: Place): unknown {
@@ -97,9 +118,49 @@ export class DataSampler extends Sampler {
     return product;
   }
 
+  /** Of a type that is `any` or could not be inferred. Null would break most code that reads it. */
+  private untyped(node: Node, place: Place): unknown {
+    if (unreadableName(node) || !place.required) {
+      return emptyCollection(node) ?? super.scalar(node, place);
+    }
+    if (isPlural(place.name)) return [];
+    const [number, text] = [{ type: "number" }, { type: "string" }];
+    const context = this.contextAt(place);
+    const isNamed = ({ type }: Node): boolean =>
+      factFor(type, place.parent, place.name, context) !== undefined;
+    const guessed = [number, text].find(isNamed) ?? (hasProse(text, place) ? text : undefined);
+    return guessed ? this.scalar(guessed, place) : null;
+  }
+
+  private contextAt(place: Place): Context {
+    const isInProduct = this.#goods !== undefined;
+    return { shop: this.shop, goods: this.goodsAt(place), index: place.index, isInProduct };
+  }
+
   private thing(node: Node, place: Place): unknown {
     const model = this.modelOf(node, place);
-    return model ? this.fitObject(node, model, place) : super.object(node, place);
+    if (model) return this.fitObject(node, model, place);
+    return this.record(node, place) ?? super.object(node, place);
+  }
+
+  /** A record of objects or lists has an entry for each category. One of texts is seldom for show. */
+  private record(node: Node, place: Place): Node | undefined {
+    const items = node.additionalProperties;
+    const isForShow = ["object", "array"].includes(String(typeOf(this.reader.main(items))));
+    if (!isForShow || this.membersOf(node).length > 0) return undefined;
+    const entries = CATEGORIES.slice(0, super.listLength(node, place)).map((key, index) => {
+      const inner = { index, depth: place.depth + 1, required: true, isListed: true };
+      return [key, this.sample(items, { ...place, ...inner, given: undefined })];
+    });
+    return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+  }
+
+  private membersOf(node: Node): Node[] {
+    return Object.values(asNode(node.properties)).map((member) => this.reader.main(member));
+  }
+
+  private isShelf(node: Node): boolean {
+    return node.items !== undefined && this.isProduct(this.reader.main(node.items));
   }
 
   private modelOf(node: Node, place: Place): Node | undefined {
@@ -108,7 +169,9 @@ export class DataSampler extends Sampler {
 
   private kindOf(node: Node): unknown {
     const members = asNode(node.properties);
-    if ("currentPage" in members && "nextPage" in members) return "PageInfo";
+    const holdsItems = (): boolean =>
+      this.membersOf(node).some(({ items }) => typeOf(this.reader.main(items)) === "object");
+    if ("currentPage" in members && "nextPage" in members && !holdsItems()) return "PageInfo";
     if ("searches" in members && "products" in members) return "Suggestion";
     return this.reader.linkedType(node) ?? unreadableName(node);
   }
@@ -127,7 +190,7 @@ export class DataSampler extends Sampler {
   /** The model, as far as the type has room for it. Where the two disagree, the type wins. */
   private fit(schema: unknown, model: unknown, place: Place): unknown {
     const node = this.reader.match(schema, model);
-    if (!node) return this.sample(schema, place);
+    if (!node || Array.isArray(node.items)) return this.sample(schema, place);
     if (typeOf(node) === "object") return this.fitObject(node, asNode(model), place);
     if (!Array.isArray(model)) return model;
     return model.map((item, index) => this.fit(node.items, item, { ...place, index }));
@@ -138,8 +201,9 @@ export class DataSampler extends Sampler {
     for (const [name, schema] of Object.entries(asNode(node.properties))) {
       const required = requiredOf(node).includes(name);
       const place = { ...outer, name, parent: outer.name, required, given: undefined };
+      const modelled = memberOf(model, name);
       let member: unknown;
-      if (model[name] !== undefined) member = this.fit(schema, model[name], place);
+      if (modelled !== undefined) member = this.fit(schema, modelled, place);
       else if (required) member = this.sample(schema, { ...place, depth: outer.depth + 1 });
       if (member !== undefined) value[name] = member;
     }

@@ -1,33 +1,58 @@
 // What no sample makes sense of: things that are one visitor's, and things that are not for show.
 
-import { asNode, type Node, requiredOf, type SchemaReader, typeOf } from "./schema.ts";
-import { CURRENCY, LOCALE } from "./shop.ts";
+import {
+  asNode,
+  type Node,
+  requiredOf,
+  type SchemaReader,
+  typeOf,
+  unreadableName,
+} from "./schema.ts";
+import { CURRENCY, LOCALE, PAST } from "./shop.ts";
 
-/** The noun that a type's name ends in, as `User` in `GetUserResponse`. */
-const NOUN =
-  /(Font|[Cc]art|Basket|Checkout|Orders?|Wish[Ll]ist|Person|User|Customer|Profile|Account|Sessions?|Auth|Login|Payment|Routes?|Redirects?|Secret|Token|Script)(Form|Items?|List|Data|Info|State|Result|Response|Fragment|Query|DTO)*$/;
-/** Members that give away a type with no name. */
-const MEMBER = /^(styleSheet|pathTemplate|checkoutUrl|orderFormId|subtotal|givenName|accessToken)$/;
+/** For a type's name that ends in the noun, as `GetUserResponse` does in `User`. */
+const endingIn = (nouns: string): RegExp =>
+  new RegExp(`(${nouns})(Form|Items?|List|Data|Info|State|Result|Response|Fragment|Query|DTO)*$`);
+
+interface Signs {
+  typeName: RegExp;
+  /** These give away a type with no name. */
+  member: RegExp;
+}
+
+const NOT_FOR_SHOW: Signs = {
+  typeName: endingIn(
+    "Font|[Cc]art|Basket|Checkout|(?<!Sort)Orders?|Wish[Ll]ist|Account|Sessions?|Auth|Login|Payment|Routes?|Redirects?|Secret|Token|Script",
+  ),
+  member: /^(styleSheet|pathTemplate|checkoutUrl|orderFormId|subtotal|accessToken)$/,
+};
+/** One of them is the visitor. A list of them is a team, or a blog's authors. */
+const PERSON: Signs = { typeName: endingIn("Person|User|Customer|Profile"), member: /^givenName$/ };
 const DEEPEST = 8;
 
-/** It also holds for a list of such things. */
 export function staysEmpty(reader: SchemaReader, schema: unknown): boolean {
-  const node = reader.main(schema);
-  return [schema, node.items].some(
-    (each) =>
-      reader.typeNames(each).some((name) => NOUN.test(name)) ||
-      Object.keys(asNode(reader.main(each).properties)).some((name) => MEMBER.test(name)),
+  const shows = (each: unknown, { typeName, member }: Signs): boolean =>
+    reader.typeNames(each).some((name) => typeName.test(name)) ||
+    Object.keys(asNode(reader.main(each).properties)).some((name) => member.test(name));
+  const { items } = reader.main(schema);
+  return (
+    shows(schema, NOT_FOR_SHOW) || shows(items, NOT_FOR_SHOW) || (!items && shows(schema, PERSON))
   );
 }
 
 /** The least that the type allows, though a list is never null. */
 export function emptyValue(reader: SchemaReader, schema: unknown, name = "", depth = 0): unknown {
   const node = reader.main(schema);
-  if (typeOf(node) === "array") return [];
+  if (typeOf(node) === "array") {
+    const tuple = Array.isArray(node.items) && depth < DEEPEST ? node.items : [];
+    const required = tuple.slice(0, Number(node.minItems));
+    return required.map((item) => emptyValue(reader, item, name, depth + 1));
+  }
   if (reader.alternatives(schema).some(({ type }) => type === "null")) return null;
   if ("const" in node) return node.const;
   if (node.returns === "argument") return (argument: unknown): unknown => argument;
   if (node.returns) return (): unknown => emptyValue(reader, node.returns);
+  if (node.instanceOf) return node.instanceOf === "Date" ? new Date(PAST) : new URL("about:blank");
   switch (typeOf(node)) {
     case "string":
       return emptyText(name);
@@ -38,8 +63,15 @@ export function emptyValue(reader: SchemaReader, schema: unknown, name = "", dep
     case "object":
       return depth < DEEPEST ? emptyObject(reader, node, depth) : null;
     default:
-      return null;
+      return emptyCollection(node) ?? null;
   }
+}
+
+/** The schema does not say what one holds. */
+export function emptyCollection(node: Node): unknown {
+  const name = unreadableName(node)?.replace(/^Readonly/, "");
+  if (name === "Map") return new Map();
+  return name === "Set" ? new Set() : undefined;
 }
 
 /** `Intl` throws at an empty currency or locale. */

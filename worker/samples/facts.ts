@@ -2,16 +2,8 @@
 // Many sites name their types' members in Portuguese.
 
 import { CATEGORIES, type Goods, slugOf } from "./goods.ts";
-import {
-  CURRENCY,
-  FUTURE,
-  INSTALMENTS,
-  instalmentOf,
-  LOCALE,
-  PAGES,
-  PAST,
-  type Shop,
-} from "./shop.ts";
+import type { Node } from "./schema.ts";
+import { CURRENCY, FUTURE, INSTALMENTS, instalmentOf, LOCALE, PAST, type Shop } from "./shop.ts";
 import { CITIES, COMMENTS, PEOPLE, pick, VERDICTS } from "./words.ts";
 
 export interface Context {
@@ -31,7 +23,7 @@ const NAME = "(name|nome|title|titulo|label)";
 const ID = /[._](id|sku|code|codigo|ean|gtin|ref|key)s?$/;
 
 const named = (pattern: string): RegExp => new RegExp(pattern);
-export const pictureOf = ({ shop, goods, index, isInProduct }: Context): string =>
+const pictureOf = ({ shop, goods, index, isInProduct }: Context): string =>
   shop.picture(goods, isInProduct ? index : 0);
 const categoryOf = ({ goods, index, isInProduct }: Context): string =>
   isInProduct ? goods.category : pick(CATEGORIES, index);
@@ -46,14 +38,20 @@ const TEXTS: Facts<string> = [
   [named(`${PICTURE}\\.(alt\\w*|${NAME})$`), ({ goods }) => goods.name],
   [/categor\w*\.slug$/, (context) => slugOf(categoryOf(context))],
   [/categor\w*\.(url|href|link)$/, (at) => at.shop.link(`/${slugOf(categoryOf(at))}`)],
-  [/[._](url|href|link|permalink|canonical)$/, ({ shop, goods }) => shop.productLink(goods)],
+  [
+    /[._](url|href|link|permalink|canonical|website)$/,
+    ({ shop, goods }) => shop.productLink(goods),
+  ],
   [/[._](slug|handle|link_text)$/, ({ goods }) => goods.slug],
   [/[._]currency(_code)?$/, () => CURRENCY],
   [/[._]locale$/, () => LOCALE],
   [ID, (context) => String(idOf(context))],
   [/[._](end|ends_at|until|through|deadline|expir\w+)(_date)?$/, () => FUTURE],
   [/[._](date|start|timestamp|\w+ed_at)(_\w+)?$/, () => PAST],
-  [/(author|customer|user|reviewer)s?([._](name|nome))?$/, ({ index }) => pick(PEOPLE, index)],
+  [
+    /(author|customer|user|reviewer|person|people|member|profile)s?([._](name|nome))?$/,
+    ({ index }) => pick(PEOPLE, index),
+  ],
   [/[._](city|cidade|locality)$/, ({ index }) => pick(CITIES, index)],
   [/[._](street|address|endereco)$/, ({ index }) => `${120 + index * 35} Garden Street`],
   [/[._](postal|zip|cep)$/, () => "01000-000"],
@@ -98,15 +96,21 @@ const NUMBERS: Facts<number> = [
     /[._](discount|desconto)\w*$/,
     ({ goods }) => Math.round(100 - (100 * goods.price) / goods.listPrice),
   ],
-  [/[._](page_count|total_pages|pages|last_page)$/, () => PAGES],
-  [/[._](page_size|per_page|limit)$/, ({ shop }) => shop.productCount],
+  [/[._](page_count|total_pages|pages|last_page)$/, ({ shop }) => shop.pages],
+  [/[._](page_size|per_page|limit)$/, ({ shop }) => shop.pageSize],
+  [/[._]next_page$/, ({ shop }) => Math.min(shop.page + 1, shop.pages)],
+  [/[._]prev(ious)?_page$/, ({ shop }) => Math.max(shop.page - 1, 1)],
   [/[._](current_)?page$/, ({ shop }) => shop.page],
-  [/[._](total|count|records|hits)(_\w+)?$/, ({ shop }) => shop.productCount * PAGES],
+  [/[._](total|count|records|hits)(_\w+)?$/, ({ shop }) => shop.total],
   [/[._](stock|estoque|inventory|available)\w*$/, () => 25],
   [/[._]status(_code)?$/, () => 200],
 ];
 
 const TRUE = /\.(is_|has_)?(available|in_stock|active|enabled|visible|published|success|ok)/;
+
+export function isPlural(name: string): boolean {
+  return /[^su]s$|list$/i.test(name);
+}
 
 function pathOf(parent: string, name: string): string {
   return `${parent}.${name}`.replace(/([a-z\d])([A-Z])/g, "$1_$2").toLowerCase();
@@ -114,6 +118,30 @@ function pathOf(parent: string, name: string): string {
 
 function lookUp<T>(facts: Facts<T>, path: string, context: Context): T | undefined {
   return facts.find(([pattern]) => pattern.test(path))?.[1](context);
+}
+
+/** The value that a text's format or class demands, near to what its names suggest. */
+export function inFormat({ format, instanceOf }: Node, fact: unknown, context: Context): unknown {
+  const moment = fact === FUTURE ? FUTURE : PAST;
+  const link = (): string =>
+    URL.canParse(String(fact)) ? String(fact) : context.shop.productLink(context.goods);
+  if (instanceOf) return instanceOf === "Date" ? new Date(moment) : new URL(link());
+  switch (format) {
+    case "image-uri":
+      return pictureOf(context);
+    case "date":
+      return moment.slice(0, "2000-01-01".length);
+    case "datetime":
+    case "date-time":
+      return moment;
+    case "uri":
+    case "url":
+      return link();
+    case "email":
+      return "hello@example.com";
+    default:
+      return undefined;
+  }
 }
 
 /** Undefined if the names say nothing. */

@@ -52,7 +52,7 @@ const ROWS: Row[] = [
 const BRANDS = ["Northwind", "Atelier Sol", "Fieldwork"];
 const SIZES: Record<string, string[]> = { Shoes: ["38", "40", "42"] };
 
-export const KINDS_OF_GOODS = ROWS.length;
+export const ALL_GOODS = ROWS.map((_, position) => goodsAt(position));
 export const CATEGORIES = [...new Set(ROWS.map(([, category]) => category))];
 
 /** Beyond the last, the same goods come round again with other ids. */

@@ -1,9 +1,10 @@
 // The sample shop in schema.org's terms, as deco's commerce apps give it. A model says more than
 // any one site's type may: it is fitted to the type, which decides what stays.
 
+import { FACETS, ORDERS } from "./browsing.ts";
 import { CATEGORIES, type Goods, slugOf } from "./goods.ts";
 import type { Node } from "./schema.ts";
-import { CURRENCY, FUTURE, INSTALMENTS, instalmentOf, PAGES, PAST, type Shop } from "./shop.ts";
+import { CURRENCY, FUTURE, INSTALMENTS, instalmentOf, PAST, type Shop } from "./shop.ts";
 import { COMMENTS, PEOPLE, pick, VERDICTS } from "./words.ts";
 
 /** `index` is the position in the nearest list. */
@@ -157,48 +158,35 @@ const detailsPage: Model = (shop, goods) => ({
   seo: { title: goods.name, description: goods.description, canonical: shop.productLink(goods) },
 });
 
-const FILTERS: [label: string, valuesOf: (goods: Goods) => string[]][] = [
-  ["Category", ({ category }) => [category]],
-  ["Brand", ({ brand }) => [brand]],
-  ["Color", ({ color }) => [color]],
-  ["Size", ({ sizes }) => sizes],
-];
-
-const filter: Model = (shop, _, index) => {
-  const [label, valuesOf] = pick(FILTERS, index);
-  const key = slugOf(label);
-  const all = times(shop.productCount * PAGES, (each) => valuesOf(shop.goods(each))).flat();
-  const values = [...new Set(all)].map((name) => ({
+const filter: Model = ({ browsing }, _, index) => {
+  const facet = pick(FACETS, index);
+  const values = browsing.choices(facet).map(([name, quantity]) => ({
     label: name,
     value: slugOf(name),
-    quantity: all.filter((each) => each === name).length,
-    selected: false,
-    url: `?filter.${key}=${slugOf(name)}`,
+    quantity,
+    selected: browsing.isChosen(facet, name),
+    url: browsing.linkThatToggles(facet, name),
   }));
-  return { "@type": "FilterToggle", key, label, values, quantity: values.length };
+  const { label } = facet;
+  return { "@type": "FilterToggle", key: slugOf(label), label, values, quantity: values.length };
 };
 
-const pageInfo: Model = ({ page, productCount }) => ({
+const pageInfo: Model = ({ browsing, page, pages, pageSize, total }) => ({
   currentPage: page,
-  nextPage: page < PAGES ? `?page=${page + 1}` : undefined,
-  previousPage: page > 1 ? `?page=${page - 1}` : undefined,
-  records: productCount * PAGES,
-  recordPerPage: productCount,
+  nextPage: page < pages ? browsing.linkToPage(page + 1) : undefined,
+  previousPage: page > 1 ? browsing.linkToPage(page - 1) : undefined,
+  records: total,
+  recordPerPage: pageSize,
   pageTypes: ["Category"],
 });
 
 const listingPage: Model = (shop, goods) => ({
   "@type": "ProductListingPage",
   breadcrumb: breadcrumbs(["Shop", shop.link("/shop")], ["New in", shop.link("/shop/new-in")]),
-  filters: times(FILTERS.length, (index) => filter(shop, goods, index)),
+  filters: times(FACETS.length, (index) => filter(shop, goods, index)),
   products: products(shop),
   pageInfo: pageInfo(shop, goods, 0),
-  sortOptions: [
-    { value: "relevance:desc", label: "Relevance" },
-    { value: "price:asc", label: "Lowest price" },
-    { value: "price:desc", label: "Highest price" },
-    { value: "name:asc", label: "Name" },
-  ],
+  sortOptions: ORDERS.map(({ value, label }) => ({ value, label })),
   seo: {
     title: "New in",
     description: "Everyday pieces, cut from honest materials and finished by hand.",

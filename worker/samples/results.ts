@@ -2,11 +2,13 @@
 
 import { DataSampler } from "./data-sampler.ts";
 import { type Destination, destinationOf, type Step } from "./destination.ts";
-import { emptyValue, staysEmpty } from "./empty.ts";
+import { emptyCollection, emptyValue, staysEmpty } from "./empty.ts";
+import { isPlural } from "./facts.ts";
 import { MODELS, products } from "./models.ts";
 import { TOP } from "./sampler.ts";
 import {
   asNode,
+  memberOf,
   type Node,
   type Results,
   refToDefinition,
@@ -43,6 +45,8 @@ interface Prop {
   hasDefault: boolean;
 }
 
+const LISTING_MEMBER = /^(filters|facets|sortOptions|pageInfo|pagination)$/;
+
 export class ResultSamples {
   readonly #reader: SchemaReader;
   readonly #results: Results["modules"];
@@ -55,66 +59,83 @@ export class ResultSamples {
     this.#props = props;
   }
 
-  ofLoader({ key, props, visit, chain = [], previewed = "" }: Call): unknown {
+  ofLoader(call: Call): unknown {
     const reader = this.#reader;
-    const declared = this.#resultOf(key);
+    const declared = this.#resultOf(call.key);
     if (declared.returns) return emptyValue(reader, declared);
 
-    const shop = new Shop(visit, props);
-    const sampler = new DataSampler(reader, shop);
-    const destination = destinationOf(chain, previewed);
+    const destination = destinationOf(call.chain ?? [], call.previewed ?? "");
     const schema = [declared, destination && this.#typeAt(destination)].find(
-      (each) => this.#isReadable(each) || sampler.knows(each),
+      (each) => this.#isReadable(each) || this.#samplerOf(each, call).knows(each),
     );
-    if (!schema) return guess(destination?.path.at(-1) ?? "", reader.main(declared), shop) ?? null;
+    if (!schema) return guess(destination?.path.at(-1) ?? "", reader.main(declared), call) ?? null;
+    const sampler = this.#samplerOf(schema, call);
     const node = reader.main(schema);
     // A bare text may be a script, an id or a token. Only a format says that it is for show.
     const isData = ["object", "array"].includes(String(typeOf(node))) || sampler.knows(schema);
-    if (staysEmpty(reader, schema) || !(isData || node.format)) return emptyValue(reader, schema);
+    const isForShow = (isData || node.format || node.instanceOf) && !staysEmpty(reader, schema);
     const name = reader.typeNames(node.items ?? schema)[0] ?? "item";
-    return sampler.sample(schema, { ...TOP, name }) ?? emptyValue(reader, schema);
+    const sample = isForShow ? sampler.sample(schema, { ...TOP, name }) : undefined;
+    return sample ?? emptyValue(reader, schema);
   }
 
   /** What a section's loader would have added to its props, or changed in them. */
-  ofSection({ key, props, visit }: Call): Node {
+  ofSection(call: Call): Node {
     const reader = this.#reader;
-    const result = this.#resultOf(key);
+    const result = this.#resultOf(call.key);
     const taken = reader.main(result);
-    const saved = asNode(reader.main(this.#propsOf(key)).properties);
-    const given = asNode(props);
-    const shop = new Shop(visit, props);
+    const savedProps = reader.main(this.#propsOf(call.key)).properties;
     const added: Node = {};
     for (const [name, schema] of Object.entries(asNode(taken.properties))) {
       const hasDefault = Array.isArray(result.defaulted) && result.defaulted.includes(name);
       const required = requiredOf(taken).includes(name) && !hasDefault;
-      const value = given[name];
-      // A loader may turn a prop into another thing of the same name, such as ids into products.
-      const isTurned = (): boolean =>
-        !reader.match(schema, value) && !!reader.match(saved[name], value);
-      const isLoaded = (): boolean =>
-        required ||
-        !(name in saved) ||
-        asNode(schema).unsaved === true ||
-        new DataSampler(reader, shop).knows(schema);
-      if (value === undefined ? isLoaded() : isTurned()) {
-        added[name] = this.#loadedProp(schema, { name, required, hasDefault }, shop);
-      }
+      const [value, saved] = [memberOf(call.props, name), memberOf(savedProps, name)];
+      const isLoaded =
+        value === undefined
+          ? required ||
+            !saved ||
+            asNode(schema).unsaved ||
+            this.#samplerOf(schema, call).knows(schema)
+          : this.#isTurned(value, saved, schema);
+      if (isLoaded) added[name] = this.#loadedProp(schema, { name, required, hasDefault }, call);
     }
     return added;
   }
 
-  #loadedProp(schema: unknown, { name, required, hasDefault }: Prop, shop: Shop): unknown {
+  /** A loader may turn a prop into another thing of the same name, such as ids into products. */
+  #isTurned(value: unknown, saved: unknown, taken: unknown): boolean {
     const reader = this.#reader;
-    const copied = fromRequest(name, shop.visit);
+    const [before, after] = [reader.match(saved, value), reader.match(taken, value)];
+    if (!before || !after) return before !== undefined;
+    // Both are objects, or lists of them. Members that they share hold what an editor wrote.
+    const had = Object.keys(asNode(reader.main(before.items ?? before).properties));
+    const needed = reader.main(after.items ?? after);
+    const isShared = had.some((name) => memberOf(needed.properties, name));
+    return had.length > 0 && requiredOf(needed).length > 0 && !isShared;
+  }
+
+  #loadedProp(schema: unknown, { name, required, hasDefault }: Prop, call: Call): unknown {
+    const reader = this.#reader;
+    const node = reader.main(schema);
+    if (name === "url" && node.instanceOf === "URL") return new URL(call.visit.url);
+    const copied = fromRequest(name, call.visit);
     if (copied !== undefined && reader.match(schema, copied)) return copied;
-    const isCode = reader.main(schema).returns !== undefined;
-    if (isCode || staysEmpty(reader, schema))
+    if (node.returns || staysEmpty(reader, schema)) {
       return required ? emptyValue(reader, schema) : undefined;
-    const sampler = new DataSampler(reader, shop);
+    }
+    const sampler = this.#samplerOf(schema, call);
     if (this.#isReadable(schema) || sampler.knows(schema)) {
       return sampler.sample(schema, { ...TOP, name, required, depth: 1 });
     }
-    return hasDefault ? undefined : guess(name, reader.main(schema), shop);
+    return hasDefault ? undefined : guess(name, node, call);
+  }
+
+  #samplerOf(schema: unknown, { visit, props }: Call): DataSampler {
+    const node = this.#reader.main(schema);
+    const isListing =
+      unreadableName(node) === "ProductListingPage" ||
+      Object.keys(asNode(node.properties)).some((name) => LISTING_MEMBER.test(name));
+    return new DataSampler(this.#reader, new Shop(visit, props, isListing));
   }
 
   #resultOf(key: string): Node {
@@ -137,7 +158,7 @@ export class ResultSamples {
   #typeAt({ module, path }: Destination): unknown {
     return path.reduce((schema: unknown, step) => {
       const node = this.#reader.main(schema);
-      return node.items ?? asNode(node.properties)[step] ?? node.additionalProperties;
+      return node.items ?? memberOf(node.properties, step) ?? node.additionalProperties;
     }, this.#propsOf(module));
   }
 }
@@ -155,9 +176,10 @@ function fromRequest(name: string, { url, device }: Visit): unknown {
 }
 
 /** For a prop whose type cannot be read. */
-function guess(name: string, node: Node, shop: Shop): unknown {
+function guess(name: string, node: Node, { visit, props }: Call): unknown {
+  const shop = new Shop(visit, props);
   if (/products$/i.test(name)) return products(shop);
   if (/product$/i.test(name)) return MODELS.get("Product")?.(shop, shop.goods(0), 0);
-  const isList = typeOf(node) === "array" || (!unreadableName(node) && /[^su]s$|list$/i.test(name));
-  return isList ? [] : undefined;
+  const isList = typeOf(node) === "array" || (!unreadableName(node) && isPlural(name));
+  return emptyCollection(node) ?? (isList ? [] : undefined);
 }

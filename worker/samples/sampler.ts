@@ -1,6 +1,14 @@
 // Walks a schema and makes a value of it. As it stands, the value is one that an editor might save.
 
-import { asNode, type Node, refToModule, requiredOf, type SchemaReader, typeOf } from "./schema.ts";
+import {
+  asNode,
+  memberOf,
+  type Node,
+  refToModule,
+  requiredOf,
+  type SchemaReader,
+  typeOf,
+} from "./schema.ts";
 import { type Slot, sampleNumber, sampleText } from "./values.ts";
 
 /** Where a value goes. */
@@ -8,6 +16,8 @@ export interface Place extends Slot {
   /** The references that lead here. */
   trail: string[];
   depth: number;
+  /** Some list encloses it. */
+  isListed?: boolean;
 }
 
 export const TOP: Place = { name: "", parent: "", index: 0, required: true, trail: [], depth: 0 };
@@ -107,6 +117,7 @@ export class Sampler {
       this.sample(tuple?.[index] ?? node.items, {
         ...place,
         index,
+        isListed: true,
         required: true,
         given: given?.[index],
       }),
@@ -120,6 +131,11 @@ export class Sampler {
     return place.depth > 2 ? 2 : LIST_LENGTH;
   }
 
+  /** Whether an object there gets its optional members. */
+  protected hasRoom(place: Place): boolean {
+    return place.depth < MAX_OPTIONAL_DEPTH && this.made < BUDGET;
+  }
+
   protected object(node: Node, place: Place): unknown {
     // A secret has no value but the one that its loader gives.
     if (node.hideOption && !place.required) return undefined;
@@ -131,15 +147,14 @@ export class Sampler {
     const properties = asNode(node.properties);
     const inLinkedData = "@type" in properties || "@id" in properties;
     for (const [name, schema] of Object.entries(properties)) {
-      const given = asNode(place.given)[name];
-      const hasRoom = place.depth < MAX_OPTIONAL_DEPTH && this.made < BUDGET;
-      const isWanted = hasRoom || (inLinkedData && TAKEN_FOR_GRANTED.has(name));
+      const given = memberOf(place.given, name);
+      const isWanted = this.hasRoom(place) || (inLinkedData && TAKEN_FOR_GRANTED.has(name));
       if (!required.includes(name) && !isWanted && given === undefined) continue;
       const inner = { name, required: required.includes(name), depth: place.depth + 1, given };
       const sample = this.sample(schema, { ...place, ...inner, parent: place.name, inLinkedData });
       if (sample !== undefined) value[name] = sample;
     }
-    const isComplete = required.every((name) => String(name) in value);
-    return isComplete || place.depth === 0 ? value : undefined;
+    const isComplete = required.every((name) => Object.hasOwn(value, String(name)));
+    return isComplete || (place.depth === 0 && !place.isListed) ? value : undefined;
   }
 }

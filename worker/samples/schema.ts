@@ -16,6 +16,9 @@ export interface Results {
 }
 
 const DEFINITIONS = "#/definitions/";
+/** A member and its constant. */
+const SETBACK =
+  /^(ok|success|found)=false$|^(is)?(error|loading|notFound)=true$|=(error|fail(ed|ure)|loading|not.?found)$/i;
 
 export class SchemaReader {
   /** Every product of a list asks about the same nodes. */
@@ -58,9 +61,22 @@ export class SchemaReader {
     return options.flatMap((option) => this.#open(option, trail));
   }
 
-  /** The first alternative that is not null. */
+  /** The first alternative that is not null, nor a setback if there is another. */
   main(schema: unknown): Node {
-    return this.alternatives(schema).find(({ type }) => type !== "null") ?? {};
+    const present = this.alternatives(schema).filter(({ type }) => type !== "null");
+    const success = present.length > 1 ? present.find((node) => !this.isSetback(node)) : undefined;
+    return success ?? present[0] ?? {};
+  }
+
+  /** Whether it is how a loader says that it has no data, such as `{ ok: false }`. */
+  isSetback(node: Node): boolean {
+    if (node.const === false) return true;
+    return requiredOf(node).some((name) => {
+      const options = this.alternatives(memberOf(node.properties, String(name)));
+      if (name === "error")
+        return options.every(({ type }) => type !== "null" && type !== "boolean");
+      return options.every((option) => SETBACK.test(`${name}=${option.const}`));
+    });
   }
 
   /** The names that a type is declared with, through aliases and unions. */
@@ -70,13 +86,17 @@ export class SchemaReader {
     return trail.flatMap((ref) => /@([A-Za-z]\w*)/.exec(ref)?.[1] ?? []);
   }
 
-  /** The alternative that a value is of, judged by its kind, its `@type` and its first item. */
+  /** The alternative that a value is of, judged by its kind, its `@type`, its length and its first item. */
   match(schema: unknown, value: unknown): Node | undefined {
     return this.alternatives(schema).find((node) => {
       if ("const" in node) return node.const === value;
+      if (node.instanceOf) return false;
       if (node.type === undefined) return true;
       if (![node.type].flat().includes(kindOf(value))) return false;
-      if (Array.isArray(value)) return value.length === 0 || !!this.match(node.items, value[0]);
+      if (Array.isArray(value)) {
+        if (node.maxItems !== undefined && value.length > Number(node.maxItems)) return false;
+        return value.length === 0 || !!this.match([node.items].flat()[0], value[0]);
+      }
       const linkedType = asNode(value)["@type"];
       return linkedType === undefined || linkedType === this.linkedType(node);
     });
@@ -114,6 +134,12 @@ export function refToDefinition(id: string): Node {
 
 export function refToModule(key: string): Node {
   return refToDefinition(btoa(String.fromCharCode(...new TextEncoder().encode(key))));
+}
+
+/** `constructor` is a name like any other. */
+export function memberOf(value: unknown, name: string): unknown {
+  const node = asNode(value);
+  return Object.hasOwn(node, name) ? node[name] : undefined;
 }
 
 export function asNode(value: unknown): Node {

@@ -92,7 +92,11 @@ export function sampleText(node: Node, slot: Slot): string | undefined {
   const texts = BY_NAME.find(([pattern]) => pattern.test(name))?.[1];
   const title = typeof node.title === "string" ? node.title : name;
   const sample = texts ? pick(texts) : `${title}${index > 0 ? ` ${index + 1}` : ""}`;
-  return sample
+  return fitText(node, sample);
+}
+
+export function fitText(node: Node, text: string): string {
+  return text
     .padEnd(Math.min(Number(node.minLength ?? 0), 1000), ".")
     .slice(0, Number(node.maxLength ?? Infinity));
 }
@@ -114,7 +118,10 @@ const NUMBERS: [RegExp, number][] = [
 export function sampleNumber(node: Node, { name, index }: Slot): number {
   const example = Number([node.examples].flat()[0] ?? node.example);
   if (Number.isFinite(example)) return example;
-  const usual = NUMBERS.find(([pattern]) => pattern.test(name))?.[1] ?? 3 + index;
+  return fitNumber(node, NUMBERS.find(([pattern]) => pattern.test(name))?.[1] ?? 3 + index);
+}
+
+export function fitNumber(node: Node, usual: number): number {
   const least = Number(node.minimum ?? Number(node.exclusiveMinimum ?? -Infinity) + 1);
   const most = Number(node.maximum ?? Number(node.exclusiveMaximum ?? Infinity) - 1);
   return Math.min(Math.max(usual, least), most);

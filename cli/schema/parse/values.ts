@@ -15,7 +15,9 @@ interface Context {
   isConst?: boolean;
 }
 
-const COMPONENT_WRAPPERS = /(?:^|\.)(?:memo|forwardRef)$/;
+/** These give what they were given, as far as its type goes. */
+const PASSES_ON = /(?:^|\.)(?:memo|forwardRef|Promise\.all)$/;
+const FALLBACKS = new Set([ts.SyntaxKind.QuestionQuestionToken, ts.SyntaxKind.BarBarToken]);
 
 export function readVariable(node: ts.VariableDeclaration, context: Context): TypeSyntax {
   const { initializer, type } = node;
@@ -58,14 +60,30 @@ export function readValue(node: ts.Expression, context: Context): TypeSyntax {
     if (!context.isConst) return { kind: "array", items: items[0] ?? UNKNOWN };
     return { kind: "tuple", items, required: items.length };
   }
-  if (ts.isCallExpression(node)) {
-    const [first] = node.arguments;
-    if (first && COMPONENT_WRAPPERS.test(node.expression.getText(context.source))) {
-      return readValue(first, context);
-    }
-    return { kind: "returnOf", of: readValue(node.expression, context) };
+  if (ts.isNewExpression(node) && /^(Date|URL)$/.test(nameOf(node.expression) ?? "")) {
+    return { kind: "reference", path: [node.expression.getText(context.source)], args: [] };
   }
-  return UNKNOWN;
+  if (ts.isBinaryExpression(node) && FALLBACKS.has(node.operatorToken.kind)) {
+    return readValue(node.left, context);
+  }
+  return ts.isCallExpression(node) ? readCall(node, context) : UNKNOWN;
+}
+
+function readCall(node: ts.CallExpression, context: Context): TypeSyntax {
+  const { expression: callee } = node;
+  const [first] = node.arguments;
+  if (first && PASSES_ON.test(callee.getText(context.source))) return readValue(first, context);
+  const isMap = ts.isPropertyAccessExpression(callee) && callee.name.text === "map";
+  if (isMap && first && isFunction(first)) {
+    const item = member(readValue(callee.expression, context), 0);
+    const { source, locals } = context;
+    const result = first.type
+      ? readType(first.type, source)
+      : inferResult(first, { source, locals }, item);
+    return { kind: "array", items: result };
+  }
+  const args = node.typeArguments?.map((each) => readType(each, context.source));
+  return { kind: "returnOf", of: readValue(callee, context), args };
 }
 
 export function readFunction(node: FunctionNode, source: ts.SourceFile): FunctionSyntax {
@@ -75,25 +93,60 @@ export function readFunction(node: FunctionNode, source: ts.SourceFile): Functio
     typeParameters: readTypeParameters(node, source),
     props: first && (first.type ? readType(first.type, source) : null),
     defaults: first && defaultsOf(first, source),
-    returns: node.type ? readType(node.type, source) : inferResult(node, source),
+    returns: node.type ? readType(node.type, source) : inferResult(node, { source }),
   };
 }
 
-/** The type of the function's last `return`. */
-function inferResult({ body, parameters }: FunctionNode, source: ts.SourceFile): TypeSyntax {
+/**
+ * The type of the function's last `return` that gives something, outside any `catch`.
+ * `argument` is the type of a first parameter that has no annotation.
+ */
+function inferResult(
+  { body, parameters }: FunctionNode,
+  outer: Context,
+  argument = UNKNOWN,
+): TypeSyntax {
   if (!body) return UNKNOWN;
-  const locals = new Map<string, TypeSyntax>();
+  const { source } = outer;
+  const locals = new Map(outer.locals);
   const context = { source, locals };
-  for (const { name, type } of parameters) bind(name, readType(type, source), locals);
+  for (const [index, { name, type }] of parameters.entries()) {
+    bind(name, index === 0 && !type ? argument : readType(type, source), locals);
+  }
   if (!ts.isBlock(body)) return readValue(body, context);
-  const result = body.statements.findLast(ts.isReturnStatement)?.expression;
+  const results = resultsIn(body, []);
+  const result = results.findLast(({ value }) => !isNothing(value)) ?? results.at(-1);
   if (!result) return UNKNOWN;
-  for (const statement of body.statements.filter(ts.isVariableStatement)) {
+  const statements = result.blocks.flatMap((block) => [...block.statements]);
+  for (const statement of statements.filter(ts.isVariableStatement)) {
     for (const each of statement.declarationList.declarations) {
       bind(each.name, readVariable(each, context), locals);
     }
   }
-  return readValue(result, context);
+  return readValue(result.value, context);
+}
+
+interface Result {
+  value: ts.Expression;
+  /** The blocks around the `return`, the outermost first. */
+  blocks: ts.Block[];
+}
+
+function resultsIn(node: ts.Statement | undefined, blocks: ts.Block[]): Result[] {
+  if (!node) return [];
+  if (ts.isReturnStatement(node))
+    return node.expression ? [{ value: node.expression, blocks }] : [];
+  if (ts.isBlock(node))
+    return node.statements.flatMap((each) => resultsIn(each, [...blocks, node]));
+  if (ts.isTryStatement(node)) return resultsIn(node.tryBlock, blocks);
+  if (!ts.isIfStatement(node)) return [];
+  return [node.thenStatement, node.elseStatement].flatMap((each) => resultsIn(each, blocks));
+}
+
+function isNothing(node: ts.Expression): boolean {
+  if (ts.isArrayLiteralExpression(node)) return node.elements.length === 0;
+  if (ts.isIdentifier(node)) return node.text === "undefined";
+  return node.kind === ts.SyntaxKind.NullKeyword;
 }
 
 /** Each use of a local copies its type, so a long one is dropped before the copies multiply. */
@@ -131,9 +184,9 @@ function readObject(node: ts.ObjectLiteralExpression, context: Context): TypeSyn
   return spreads.length > 0 ? { kind: "intersection", members: [...spreads, object] } : object;
 }
 
-function member(object: TypeSyntax, name: string): TypeSyntax {
+function member(object: TypeSyntax, name: string | number): TypeSyntax {
   if (object.kind === "unknown") return UNKNOWN;
-  if (object.kind === "typeof") return { kind: "typeof", path: [...object.path, name] };
+  if (object.kind === "typeof") return { kind: "typeof", path: [...object.path, String(name)] };
   return { kind: "index", object, key: { kind: "literal", value: name } };
 }
 
