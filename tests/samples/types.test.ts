@@ -64,6 +64,35 @@ test("a list that outgrows its budget has no partial item", async () => {
   assert.deepEqual(new Set(rows.map((row: object) => Object.keys(row).length)), new Set([150]));
 });
 
+test("types that all lead to each other give a small sample with every required member", async () => {
+  const names = Array.from({ length: 9 }, (_, n) => `T${n}`);
+  const links = names.map((name) => `to${name}: { nodes: ${name}[] };`).join("");
+  const types = names.map((name) => `interface ${name} { ${links} title: string }`);
+  const sample = await sampleOf("T0", types.join("\n"));
+  const assertIsWhole = ({ title, ...rest }: AnySchema): void => {
+    assert.deepEqual([typeof title, Object.keys(rest).length], ["string", names.length]);
+    for (const { nodes } of Object.values<AnySchema>(rest)) nodes.forEach(assertIsWhole);
+  };
+  assertIsWhole(sample);
+  assert.equal(sample.title, "Made to last");
+  assert.ok(JSON.stringify(sample).length < 50_000);
+});
+
+test("types that require each other without end give a bounded sample", async () => {
+  const names = ["A", "B", "C", "D", "E", "Cart"];
+  const links = names.map((name) => `to${name}: ${name};`).join("");
+  const types = names.map((name) => `interface ${name} { ${links} }`).join("\n");
+  for (const name of ["A", "Cart"]) {
+    assert.ok(JSON.stringify(await sampleOf(name, types)).length < 2_000_000, name);
+  }
+});
+
+test("many shelves share a limit on products", async () => {
+  const rows = await sampleOf("{ a: Product[]; b: Product[] }[]", "", { count: 48 });
+  const lengths = rows.flatMap(({ a, b }: AnySchema) => [a.length, b.length]);
+  assert.deepEqual(lengths, [48, 3, 3, 3, 3, 3]);
+});
+
 test("a record of objects or lists has entries", async () => {
   const groups = Object.values(await sampleOf("Record<string, Post[]>"));
   assert.deepEqual(

@@ -25,12 +25,18 @@ const PRODUCT_COST = 30;
 const DEEPEST_SHELF = 2;
 /** Up to this depth every object is complete, so that a list's last item is like its first. */
 const ALWAYS_COMPLETE = 1;
+/** A GraphQL type leads to all the others. Once the budget is spent, what lies deeper is empty. */
+const DEEPEST_OVER_BUDGET = 3;
+const LAST_RESORT_LEVELS = 2;
+/** A shelf that would take one sample past this many products is as short as any other list. */
+const MOST_PRODUCTS = 60;
 const TROUBLE = /^(error|warning)s?$/i;
 const NO_SECTION = { Component: (): null => null, props: {} };
 
 export class DataSampler extends Sampler {
   /** The product that is being made. */
   #goods: Goods | undefined;
+  #productsMade = 0;
 
   constructor(
     reader: SchemaReader,
@@ -47,12 +53,17 @@ export class DataSampler extends Sampler {
   }
 
   override sample(schema: unknown, place: Place): unknown {
-    if (!TROUBLE.test(place.name)) return super.sample(schema, place);
-    return place.required ? emptyValue(this.reader, schema) : undefined;
+    const isSpent = this.isOverBudget && place.depth > DEEPEST_OVER_BUDGET;
+    if (isSpent || TROUBLE.test(place.name)) return this.lastResort(schema, place);
+    return super.sample(schema, place);
+  }
+
+  protected override lastResort(schema: unknown, { name, required }: Place): unknown {
+    return required ? emptyValue(this.reader, schema, name, LAST_RESORT_LEVELS) : undefined;
   }
 
   protected override scalar(node: Node, place: Place): unknown {
-    if (node.returns) return place.required ? emptyValue(this.reader, node) : undefined;
+    if (node.returns) return this.lastResort(node, place);
     const type = typeOf(node);
     if (type === undefined) return this.modelOf(node, place) ?? this.untyped(node, place);
     const context = this.contextAt(place);
@@ -95,7 +106,10 @@ export class DataSampler extends Sampler {
   protected override listLength(node: Node, place: Place): number {
     const usual = super.listLength(node, place);
     if (this.#goods || place.depth > DEEPEST_SHELF) return usual;
-    if (this.isShelf(node)) return this.shop.productCount;
+    const { productCount } = this.shop;
+    if (this.isShelf(node)) {
+      return this.#productsMade + productCount > MOST_PRODUCTS ? usual : productCount;
+    }
     // The props count a blog's posts but not their tags, and a tab's products but not the tabs.
     const item = this.reader.main(node.items);
     const holdsShelf = [item, ...this.membersOf(item)].some((each) => this.isShelf(each));
@@ -111,6 +125,7 @@ export class DataSampler extends Sampler {
     // Each product gets a budget of its own, so that the last is as complete as the first.
     const { made } = this;
     this.made = 0;
+    this.#productsMade += 1;
     this.#goods = this.goodsAt(place);
     const product = this.thing(node, { ...place, name: "product", index: 0, depth: 1 });
     this.#goods = undefined;

@@ -28,7 +28,8 @@ const NOT_FOR_SHOW: Signs = {
 };
 /** One of them is the visitor. A list of them is a team, or a blog's authors. */
 const PERSON: Signs = { typeName: endingIn("Person|User|Customer|Profile"), member: /^givenName$/ };
-const DEEPEST = 8;
+/** Generated types may require each other without end. */
+const LEVELS = 5;
 
 export function staysEmpty(reader: SchemaReader, schema: unknown): boolean {
   const shows = (each: unknown, { typeName, member }: Signs): boolean =>
@@ -41,12 +42,17 @@ export function staysEmpty(reader: SchemaReader, schema: unknown): boolean {
 }
 
 /** The least that the type allows, though a list is never null. */
-export function emptyValue(reader: SchemaReader, schema: unknown, name = "", depth = 0): unknown {
+export function emptyValue(
+  reader: SchemaReader,
+  schema: unknown,
+  name = "",
+  levels = LEVELS,
+): unknown {
   const node = reader.main(schema);
   if (typeOf(node) === "array") {
-    const tuple = Array.isArray(node.items) && depth < DEEPEST ? node.items : [];
+    const tuple = Array.isArray(node.items) && levels > 0 ? node.items : [];
     const required = tuple.slice(0, Number(node.minItems));
-    return required.map((item) => emptyValue(reader, item, name, depth + 1));
+    return required.map((item) => emptyValue(reader, item, name, levels - 1));
   }
   if (reader.alternatives(schema).some(({ type }) => type === "null")) return null;
   if ("const" in node) return node.const;
@@ -61,7 +67,7 @@ export function emptyValue(reader: SchemaReader, schema: unknown, name = "", dep
     case "boolean":
       return false;
     case "object":
-      return depth < DEEPEST ? emptyObject(reader, node, depth) : null;
+      return levels > 0 ? emptyObject(reader, node, levels) : null;
     default:
       return emptyCollection(node) ?? null;
   }
@@ -80,9 +86,9 @@ function emptyText(name: string): string {
   return /locale$/i.test(name) ? LOCALE : "";
 }
 
-function emptyObject(reader: SchemaReader, node: Node, depth: number): Node {
+function emptyObject(reader: SchemaReader, node: Node, levels: number): Node {
   const members = Object.entries(asNode(node.properties))
     .filter(([name]) => requiredOf(node).includes(name))
-    .map(([name, schema]) => [name, emptyValue(reader, schema, name, depth + 1)]);
+    .map(([name, schema]) => [name, emptyValue(reader, schema, name, levels - 1)]);
   return Object.fromEntries(members);
 }

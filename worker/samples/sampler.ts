@@ -131,9 +131,18 @@ export class Sampler {
     return place.depth > 2 ? 2 : LIST_LENGTH;
   }
 
+  protected get isOverBudget(): boolean {
+    return this.made >= BUDGET;
+  }
+
+  /** For a member that recursion or the budget left with no value. */
+  protected lastResort(_schema: unknown, _place: Place): unknown {
+    return undefined;
+  }
+
   /** Whether an object there gets its optional members. */
   protected hasRoom(place: Place): boolean {
-    return place.depth < MAX_OPTIONAL_DEPTH && this.made < BUDGET;
+    return place.depth < MAX_OPTIONAL_DEPTH && !this.isOverBudget;
   }
 
   protected object(node: Node, place: Place): unknown {
@@ -151,10 +160,12 @@ export class Sampler {
       const isWanted = this.hasRoom(place) || (inLinkedData && TAKEN_FOR_GRANTED.has(name));
       if (!required.includes(name) && !isWanted && given === undefined) continue;
       const inner = { name, required: required.includes(name), depth: place.depth + 1, given };
-      const sample = this.sample(schema, { ...place, ...inner, parent: place.name, inLinkedData });
+      const at = { ...place, ...inner, parent: place.name, inLinkedData };
+      let sample = this.sample(schema, at);
+      if (sample === undefined) sample = this.lastResort(schema, at);
       if (sample !== undefined) value[name] = sample;
     }
     const isComplete = required.every((name) => Object.hasOwn(value, String(name)));
-    return isComplete || (place.depth === 0 && !place.isListed) ? value : undefined;
+    return isComplete || place.depth === 0 ? value : undefined;
   }
 }

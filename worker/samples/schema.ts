@@ -39,6 +39,8 @@ export class SchemaReader {
 
   /** The key of the module or saved block that an option stands for. Empty for "any saved block". */
   blockKey(option: Node): string | undefined {
+    // An enum may have hundreds of options, each asked about for every item of a list.
+    if ("const" in option) return undefined;
     const tag = asNode(this.follow(option)?.properties).__resolveType;
     if (tag === undefined || "const" in asNode(tag)) return undefined;
     const { default: key = "" } = asNode(tag);
