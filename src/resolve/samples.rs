@@ -41,13 +41,23 @@ impl Loader<'_> {
         match run(&Position { was_offline: Some(was_offline.clone()), ..at.clone() }).await {
             Err(failure) => self.in_place_of(resolver, failure, at).await,
             // Many loaders catch what `fetch` throws.
-            Ok(value) if was_offline.get() && is_nothing(&resolver.scope.open(&value)) => {
+            Ok(value) if was_offline.get() && self.gave_nothing(&resolver.scope.open(&value)) => {
                 let cause = "it gave nothing, after --offline refused its fetch";
                 let failure = Failure::new(Code::LoaderFailed, cause);
                 self.in_place_of(resolver, failure, at).await.or(Ok(value))
             }
             outcome => outcome,
         }
+    }
+
+    /// A section's loader mostly passes its props on, beside what it loads.
+    fn gave_nothing(self, value: &Value) -> bool {
+        if self.export != "loader" || value.as_object().is_none() {
+            return is_nothing(value);
+        }
+        let is_passed_on = |name: &str| !is_nothing(self.props.get(name));
+        let mut loaded = value.entries().iter().filter(|(name, _)| !is_passed_on(name)).peekable();
+        loaded.peek().is_some() && loaded.all(|(_, member)| is_nothing(member))
     }
 
     /// The failure stands if there is no sample, or if it is not the loader's own.
@@ -79,7 +89,11 @@ impl Loader<'_> {
 }
 
 fn is_nothing(value: &Value) -> bool {
-    value.is_nullish() || matches!(value, Value::List(items) if items.is_empty())
+    match value {
+        Value::List(items) => items.is_empty(),
+        Value::Object(_) => value.entries().iter().all(|(_, member)| is_nothing(member)),
+        _ => !value.is_truthy(),
+    }
 }
 
 /// `--offline` has refused a `fetch` at this position.
