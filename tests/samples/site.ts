@@ -11,7 +11,7 @@ export const SAMPLE = /\/_vitrine\/samples\//;
 
 const api = new URL(await listen((_, reply) => reply.end("[]")));
 /** Our own server, spelled so that --offline takes it for a remote one. */
-const REMOTE = `http://[::ffff:127.0.0.1]:${api.port}/`;
+export const REMOTE = `http://[::ffff:127.0.0.1]:${api.port}/`;
 const IMPORTS = `import type { Product } from "../types.ts";`;
 
 const productLoader = (body: string, before = ""): string =>

@@ -2,14 +2,14 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { startSite } from "../e2e/support/site.ts";
 import { buildOnce } from "../support/prebuilt.ts";
-import { SAMPLE, writeShop } from "./site.ts";
+import { REMOTE, SAMPLE, writeShop } from "./site.ts";
 
 const swallowing = (instead: string) => `
   import type { Product } from "../types.ts";
   import Shelf from "./Shelf.tsx";
   export const loader = async (props: { title: string }) => ({
     ...props,
-    ...(await fetch("https://shop.invalid/").then((reply) => reply.json(), () => (${instead}))),
+    ...(await fetch("${REMOTE}").then((reply) => reply.json(), () => (${instead}))),
   });
   export default (props: { title: string; products: Product[] }) => <Shelf {...props} />;`;
 
