@@ -24,7 +24,7 @@ const USAGE = {
   command: "dev",
   description: `Serves the site on loopback, with previews and the library open, and watches its files.
 A changed block is published at once. Changed code, CSS and static files go into the running
-server; a new block, package or setting restarts it.
+server; a new module, package or setting restarts it.
 Settings come from the environment and from the site's .env.`,
   flags: {
     port: { value: "N", help: "Port to listen on; 0 takes a free one. Default: 8000" },
