@@ -88,6 +88,10 @@ const MODULES = {
     dangerouslySetInnerHTML={{ __html: \`((word) => setInterval(() => {
       (globalThis.ticks ??= []).push(word);
     }, 10))("\${word}")\` }} /></p>;`,
+  "sections/Raw.tsx": `export default ({ html }) => <div dangerouslySetInnerHTML={{ __html: html }} />;`,
+  "static/one.html": "one",
+  "static/two.html": "two",
+  "static/square.svg": '<svg xmlns="http://www.w3.org/2000/svg" width="50" height="50"/>',
   "sections/Cracks.tsx": `import Fragile from "site/islands/Fragile.tsx";
     export default ({ breaks }) => <Fragile breaks={breaks} />;`,
   "sections/Shares.tsx": `import Volume from "site/islands/Volume.tsx";
@@ -106,6 +110,14 @@ after(() => Promise.all([browser?.close(), server?.stop()]));
 
 const count = (id: string, label?: string) => section("Count", { id, label });
 const note = (words: string, more = {}) => section("Note", { note: words, ...more });
+const raw = (html: string) => section("Raw", { html });
+const flagOf = (...variants: [matcher: string, value: object][]) => ({
+  __resolveType: "website/flags/multivariate/section.ts",
+  variants: variants.map(([matcher, value]) => ({
+    rule: { __resolveType: `website/matchers/${matcher}.ts` },
+    value,
+  })),
+});
 const button = (page: Page, name: string) => page.getByRole("button", { name, exact: true });
 const fold = (page: Page, path: string) => page.locator(`.fold[data-path="${path}"]`);
 const toggle = (page: Page, path: string) =>
@@ -153,6 +165,9 @@ async function press(frame: FrameLocator, id: string, times = 1): Promise<void> 
 
 const inFrame = (frame: FrameLocator, code: string) =>
   frame.locator("body").evaluate((_, text) => new Function(`return ${text}`)(), code);
+
+const expectInFrame = (frame: FrameLocator, code: string, expected: unknown) =>
+  eventually(async () => assert.deepEqual(await inFrame(frame, code), expected));
 
 test("typing in one section's form keeps another's counter, and costs one section", async (t) => {
   const fillers = Array.from({ length: 20 }, (_, at) => text(`${at} ${"filler ".repeat(300)}`));
@@ -307,7 +322,7 @@ test("an edited section's scripts run again, as if once, and no other's do", asy
   await expectNoReload();
 });
 
-test("a section that differs only by random ids is left alone", async (t) => {
+test("a section with random ids and a loader is left alone", async (t) => {
   const random = (label: string) => section("Random", { label });
   const { frame, show } = await openBench(t, random("Shelf 1"), note("One"));
   const id = await frame.locator("h3").getAttribute("id");
@@ -325,6 +340,70 @@ test("an edited script's timer takes the place of its earlier one", async (t) =>
   await eventually(async () =>
     assert.deepEqual(await inFrame(frame, "ticks.slice(-5)"), Array(5).fill("new")),
   );
+});
+
+test("a timer ends with its script, and when an edit rewrites its function", async (t) => {
+  const code = (word: string) => `setInterval(() => (globalThis.ticks ??= []).push("${word}"), 10)`;
+  const inline = (word: string) => raw(`<script>${code(word)}</script>`);
+  const encoded = raw(`<script src="data:text/javascript;base64,${btoa(code("gone"))}"></script>`);
+  const { frame, show, expectNoReload } = await openBench(
+    t,
+    inline("old"),
+    inline("kept"),
+    encoded,
+  );
+  await expectInFrame(frame, "new Set(globalThis.ticks).size", 3);
+  await show(inline("new"), inline("kept"));
+  await expectInFrame(frame, "[...new Set(ticks.slice(-12))].sort()", ["kept", "new"]);
+  await expectNoReload();
+});
+
+test("half-typed markup and oddly named fields are updated like any other", async (t) => {
+  const form = (attributes: string, word: string) =>
+    raw(`<form><input name="children"></form><h1></h1>
+      <script ${attributes}>document.querySelector("h1").append("${word}")</script>`);
+  const { frame, show, expectNoReload } = await openBench(t, form("", "one"));
+  await show(form('="x"', "two"));
+  await expectText(frame.locator("h1"), "two");
+  await expectNoReload();
+});
+
+test("what htmx fetches by itself is fetched again for an edited section", async (t) => {
+  const fetching = (word: string) =>
+    raw(`<h1>${word}</h1><p hx-get="/one.html" hx-trigger="load">waiting</p>`);
+  const { frame, show, expectNoReload } = await openBench(t, fetching("Old"));
+  await expectText(frame.locator("h1, p"), "Old|one");
+  await show(fetching("New"));
+  await expectText(frame.locator("h1, p"), "New|one");
+  await expectNoReload();
+});
+
+test("an edited video or frame starts again, with no step in the history", async (t) => {
+  const embeds = (name: string, sound: string) =>
+    raw(`<video ${sound}><source src="/${name}.webm"></video>
+      <iframe src="/${name}.html"></iframe><iframe src="/one.html"></iframe>`);
+  const { frame, show } = await openBench(t, embeds("one", "muted"));
+  const video = 'document.querySelector("video")';
+  const shown = 'document.querySelector("iframe").contentDocument.body?.innerText';
+  const look = `[${video}.currentSrc.slice(-8), ${video}.muted, ${shown}]`;
+  await expectInFrame(frame, look, ["one.webm", true, "one"]);
+  const other = 'document.querySelector("iframe + iframe").contentWindow';
+  const steps = await inFrame(frame, `${other}.isKept = true, history.length`);
+  await show(embeds("two", ""));
+  await expectInFrame(frame, look, ["two.webm", false, "two"]);
+  assert.deepEqual(await inFrame(frame, `[history.length, ${other}.isKept]`), [steps, true]);
+});
+
+test("a placeholder and a crop follow an edit", async (t) => {
+  const pictures = (height: number, src: string) =>
+    raw(`<img src="/gone.png" width="100" height="${height}" style="height: auto">
+      <img src="${src}" style="width: 300px">`);
+  const optimised = "http://localhost:1/image?width=300&height=100&src=/square.svg";
+  const heights = "[...document.images].map((image) => image.offsetHeight)";
+  const { frame, show } = await openBench(t, pictures(50, optimised));
+  await expectInFrame(frame, heights, [50, 100]);
+  await show(pictures(80, "/square.svg"));
+  await expectInFrame(frame, heights, [80, 300]);
 });
 
 test("sections within others are updated, among an island's children too", async (t) => {
@@ -460,13 +539,28 @@ test("a click in the preview opens that section's props, and still does its own 
   await expectText(page.locator("main h1"), "Shared");
 });
 
+test("a click on a section beside or behind a flag opens no other variant", async (t) => {
+  const flag = flagOf(["never", note("Hidden")], ["always", note("Flagged")]);
+  const mixed = flagOf(["never", count("a")], ["always", note("Only")]);
+  const box = section("Box", { items: [flag, note("Plain"), mixed] });
+  const { page, frame } = await openBench(t, box);
+  const opened = () =>
+    page
+      .locator(".fold:has(> .fold-body)")
+      .evaluateAll((folds) => folds.map(({ dataset }) => dataset.path));
+  for (const [words, innermost] of [
+    ["Flagged", "sections.0.items.0"],
+    ["Plain", "sections.0.items.1"],
+    ["Only", "sections.0.items.2.variants.1.value"],
+  ]) {
+    await frame.getByText(words).click();
+    await eventually(async () => assert.equal((await opened()).at(-1), innermost));
+  }
+});
+
 test("choosing a section in the form outlines it and scrolls to it", async (t) => {
   const tall = ["One", "Two", "Three"].map((words) => note(words, { height: 2000 }));
-  const flag = {
-    __resolveType: "website/flags/multivariate/section.ts",
-    variants: [{ rule: { __resolveType: "website/matchers/always.ts" }, value: note("Flagged") }],
-  };
-  const { page, frame } = await openBench(t, ...tall, flag);
+  const { page, frame } = await openBench(t, ...tall, flagOf(["always", note("Flagged")]));
   await toggle(page, "sections.3");
   await expectOutline(frame, "Flagged");
   await toggle(page, "sections.2");

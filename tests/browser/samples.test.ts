@@ -15,6 +15,10 @@ const FILES = {
     }`,
   "sections/Stock.tsx": `
     export default ({ stock }: { stock: { state: string } }) => <h1>{stock.state}</h1>;`,
+  "sections/Title.tsx": `
+    export default function Title({ title }: { title: string }) {
+      return <h1>{title}</h1>;
+    }`,
   "static/square.svg": '<svg xmlns="http://www.w3.org/2000/svg" width="50" height="50"/>',
   "sections/Pictures.tsx": `
     const optimised = (src, width, height) =>
@@ -34,6 +38,9 @@ const FILES = {
         <img id="local" class="wide" src="/gone.png?4" srcset={optimised("/square.svg", 300, 200) + " 300w"} />
         <img id="lost" src={optimised("/gone.svg", 90, 30)} />
         <img id="own" src="/gone.png?5" onerror="this.src = '/square.svg'" />
+        <img id="pixels" src="/gone.png?6" width="120px" height="40px" />
+        <img id="malformed" src="http://[" width={20} height={30} />
+        <img id="corrupt" src="data:image/png;base64,AAAA" width={30} height={20} />
         <img id="whole" src="/square.svg" />
       </div>
     );`,
@@ -84,6 +91,18 @@ test("the switch shows the failure itself, and is remembered", async (t) => {
   await expectText(preview(card(page, "Stock")).locator("h1"), "in stock");
 });
 
+test("the switch keeps what was typed in a module's form", async (t) => {
+  const page = await openLibrary(t, `/modules/${encodeURIComponent("site/sections/Title.tsx")}`);
+  const field = page.getByRole("textbox", { name: "Title" });
+  await field.fill("Mine");
+  await expectText(preview(page).locator("h1"), "Mine");
+  const first = await page.locator("iframe.shown").elementHandle();
+  await page.getByRole("switch", { name: "Samples" }).click();
+  await eventually(async () => assert.ok(await first.evaluate((frame) => !frame.isConnected)));
+  assert.equal(await field.inputValue(), "Mine");
+  await expectText(preview(page).locator("h1"), "Mine");
+});
+
 test("on a server that is not offline, samples are off at first", async (t) => {
   const online = await startBuild(build, { env: { ...DEV_ENV, VITRINE_OFFLINE: "false" } });
   const page = await openPage(t, browser, `${online.url}/live/library/blocks/Stock`);
@@ -112,6 +131,9 @@ test("a picture that cannot load gets a placeholder of its size, whenever it com
     sourced: "placeholder 600x150",
     named: "placeholder 240x60",
     lost: "placeholder 90x30",
+    pixels: "placeholder 120x40",
+    malformed: "placeholder 20x30",
+    corrupt: "placeholder 30x20",
     own: "/square.svg 50x50",
     whole: "/square.svg 50x50",
   })) {

@@ -10,7 +10,7 @@ declare global {
 export function runnable(script: Element): HTMLScriptElement {
   const copy = document.createElement("script");
   copy.async = false;
-  for (const { name, value } of script.attributes) copy.setAttribute(name, value);
+  for (const attribute of script.attributes) copy.setAttributeNode(attribute.cloneNode() as Attr);
   copy.textContent = script.textContent;
   return copy;
 }

@@ -23,7 +23,6 @@ export function ModuleDetail({ entry }: { entry: Entry }): JSX.Element {
       if (!isCurrent || !props) return;
       const { __resolveType, ...own } = asObject(props);
       setInitial({ __resolveType: entry.id, ...own });
-      setEdited(undefined);
     };
     if (!source) startFrom(sampleOf(entry.id, usesSamples.value));
     else {
@@ -42,7 +41,10 @@ export function ModuleDetail({ entry }: { entry: Entry }): JSX.Element {
       <select
         aria-label="Start from"
         value={source}
-        onChange={(event) => setSource(event.currentTarget.value)}
+        onChange={(event) => {
+          setSource(event.currentTarget.value);
+          setEdited(undefined);
+        }}
       >
         <option value="">Sample props</option>
         {instances.map((id) => (

@@ -24,6 +24,12 @@ interface Chosen {
   move?: Chosen & { shown: Section[] };
 }
 
+/** A section in the form, with its module. */
+interface Found {
+  key: string;
+  path: string;
+}
+
 /** `value` is what the form edits, and `sections` are those of the preview. */
 export function useChoice(entry: Entry, value: unknown, sections: Section[]): [Choice, Choosing] {
   const [latest, setChosen] = useState<Chosen>();
@@ -90,12 +96,30 @@ function innermostPath(root: unknown, path: string, inner: InnerSection[]): stri
   return found ? innermostPath(root, found.path, rest) : path;
 }
 
-function sectionsBelow(value: unknown, outer: string): { key: string; path: string }[] {
+function sectionsBelow(value: unknown, outer: string): Found[] {
+  const { variants } = asObject(value);
+  if (resolveTypeOf(value)?.includes("flags/") && Array.isArray(variants)) {
+    return sectionsOfFlag(variants, outer);
+  }
   return membersOf(value).flatMap(([name, member]) => {
     const path = pathTo(outer, name);
     const named = resolveTypeOf(member) ?? "";
     const key = blocksById.value.get(named)?.module ?? named;
     return key.includes("/sections/") ? [{ key, path }] : sectionsBelow(member, path);
+  });
+}
+
+/** One variant is drawn, so the flag stands for a module that several of them have. */
+function sectionsOfFlag(variants: unknown[], path: string): Found[] {
+  const found = variants.map((variant, at) =>
+    sectionsBelow(variant, pathTo(path, `variants.${at}`)),
+  );
+  const keys = new Set(found.flat().map(({ key }) => key));
+  return [...keys].flatMap((key) => {
+    const [first = [], ...others] = found
+      .map((sections) => sections.filter((each) => each.key === key))
+      .filter(({ length }) => length > 0);
+    return others.length > 0 ? first.map(() => ({ key, path })) : first;
   });
 }
 

@@ -102,7 +102,10 @@ function keepFocusOutside(view: FrameWindow, frame: HTMLIFrameElement): void {
 export function withoutAutofocus(html: string): string {
   if (!/autofocus/i.test(html)) return html;
   const parsed = new DOMParser().parseFromString(html, "text/html");
-  for (const element of parsed.querySelectorAll("[autofocus]"))
-    element.removeAttribute("autofocus");
+  removeAutofocus(parsed);
   return `<!DOCTYPE html>${parsed.documentElement.outerHTML}`;
+}
+
+export function removeAutofocus(parsed: Document): void {
+  for (const each of parsed.querySelectorAll("[autofocus]")) each.removeAttribute("autofocus");
 }

@@ -5,6 +5,15 @@ import type { FrameWindow } from "./guards.ts";
 import { localOriginal, mapSrcset, placeholder, type Size, sizeIn } from "./picture-urls.ts";
 
 const PICTURES = "img,picture>source";
+const ATTRIBUTES = ["src", "srcset", "width", "height"];
+
+interface Mending {
+  name: string;
+  written: string;
+  mended: string;
+}
+
+type Style = [name: string, value: string];
 
 /** Call it after `document.open()`, which removes listeners. */
 export function mendPictures(view: FrameWindow): void {
@@ -15,27 +24,35 @@ export function mendPictures(view: FrameWindow): void {
   const crops = new WeakMap<Element, Size & { url: string }>();
   const cropOf = (element: Element, url: string): Size =>
     crops.get(element)?.url === fileOf(url) ? (crops.get(element) as Size) : {};
-  const cropped = new WeakSet<Element>();
+  /** What an element's attributes were before they were mended. */
+  const mendings = new WeakMap<Element, Mending[]>();
+  /** The styles that an image was given for its crop. */
+  const cropStyles = new WeakMap<Element, Style[]>();
 
   const mendedUrl = (written: string, element: Element): string => {
     const url = URL.parse(written, inner.baseURI);
-    if (!url || url.protocol === "data:") return written;
-    const asked = sizeIn(url.href);
-    if (failed.has(fileOf(url.href))) {
-      return placeholder([cropOf(element, url.href), asked, ...sizesOf(element)]);
+    const href = url?.href ?? written;
+    const original = url?.protocol.startsWith("http") ? localOriginal(url) : undefined;
+    if (failed.has(fileOf(original ?? href))) {
+      return placeholder([sizeIn(href), sizeIn(original ?? ""), ...sizesOf(element)]);
     }
-    const original = localOriginal(url);
-    if (original) crops.set(element, { ...asked, url: fileOf(original) });
+    if (original) crops.set(element, { ...sizeIn(href), url: fileOf(original) });
     return original ?? written;
   };
   const mend = (element: Element): void => {
-    for (const name of ["srcset", "src"]) {
-      const written = element.getAttribute(name);
-      if (!written) continue;
-      const mendOne = (url: string): string => mendedUrl(url, element);
+    const earlier = mendings.get(element);
+    const mendOne = (url: string): string => mendedUrl(url, element);
+    crops.delete(element);
+    const latest = ["srcset", "src"].flatMap((name) => {
+      const value = element.getAttribute(name);
+      if (!value) return [];
+      const written =
+        earlier?.find((each) => each.name === name && each.mended === value)?.written ?? value;
       const mended = name === "src" ? mendOne(written) : mapSrcset(written, mendOne);
-      if (mended !== written) element.setAttribute(name, mended);
-    }
+      if (mended !== value) element.setAttribute(name, mended);
+      return { name, written, mended };
+    });
+    mendings.set(element, latest);
   };
   const mendWithin = (element: Element): void => {
     if (element.matches(PICTURES)) mend(element);
@@ -53,13 +70,13 @@ export function mendPictures(view: FrameWindow): void {
     });
   };
   const onLoad = (image: HTMLImageElement): void => {
-    const { width, height } = cropOf(sourceOf(image, view), image.currentSrc);
-    if (!(width && height) && !cropped.has(image)) return;
-    const { aspectRatio, objectFit } = view.getComputedStyle(image);
-    if (objectFit === "fill") image.style.objectFit = "cover";
-    if (!aspectRatio.startsWith("auto") && !cropped.has(image)) return;
-    image.style.aspectRatio = width && height ? `${width} / ${height}` : "";
-    cropped.add(image);
+    const { style } = image;
+    for (const [name, value] of cropStyles.get(image) ?? []) {
+      if (style.getPropertyValue(name) === value) style.removeProperty(name);
+    }
+    const styles = stylesToCrop(image, cropOf(sourceOf(image, view), image.currentSrc), view);
+    for (const [name, value] of styles) style.setProperty(name, value);
+    cropStyles.set(image, styles);
   };
   for (const [type, listener] of Object.entries({ error: onError, load: onLoad })) {
     const onEvent = ({ target }: Event): void => {
@@ -74,12 +91,22 @@ export function mendPictures(view: FrameWindow): void {
         if (node.nodeType === Node.ELEMENT_NODE) mendWithin(node as Element);
       }
     }
-  }).observe(inner, { subtree: true, childList: true, attributeFilter: ["src", "srcset"] });
+  }).observe(inner, { subtree: true, childList: true, attributeFilter: ATTRIBUTES });
 }
 
 /** `currentSrc` does not always have the fragment. */
 function fileOf(url: string): string {
   return url.replace(/#.*/, "");
+}
+
+/** The site's own styles go first. */
+function stylesToCrop(image: Element, { width, height }: Size, view: Window): Style[] {
+  if (!width || !height) return [];
+  const { aspectRatio, objectFit } = view.getComputedStyle(image);
+  const styles: Style[] = [];
+  if (objectFit === "fill") styles.push(["object-fit", "cover"]);
+  if (aspectRatio.startsWith("auto")) styles.push(["aspect-ratio", `${width} / ${height}`]);
+  return styles;
 }
 
 /** The `<source>` that an image shows, else the image itself. */
@@ -92,7 +119,11 @@ function sourceOf(image: HTMLImageElement, view: Window): Element {
 function sizesOf(element: Element): Size[] {
   const image = element.closest("picture")?.querySelector("img");
   return [element, image ?? element].map((each) => ({
-    width: Number(each.getAttribute("width")) || undefined,
-    height: Number(each.getAttribute("height")) || undefined,
+    width: pixelsOf(each.getAttribute("width")),
+    height: pixelsOf(each.getAttribute("height")),
   }));
+}
+
+function pixelsOf(attribute: string | null): number | undefined {
+  return Number(attribute?.replace(/px$/, "")) || undefined;
 }

@@ -2,10 +2,14 @@
 
 import { KEPT } from "../../../markers.ts";
 import { moduleOf, SECTION, sectionAround, sectionsIn } from "../sections.ts";
-import { isUnchanged } from "./likeness.ts";
 import { pairSections } from "./pairing.ts";
 import { renew } from "./renew.ts";
 import { hold, runs } from "./scripts.ts";
+
+/** htmx fetches for these by itself, once for each element. */
+const FETCHES_ONCE = ["load", "revealed", "intersect"]
+  .map((event) => `[hx-trigger*=${event}],[data-hx-trigger*=${event}]`)
+  .join();
 
 /** Siblings on the page, the node that follows them, and what they are to become. */
 export type Stretch = [parent: Node, shown: ChildNode[], end: Node | null, newer: ChildNode[]];
@@ -31,7 +35,7 @@ export function planUpdate(page: HTMLElement, older: HTMLElement, newer: HTMLEle
     const old = pairs.get(section);
     const copies = (old && shown.get(old)) ?? [];
     const [element] = copies;
-    if (old && element && isUnchanged(old, section)) {
+    if (old && element && old.isEqualNode(section)) {
       section.setAttribute(KEPT, "");
       for (const copy of copies) kept.add(copy);
       return;
@@ -146,7 +150,8 @@ function stretchOf(run: Element[][], kept: Set<Element>, newer: Element[]): Stre
  */
 function startsAfresh(old: HTMLElement, section: HTMLElement): boolean {
   const hasIsland = (each: Element): boolean => ownOf(each, "script[data-islands]").length > 0;
-  const hasScripts = (each: Element): boolean => scriptsOf(each).length > 0;
+  const hasScripts = (each: Element): boolean =>
+    scriptsOf(each).length > 0 || ownOf(each, FETCHES_ONCE).length > 0;
   return [old, section].some(hasScripts) && ![old, section].every(hasIsland);
 }
 

@@ -33,31 +33,47 @@ export class Leftovers {
     }
   }
 
-  /** `scripts` are those that the page had before an update. */
-  noteUpdate(scripts: HTMLScriptElement[]): void {
+  /** Takes the scripts that the page had before an update, and those that the server now sends. */
+  noteUpdate(before: HTMLScriptElement[], sent: HTMLScriptElement[]): void {
     this.earlier.push(...this.recent.splice(0));
-    this.dropped = scripts.filter(({ isConnected }) => !isConnected).map(textOf);
-    this.staying = scripts.filter(({ isConnected }) => isConnected).map(textOf);
+    this.dropped = before.filter(({ isConnected }) => !isConnected).map(textOf);
+    this.staying = before.filter(({ isConnected }) => isConnected).map(textOf);
+    const texts = sent.map(textOf);
+    this.end(({ source }) => this.isDropped(source) && !isIn(texts, source));
   }
 
-  /** An earlier one ends only when its like begins, since a script may set up once for the page. */
+  /** One whose function comes again ends only when its like begins: a script may set up once. */
   private note(kind: string, handler: unknown, end: () => void): void {
     if (typeof handler !== "function") return;
     const source = String(handler);
-    const holdsIt = (text: string): boolean => text.includes(source);
-    if (this.dropped.some(holdsIt) && !this.staying.some(holdsIt)) {
-      const isLike = (old: Leftover): boolean => old.kind === kind && old.source === source;
-      for (const old of this.earlier.filter(isLike)) old.end();
-      this.earlier = this.earlier.filter((old) => !isLike(old));
-    }
+    if (this.isDropped(source)) this.end((old) => old.kind === kind && old.source === source);
     this.recent.push({ kind, source, end });
+  }
+
+  private isDropped(source: string): boolean {
+    return isIn(this.dropped, source) && !isIn(this.staying, source);
+  }
+
+  private end(isOver: (leftover: Leftover) => boolean): void {
+    const over = this.earlier.filter(isOver);
+    for (const leftover of over) leftover.end();
+    this.earlier = this.earlier.filter((each) => !over.includes(each));
   }
 }
 
+function isIn(texts: string[], source: string): boolean {
+  return texts.some((text) => text.includes(source));
+}
+
+/** Sites put scripts in `data:` URLs, in either encoding. */
 function textOf({ src, text }: HTMLScriptElement): string {
+  const [, isBase64, data] = /^data:[^,]*?(;base64)?,(.*)/s.exec(src) ?? [];
+  if (data === undefined) return text;
   try {
-    return src.startsWith("data:") ? decodeURIComponent(src) : text;
+    const decoded = decodeURIComponent(data);
+    if (!isBase64) return decoded;
+    return new TextDecoder().decode(Uint8Array.from(atob(decoded), (byte) => byte.charCodeAt(0)));
   } catch {
-    return src;
+    return data;
   }
 }

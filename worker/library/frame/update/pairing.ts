@@ -1,8 +1,11 @@
 // Finds which section of an older document each section of a newer one was. Ids cannot tell: they
 // name a place in a page, so adding or moving one section gives other ids to many.
 
-import { moduleOf, sectionsIn } from "../sections.ts";
-import { contentOf, isUnchanged } from "./likeness.ts";
+import { moduleOf, SECTION, sectionsIn } from "../sections.ts";
+
+/** A table of islands is named by its section's id and its props. */
+const TABLE_NAMES = /"(table|name)":"\w+",(?="(index|build)")/g;
+const LINKS = /\/deco\/render\?[^"]*|data-resolve-chain="[^"]*"/g;
 
 /** Each newer section's older self, at every depth. */
 export type Pairs = Map<HTMLElement, HTMLElement>;
@@ -22,7 +25,7 @@ export function pairSections(older: Element, newer: Element, pairs: Pairs = new 
 /** Then nothing has moved, even if the edit makes that section just like another. */
 function isEditOfOne(olds: HTMLElement[], news: HTMLElement[]): boolean {
   if (olds.length !== news.length) return false;
-  return news.filter((section, at) => !isUnchanged(olds[at] as HTMLElement, section)).length <= 1;
+  return news.filter((section, at) => !olds[at]?.isEqualNode(section)).length <= 1;
 }
 
 /** Those with the same content in their order, and then the most alike among those of a module. */
@@ -47,6 +50,16 @@ function byContent(olds: HTMLElement[], news: HTMLElement[]): (HTMLElement | und
     if (!found[at] && free.delete(old)) found[at] = old;
   }
   return found;
+}
+
+/** Its markup, without what depends on where in a page it stands. */
+function contentOf(section: HTMLElement): string {
+  const html = section.outerHTML.replace(TABLE_NAMES, "").replace(LINKS, "");
+  // `useId` counts on from the id of its section, which is digits and a dash.
+  const ids = [section, ...section.querySelectorAll(SECTION)]
+    .map(({ id }) => id)
+    .filter((id) => /^\d+-\d+$/.test(id));
+  return ids.length > 0 ? html.replace(new RegExp(`(${ids.join("|")})[\\di-]*`, "g"), "") : html;
 }
 
 /** Each word with the one before it. */

@@ -41,6 +41,7 @@ export function renew(section: Element): Copies {
 
 /** The innermost first, so that each node is moved once. */
 function ownElements(element: Element): Element[] {
-  const children = [...element.children].filter((child) => !child.matches(LEFT_ALONE));
+  // Not `children`, which a form's field of that name hides.
+  const children = [...element.querySelectorAll(`:scope > :not(${LEFT_ALONE})`)];
   return [...children.flatMap(ownElements), element];
 }

@@ -65,6 +65,8 @@ export class ScriptRunner {
     const { view } = this;
     const { onload } = view;
     for (let holder = this.nextHeld(); holder; holder = this.nextHeld()) {
+      // Whatever goes wrong, it has had its turn.
+      holder.removeAttribute(HELD);
       const held = holder.content.firstElementChild as Element;
       const script = runnable(held);
       if (isRedeclaration(view, () => holder.replaceWith(script))) {

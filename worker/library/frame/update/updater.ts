@@ -3,9 +3,10 @@
 
 import type { Runtime } from "../../../browser/partials/main.ts";
 import { newReply } from "../../../browser/spans.ts";
-import type { FrameWindow } from "../guards.ts";
+import { type FrameWindow, removeAutofocus } from "../guards.ts";
 import { sectionAround } from "../sections.ts";
 import { planUpdate } from "./body.ts";
+import { watchEmbeds } from "./embeds.ts";
 import { updateHead } from "./head.ts";
 import { failuresLeft, shareValues } from "./islands.ts";
 import { ScriptRunner } from "./scripts.ts";
@@ -62,8 +63,7 @@ export class Updater {
     const scripts = [...page.scripts];
     updateHead(page, older, newer);
     const { stretches, kept, finish } = planUpdate(page.body, older.body, newer.body);
-    for (const element of newer.querySelectorAll("[autofocus]"))
-      element.removeAttribute("autofocus");
+    removeAutofocus(newer);
     findSpans(newer, reply);
     shareValues(shown, reply);
     const isKept = (node: Node): boolean => {
@@ -73,10 +73,12 @@ export class Updater {
     const isStillFailed = failuresLeft(shown, isKept);
 
     const focused = page.activeElement as HTMLElement | null;
+    const restartChangedEmbeds = watchEmbeds(page);
     for (const stretch of stretches) morphRun(...stretch);
+    restartChangedEmbeds();
     if (page.activeElement === page.body) focused?.focus({ preventScroll: true });
     finish();
-    this.scripts.leftovers.noteUpdate(scripts);
+    this.scripts.leftovers.noteUpdate(scripts, [...this.sent.scripts]);
     this.view.htmx?.process(page.body);
     return { isStillFailed };
   }
