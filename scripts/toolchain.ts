@@ -4,6 +4,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
+import { constants, setPriority } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { cacheDir } from "../cli/paths.ts";
 import { fail, installSystemPackages, output, root, run, step } from "./run.ts";
@@ -57,7 +58,10 @@ export async function buildBinder(): Promise<string> {
   const targetDir = join(root, "target", "bind");
   const args = ["build", "--package", "bind", "--locked", "--quiet", "--target-dir", targetDir];
   const env = { ...process.env, CARGO_PROFILE_DEV_DEBUG: "false", CARGO_INCREMENTAL: "0" };
-  const [status] = await once(spawn("cargo", args, { cwd: root, stdio: "inherit", env }), "exit");
+  const cargo = spawn("cargo", args, { cwd: root, stdio: "inherit", env });
+  // The engine's last step uses one core, which leaves the other for this.
+  if (cargo.pid) setPriority(cargo.pid, constants.priority.PRIORITY_LOW);
+  const [status] = await once(cargo, "exit");
   if (status !== 0) fail(`Failed: cargo ${args.join(" ")}`);
   return join(targetDir, "debug", `bind${EXE}`);
 }
