@@ -86,11 +86,13 @@ async function follow(
   for await (const batch of changes.batches()) {
     if (batch.has("blocks")) {
       if (saver) await server.saveBlocks(saver).catch(report("Saving goes on once it answers."));
-      await server.publishBlocks(saver?.examined).catch((error: unknown) => {
+      const hasSent = await server.publishBlocks(saver?.examined).catch((error: unknown) => {
         // A publish came in between. The saver must see it before a file replaces it.
         if (error instanceof RefusedError && error.status === 412) changes.add("blocks");
         else report("The previous blocks are still served.")(error);
       });
+      // A publish that undoes this one brings back the very revision that the saver last saw.
+      if (saver && hasSent) changes.add("blocks");
       if (await server.readUrlApps()) batch.add("code");
     }
     if (batch.has("code")) {

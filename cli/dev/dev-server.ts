@@ -101,9 +101,9 @@ export class DevServer {
 
   /**
    * Sends the blocks whose files changed. Open sockets stay open and get pushes. Refused with 412
-   * if `ifMatch` is no longer the server's ETag.
+   * if `ifMatch` is no longer the server's ETag. Says whether it sent any.
    */
-  async publishBlocks(ifMatch?: string): Promise<void> {
+  async publishBlocks(ifMatch?: string): Promise<boolean> {
     const next = await loadDecofile(this.project.origin, this.project.site);
     for (const warning of next.warnings) {
       if (!this.published.warnings.includes(warning)) warn(warning);
@@ -112,9 +112,10 @@ export class DevServer {
     if (changes.size > 0) await this.publish(changes, ifMatch);
     this.published = next;
     await this.state.writeFollowed(this.version());
-    if (changes.size === 0) return;
+    if (changes.size === 0) return false;
     const ids = [...changes.keys()];
     note(`Published ${ids.length <= 5 ? ids.join(", ") : count(ids.length, "block")}`);
+    return true;
   }
 
   /** What is saved counts as sent, so that the watcher's news of it publishes nothing. */

@@ -104,6 +104,16 @@ test("dev --write", async (t) => {
     await eventually(() => assert.ok(!existsSync(join(site, file))));
   });
 
+  await t.test("saves a publish that undoes a file's edit at once", async () => {
+    const isHeld = async (id: string) => (await getText(`${url}/.decofile`)).includes(`"${id}"`);
+    for (const id of ["Brief1", "Brief2", "Brief3", "Brief4"]) {
+      writeFiles(site, blockFiles({ [id]: text("brief") }));
+      await eventually(async () => assert.ok(await isHeld(id)));
+      await send({ [id]: null });
+      await eventually(() => assert.ok(!existsSync(join(site, fileOf(id)))));
+    }
+  });
+
   await t.test("never lets a file replace a publish without a word", async () => {
     const warnings = (): number => server.logs().match(/"Top" is published, but/g)?.length ?? 0;
     for (let turn = 0; turn < 16; turn++) {
