@@ -52,6 +52,11 @@ await build({
 // What Workers have, and Node 20 lacks.
 Object.assign(globalThis, { addEventListener() {} });
 if (!("transfer" in ArrayBuffer.prototype)) Object.assign(ArrayBuffer.prototype, { transfer() {} });
+Promise.withResolvers ??= () => {
+  const resolvers = {};
+  const promise = new Promise((resolve, reject) => Object.assign(resolvers, { resolve, reject }));
+  return { promise, ...resolvers };
+};
 const { default: worker } = await import(pathToFileURL(outfile).href);
 
 /** A Store that holds just what the bundle does. */
