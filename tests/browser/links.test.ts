@@ -23,7 +23,8 @@ const site = await startSite({ PUBLIC_PREVIEWS: "true", ADMIN_DOMAINS: admin }, 
 const browser = await launchBrowser();
 after(() => browser.close());
 
-const html = `<script>
+// Without the tag, the fetch can end before the parser has made a body to write in.
+const html = `<body><script>
   fetch("/.decofile", { method: "POST", credentials: "include", body: '{"blocks":{"FromLink":{}}}' })
     .catch(() => {})
     .then(() => document.body.insertAdjacentHTML("beforeend", "<output>" + origin + "</output>"));
