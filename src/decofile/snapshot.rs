@@ -42,7 +42,8 @@ impl Snapshot {
     }
 
     pub fn get(&self, id: &str) -> Option<&Rc<Block>> {
-        self.index.get_or_init(|| self.blocks.clone().into_iter().collect()).get(id)
+        let index = || self.iter().map(|(id, block)| (id.clone(), block.clone())).collect();
+        self.index.get_or_init(index).get(id)
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&Text, &Rc<Block>)> {

@@ -1,8 +1,8 @@
 //! Reading and publishing the decofile.
 
-use super::history::{self, no_route, saved_block};
 use super::publish_body::{blocks_in, check_unwrapped};
-use super::{Response, body};
+use super::saved_block::{no_route, saved_block};
+use super::{Response, body, history};
 use crate::decofile::references::{Referrer, left_dangling};
 use crate::decofile::twins::{self, Twin};
 use crate::decofile::{Changes, Snapshot, envelope};

@@ -1,20 +1,19 @@
 //! `/.decofile/revisions`: the kept revisions, and the content of each.
 
 use super::Response;
-use crate::decofile::{Block, Snapshot};
+use super::saved_block::{no_route, saved_block};
+use crate::decofile::Snapshot;
 use crate::engine::Engine;
-use crate::failure::{Code, Failure, Result};
-use crate::request::{Request, percent_decode};
+use crate::failure::Result;
+use crate::request::Request;
 use crate::value::object;
 use crate::{limits, store};
 
 /// `rest` is the path after `revisions`.
 pub(super) async fn respond(engine: &Engine, request: &Request, rest: &str) -> Result<Response> {
     if rest.is_empty() {
-        let mut revisions = engine.replica.history().await?;
-        if request.query("changes").as_deref() != Some("true") {
-            revisions = revisions.map_children(|it| it.without(&["changes", "replaced"]));
-        }
+        let with_changes = request.query("changes").as_deref() == Some("true");
+        let revisions = engine.replica.history(with_changes).await?;
         return Ok(Response::json(200, &object! {"revisions": revisions}).uncached());
     }
     let rest = rest.strip_prefix('/').ok_or_else(|| no_route(request))?;
@@ -27,19 +26,4 @@ pub(super) async fn respond(engine: &Engine, request: &Request, rest: &str) -> R
         _ => saved_block(&then, within, request)?.text().into(),
     };
     Ok(Response::json_text(200, json).uncached())
-}
-
-/// The block that `blocks/<id>` names.
-pub(super) fn saved_block<'a>(
-    snapshot: &'a Snapshot,
-    path: &str,
-    request: &Request,
-) -> Result<&'a Block> {
-    let id = percent_decode(path.strip_prefix("blocks/").ok_or_else(|| no_route(request))?)?;
-    let missing = || Failure::new(Code::NotFound, format!("there is no block \"{id}\""));
-    snapshot.get(&id).map(|block| &**block).ok_or_else(missing)
-}
-
-pub(super) fn no_route(request: &Request) -> Failure {
-    Failure::new(Code::NotFound, format!("there is no route {}", request.url.path()))
 }

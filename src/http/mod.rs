@@ -24,6 +24,7 @@ mod patience;
 mod publish_body;
 mod response;
 mod sandbox;
+mod saved_block;
 mod token;
 
 pub use code::{build_for, report};

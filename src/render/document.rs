@@ -104,10 +104,11 @@ impl Caches {
         let (record, from) = (&resolver.record, resolver.viewpoint());
         let expires = record.expires().min(resolver.scope.started + limits::RENDER_CACHE_MS);
         let bytes = document.markup.length() * COPIES + size_of_val(&*document.outline);
-        if self.newcomers.take_place(document.family, &key, key.len() + bytes)
+        if self.newcomers.has_place(document.family, &key)
             && let Ok(entry) =
                 self.documents.admit((document.clone(), bytes), record, from, expires)
         {
+            self.newcomers.note_kept(document.family, key.len() + bytes);
             self.documents.insert(key, entry, from);
         }
     }

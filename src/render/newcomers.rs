@@ -42,20 +42,26 @@ impl Newcomers {
         self.hasher.hash_one(root.map(|root| (root.chain.hash(), root.chain.block())))
     }
 
-    /// Says whether to keep it, and counts it against its family's share.
-    pub fn take_place(&self, family: Family, key: &str, bytes: usize) -> bool {
-        let unused = slot(&self.unused_bytes, family);
-        let (holder, held) = unused.get();
-        let held = if holder == family { held } else { 0 };
-        if held < SHARE_BYTES {
-            unused.set((family, held + bytes));
+    /// A document that is refused has a place the next time.
+    pub fn has_place(&self, family: Family, key: &str) -> bool {
+        if self.unused_by(family) < SHARE_BYTES {
             return true;
         }
         let hash = self.hasher.hash_one(key);
         slot(&self.refused_keys, hash).replace(hash) == hash
     }
 
+    pub fn note_kept(&self, family: Family, bytes: usize) {
+        let unused = self.unused_by(family).saturating_add(bytes);
+        slot(&self.unused_bytes, family).set((family, unused));
+    }
+
     pub fn note_hit(&self, family: Family) {
         slot(&self.unused_bytes, family).set((family, 0));
+    }
+
+    fn unused_by(&self, family: Family) -> usize {
+        let (holder, bytes) = slot(&self.unused_bytes, family).get();
+        if holder == family { bytes } else { 0 }
     }
 }

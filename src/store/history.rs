@@ -22,39 +22,45 @@ const REPLACED: &str = "
           (SELECT digest FROM entries WHERE id = touched.id AND since <= ?3 AND until > ?3)
     ORDER BY id LIMIT ?2";
 
-/// Newest first. `deploys` are the sequences at which the content was a bundle's.
-pub(super) fn list(sql: &dyn Sql, deploys: &[i64]) -> Result<Value> {
+/// Newest first.
+pub(super) fn list(sql: &dyn Sql) -> Result<Value> {
     let query = "SELECT revision, sequence, time, source FROM revisions ORDER BY sequence DESC";
-    let rows = sql.run(query, row![])?;
-    let oldest = rows.last().map_or(0, |row| row[1].integer());
-    // The first release noted no deploys but those that changed something.
-    let of_deploys = rows.iter().filter(|row| row[3].text() == DEPLOY).map(|row| row[1].integer());
-    let deploys: Vec<i64> = of_deploys.chain(deploys.iter().copied()).collect();
     let describe = |row: &Vec<Cell>| {
-        let (sequence, source) = (row[1].integer(), row[3].text());
+        object! {
+            "revision": row[0].text(),
+            "sequence": row[1].integer() as f64,
+            "time": row[2].integer() as f64,
+            "source": row[3].text(),
+        }
+    };
+    Ok(Value::list(sql.run(query, row![])?.iter().map(describe)))
+}
+
+/// `deploys` are the sequences at which the content was a bundle's.
+pub(super) fn with_changes(sql: &dyn Sql, deploys: &[i64]) -> Result<Value> {
+    let revisions = list(sql)?;
+    let sequence_of = |revision: &Value| revision.number("sequence") as i64;
+    let is_deploy = |revision: &&Value| revision.text("source") == DEPLOY;
+    let oldest = revisions.items().last().map_or(0, sequence_of);
+    // The first release noted no deploys but those that changed something.
+    let listed = revisions.items().iter().filter(is_deploy).map(sequence_of);
+    let deploys: Vec<i64> = listed.chain(deploys.iter().copied()).collect();
+    let describe = |revision: &Value| {
+        let sequence = sequence_of(revision);
         // What the oldest one replaced has been deleted.
         let is_known = sequence > oldest || sequence == 1;
-        let revision = object! {
-            "revision": row[0].text(),
-            "sequence": sequence as f64,
-            "time": row[2].integer() as f64,
-            "source": source,
-            "changes": if is_known { changes(sql, sequence)? } else { Value::Null },
-        };
-        if source != DEPLOY {
-            return Ok(revision);
+        let changes = if is_known { changes(sql, sequence)? } else { Value::Null };
+        let described = revision.with("changes", changes);
+        if !is_deploy(&revision) {
+            return Ok(described);
         }
         let earlier = deploys.iter().copied().filter(|deploy| *deploy < sequence).max();
-        let replaced = match is_known {
-            true => sql.run(
-                REPLACED,
-                row![sequence, LISTED, earlier.unwrap_or(oldest.min(sequence - 1))],
-            )?,
-            false => Vec::new(),
-        };
-        Ok(revision.with("replaced", Value::list(replaced.iter().map(|row| row[0].text().into()))))
+        let since = earlier.unwrap_or(oldest.min(sequence - 1));
+        let replaced =
+            if is_known { sql.run(REPLACED, row![sequence, LISTED, since])? } else { Vec::new() };
+        Ok(described.with("replaced", Value::list(replaced.iter().map(|row| row[0].text().into()))))
     };
-    rows.iter().map(describe).collect::<Result<Vec<_>>>().map(Value::list)
+    revisions.items().iter().map(describe).collect::<Result<Vec<_>>>().map(Value::list)
 }
 
 fn changes(sql: &dyn Sql, sequence: i64) -> Result<Value> {
@@ -66,9 +72,12 @@ fn changes(sql: &dyn Sql, sequence: i64) -> Result<Value> {
         Value::list(alike.map(|row| row[0].text().into()))
     };
     let count = rows.first().map_or(0, |row| row[3].integer());
-    Ok(
-        object! {"count": count as f64, "added": ids(false, true), "changed": ids(true, true), "deleted": ids(true, false)},
-    )
+    Ok(object! {
+        "count": count as f64,
+        "added": ids(false, true),
+        "changed": ids(true, true),
+        "deleted": ids(true, false),
+    })
 }
 
 /// A line for the log, if the deploy that made this revision overwrote what editors had published.

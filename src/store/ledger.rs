@@ -92,8 +92,9 @@ impl<'a> Ledger<'a> {
                 self.sql.run("UPDATE head SET json = ?", row![&*json])?;
                 reply.head = head;
             }
-            Command::History => {
-                reply.revisions = history::list(self.sql, &reply.head.marks.deploys)?
+            Command::History { with_changes: false } => reply.revisions = history::list(self.sql)?,
+            Command::History { with_changes: true } => {
+                reply.revisions = history::with_changes(self.sql, &reply.head.marks.deploys)?
             }
             Command::Restore { revision, .. } => match self.sequence_of(&revision)? {
                 Some(then) => entries = self.sql.run(TOUCHED_SINCE, row![then, then])?,

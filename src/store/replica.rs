@@ -193,7 +193,7 @@ impl Replica {
             publish::publish_marked(self, publish, &advance).await?
             && before.iter().len() > 0
             && !changes.is_empty()
-            && let Some(warning) = history::warning(&self.history().await?, after.revision())
+            && let Some(warning) = history::warning(&self.history(true).await?, after.revision())
         {
             self.runtime.platform.log(&warning.to_json());
         }
@@ -210,7 +210,7 @@ impl Replica {
     }
 
     /// The kept revisions, newest first.
-    pub async fn history(&self) -> Result<Value> {
-        Ok(self.store().ask(&Command::History, &Changes::new()).await?.revisions)
+    pub async fn history(&self, with_changes: bool) -> Result<Value> {
+        Ok(self.store().ask(&Command::History { with_changes }, &Changes::new()).await?.revisions)
     }
 }

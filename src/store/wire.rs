@@ -42,7 +42,9 @@ pub enum Command {
         source: String,
         marks: Marks,
     },
-    History,
+    History {
+        with_changes: bool,
+    },
     /// What would take the head back to this revision.
     Restore {
         revision: String,
@@ -101,7 +103,7 @@ impl Command {
                 source: fields.text("source").into(),
                 marks: Marks::read(fields.get("marks")),
             },
-            "history" => Self::History,
+            "history" => Self::History { with_changes: fields.get("changes").is_truthy() },
             "restore" => Self::Restore { revision, listed },
             "subscribe" => Self::Subscribe { channel: fields.text("channel").into() },
             _ => return Err(garbled()),
@@ -125,7 +127,9 @@ impl Command {
                 "source": &**source,
                 "marks": marks.to_value(),
             }},
-            Self::History => object! {"history": Value::Null},
+            Self::History { with_changes } => {
+                object! {"history": object! {"changes": *with_changes}}
+            }
             Self::Restore { revision, listed } => {
                 object! {"restore": object! {"revision": &**revision, "listed": *listed}}
             }
