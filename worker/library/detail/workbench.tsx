@@ -3,13 +3,12 @@ import { useState } from "preact/hooks";
 import { Form } from "../form/form.tsx";
 import { JsonInput } from "../form/json-input.tsx";
 import { asObject, type JsonObject } from "../json.ts";
-import { Icon } from "../shell/icon.tsx";
 import { SamplesSwitch } from "../shell/samples.tsx";
+import { Toolbar } from "../shell/toolbar.tsx";
 import { schemas } from "../state/catalog.ts";
 import type { Entry } from "../state/entries.ts";
 import { hasParameters } from "../state/page-paths.ts";
 import { pathOf, urlOf } from "../state/requests.ts";
-import { hrefOf } from "../state/route.ts";
 import { overridesFor, switchesOf } from "../state/variants.ts";
 import { chosenDevice, DEVICES, DeviceSwitch } from "./devices.tsx";
 import { Panels } from "./panels.tsx";
@@ -66,14 +65,7 @@ export function Workbench({ entry, value, problem, onChange, actions }: Props): 
   );
   return (
     <>
-      <div class="bar toolbar">
-        <a class="icon-button" href={hrefOf()} aria-label="Back to the gallery">
-          <Icon name="back" />
-        </a>
-        <div class="heading">
-          <h1>{entry.title}</h1>
-          <p>{entry.subtitle}</p>
-        </div>
+      <Toolbar title={entry.title} subtitle={entry.subtitle}>
         <div class="view">
           {hasParameters(entry.pathTemplate ?? "") && (
             <input
@@ -91,7 +83,7 @@ export function Workbench({ entry, value, problem, onChange, actions }: Props): 
           </span>
         </div>
         <div class="actions">{actions}</div>
-      </div>
+      </Toolbar>
       <Stage
         entry={entry}
         result={result}

@@ -1,9 +1,9 @@
 import "./history.css";
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
-import { Icon } from "../shell/icon.tsx";
 import { Notice } from "../shell/notice.tsx";
-import { historyHref, hrefOf } from "../state/route.ts";
+import { Toolbar } from "../shell/toolbar.tsx";
+import { historyHref } from "../state/route.ts";
 import { socketStatus } from "../state/socket.ts";
 import { RevisionList } from "./revision-list.tsx";
 import { RevisionView } from "./revision-view.tsx";
@@ -14,18 +14,14 @@ export function History(): JSX.Element {
   const [all, open, problem] = [revisions.value, openRevision.value, revisionsProblem.value];
   return (
     <>
-      <div class="bar toolbar">
-        <a class="icon-button" href={hrefOf()} aria-label="Back to the gallery">
-          <Icon name="back" />
-        </a>
-        <div class="heading">
-          <h1>History</h1>
-          <p>{all && `${count(all.length, "revision")} of the site's blocks`}</p>
-        </div>
+      <Toolbar
+        title="History"
+        subtitle={all && `${count(all.length, "revision")} of the site's blocks`}
+      >
         <span class="problem" role="status">
           {problem && `The history cannot be read. ${problem}`}
         </span>
-      </div>
+      </Toolbar>
       {all ? (
         <div class="history">
           <RevisionList revisions={all} />
