@@ -1,26 +1,15 @@
 // An edit or a publish updates a preview in place.
 
 import assert from "node:assert/strict";
-import { after, before, type TestContext, test } from "node:test";
-import type { Browser, FrameLocator, Page } from "playwright-core";
-import { publish } from "../support/client.ts";
+import { test } from "node:test";
+import type { FrameLocator } from "playwright-core";
 import { eventually } from "../support/eventually.ts";
-import { buildOnce, type RunningBuild, startBuild } from "../support/prebuilt.ts";
-import { page as pageBlock, SITE_BLOCK, text } from "../support/temp-site.ts";
-import { lazy, section, writeIslandSite } from "./island-site.ts";
-import {
-  card,
-  clickWhenWired,
-  DEV_ENV,
-  expectText,
-  launchBrowser,
-  openPage,
-  preview,
-  TOKEN,
-} from "./support.ts";
+import { text } from "../support/temp-site.ts";
+import { button, count, fold, note, press, startBenchSite, toggle } from "./bench.ts";
+import { lazy, section } from "./island-site.ts";
+import { card, clickWhenWired, expectText, preview } from "./support.ts";
 
 const MODULES = {
-  "routes/_app.tsx": `export default ({ Component }) => <main><Component /></main>;`,
   "islands/Fragile.tsx": `export default function Fragile({ breaks }) {
     if (breaks && IS_BROWSER) throw new Error("cracked");
     return <Button id="fragile">Fragile</Button>;
@@ -28,18 +17,6 @@ const MODULES = {
   "islands/Volume.tsx": `export default function Volume({ name, volume }) {
     return <Button class="volume" onClick={() => volume.value++}>{name} {volume.value}</Button>;
   }`,
-  "sections/Count.tsx": `
-    export default function Count({ id, label }: { id: string; label?: string }) {
-      return <div><h2>Counter</h2><Counter id={id} label={label} /></div>;
-    }`,
-  "sections/Note.tsx": `
-    export interface Props { note: string; height?: number; hasCounter?: boolean }
-    export default function Note({ note, height, hasCounter }: Props) {
-      if (note === "throw") throw new Error("no such note");
-      return <div style={{ height }}>
-        <h1>{note}</h1><input /><a href="/away">Away</a>{hasCounter && <Counter id="late" />}
-      </div>;
-    }`,
   "sections/Theme.tsx": `
     export default function Theme({ color, title }: { color?: string; title: string }) {
       return <Head><title>{title}</title>{color && <style>{"h1{color:" + color + "}"}</style>}</Head>;
@@ -66,11 +43,6 @@ const MODULES = {
     export default function Swapped({ step = 1, count = 0 }: { step?: number; count?: number }) {
       return <button id="swap" hx-get={useSection({ props: { count: count + step } })}
         hx-target="closest section" hx-swap="outerHTML">By {step}: {count}</button>;
-    }`,
-  "sections/Box.tsx": `
-    import type { Section } from "@deco/deco/blocks";
-    export default function Box({ items = [] }: { items?: Section[] }) {
-      return <div>{items.map(({ Component, props }) => <Component {...props} />)}</div>;
     }`,
   "sections/Wrapped.tsx": `
     export default function Wrapped({ tag: Tag = "div", items = [] }) {
@@ -99,69 +71,9 @@ const MODULES = {
     export default ({ name }) => <Volume name={name} volume={volume} />;`,
 };
 
-let browser: Browser;
-let build: string;
-let server: RunningBuild;
-before(async () => {
-  [browser, build] = await Promise.all([launchBrowser(), buildOnce(writeIslandSite(MODULES))]);
-  server = await startBuild(build, { env: DEV_ENV });
-});
-after(() => Promise.all([browser?.close(), server?.stop()]));
+const { openBench, restart, url } = await startBenchSite(MODULES);
 
-const count = (id: string, label?: string) => section("Count", { id, label });
-const note = (words: string, more = {}) => section("Note", { note: words, ...more });
 const raw = (html: string) => section("Raw", { html });
-const flagOf = (...variants: [matcher: string, value: object][]) => ({
-  __resolveType: "website/flags/multivariate/section.ts",
-  variants: variants.map(([matcher, value]) => ({
-    rule: { __resolveType: `website/matchers/${matcher}.ts` },
-    value,
-  })),
-});
-const button = (page: Page, name: string) => page.getByRole("button", { name, exact: true });
-const fold = (page: Page, path: string) => page.locator(`.fold[data-path="${path}"]`);
-const toggle = (page: Page, path: string) =>
-  fold(page, path).locator("[aria-expanded]").first().click();
-
-let pageCount = 0;
-
-interface Bench {
-  id: string;
-  page: Page;
-  frame: FrameLocator;
-  /** Publishes the page with these sections. */
-  show(...sections: object[]): Promise<unknown>;
-  /** The socket's replies. */
-  received: string[];
-  /** Fails unless the frame that was first shown still is. */
-  expectNoReload(): Promise<void>;
-}
-
-async function openBench(t: TestContext, ...sections: object[]): Promise<Bench> {
-  const id = `Bench ${++pageCount}`;
-  const path = `/bench/${pageCount}`;
-  const show = (...next: object[]) =>
-    publish(server.url, TOKEN, { [id]: pageBlock(path, ...next) });
-  await show(...sections);
-  const page = await openPage(t, browser, "about:blank");
-  t.after(() => publish(server.url, TOKEN, { [id]: null }));
-  const received: string[] = [];
-  page.on("websocket", (socket) =>
-    socket.on("framereceived", ({ payload }) => received.push(String(payload))),
-  );
-  await page.request.post(`${server.url}/live/login`, { form: { token: TOKEN } });
-  await page.goto(`${server.url}/live/library/blocks/${id}`);
-  const first = await page.locator("iframe.shown").elementHandle();
-  const expectNoReload = async () => {
-    assert.ok(await first?.evaluate((frame) => frame.isConnected), "the frame was replaced");
-    assert.equal(await page.locator("iframe").count(), 1);
-  };
-  return { id, page, frame: preview(page), show, received, expectNoReload };
-}
-
-async function press(frame: FrameLocator, id: string, times = 1): Promise<void> {
-  for (let time = 0; time < times; time++) await frame.locator(`#${id}`).click();
-}
 
 const inFrame = (frame: FrameLocator, code: string) =>
   frame.locator("body").evaluate((_, text) => new Function(`return ${text}`)(), code);
@@ -458,7 +370,7 @@ test("an island's failure is reported until its own section is mended", async (t
 
 test("a card is updated in place too", async (t) => {
   const { id, page, show } = await openBench(t, count("a"), note("Before"));
-  await page.goto(`${server.url}/live/library?q=${id}`);
+  await page.goto(`${url}/live/library?q=${id}`);
   const frame = preview(card(page, id));
   await press(frame, "a", 2);
   await show(count("a"), note("After"));
@@ -468,112 +380,10 @@ test("a card is updated in place too", async (t) => {
 test("a lost socket keeps the frame, and another device loads it afresh", async (t) => {
   const { page, frame, show, expectNoReload } = await openBench(t, count("a"), note("Before"));
   await press(frame, "a");
-  await server.kill();
-  const port = Number(new URL(server.url).port);
-  server = await startBuild(build, { env: DEV_ENV, port, stateDir: server.stateDir });
+  await restart();
   await show(count("a"), note("After"));
   await expectText(frame.locator("#a, h1"), "a 1|After");
   await expectNoReload();
   await button(page, "Phone").click();
   await expectText(frame.locator("#a"), "a 0");
-});
-
-const outlined = (frame: FrameLocator) =>
-  frame.locator("section").evaluateAll((sections) =>
-    sections
-      .filter((each) => getComputedStyle(each).outlineStyle === "solid")
-      .map((each) => {
-        const { top, bottom } = each.getBoundingClientRect();
-        return [each.querySelector("h1, h2")?.textContent, top < innerHeight && bottom > 0];
-      }),
-  );
-const expectOutline = (frame: FrameLocator, ...titles: string[]) =>
-  eventually(async () =>
-    assert.deepEqual(
-      await outlined(frame),
-      titles.map((title) => [title, true]),
-    ),
-  );
-
-test("a click in the preview opens that section's props, and still does its own work", async (t) => {
-  const site = { ...SITE_BLOCK, flavor: { framework: "fresh" } };
-  await publish(server.url, TOKEN, {
-    Shared: note("Saved"),
-    Everywhere: text("Global"),
-    site: { ...site, global: [{ __resolveType: "Everywhere" }] },
-  });
-  const box = section("Box", { items: [note("Outer"), count("b"), lazy(note("Inner"))] });
-  const { page, frame } = await openBench(
-    t,
-    note("First"),
-    count("a"),
-    { __resolveType: "Shared" },
-    box,
-  );
-  t.after(() => publish(server.url, TOKEN, { site }));
-  const valueAt = (path: string, label: string) =>
-    fold(page, path).getByLabel(label).first().inputValue();
-
-  await frame.getByText("First").click();
-  assert.equal(await valueAt("sections.0", "Note"), "First");
-  await expectOutline(frame, "First");
-  await press(frame, "a");
-  await expectText(frame.locator("#a"), "a 1");
-  assert.equal(await valueAt("sections.1", "Id"), "a");
-  await expectText(page.locator(".fold[aria-current] > .fold-head"), /Count/);
-
-  await frame.getByText("Inner").click();
-  assert.equal(await valueAt("sections.3.items.2.section", "Note"), "Inner");
-  await eventually(async () => {
-    const { y } = await fold(page, "sections.3.items.2.section").boundingBox();
-    const panel = await page.locator(".panel.front .panel-body").boundingBox();
-    assert.ok(y >= panel.y && y < panel.y + panel.height / 2);
-  });
-  await frame.getByText("Away").first().click();
-  await expectText(page.locator(".toast"), /\/away$/);
-  await frame.getByText("Global").click();
-  await expectText(page.locator(".toast a"), "Everywhere");
-
-  await frame.getByText("Saved").click();
-  await fold(page, "sections.2").getByRole("link", { name: "Shared" }).click();
-  await expectText(page.locator("main h1"), "Shared");
-});
-
-test("a click on a section beside or behind a flag opens no other variant", async (t) => {
-  const flag = flagOf(["never", note("Hidden")], ["always", note("Flagged")]);
-  const mixed = flagOf(["never", count("a")], ["always", note("Only")]);
-  const box = section("Box", { items: [flag, note("Plain"), mixed] });
-  const { page, frame } = await openBench(t, box);
-  const opened = () =>
-    page
-      .locator(".fold:has(> .fold-body)")
-      .evaluateAll((folds) => folds.map(({ dataset }) => dataset.path));
-  for (const [words, innermost] of [
-    ["Flagged", "sections.0.items.0"],
-    ["Plain", "sections.0.items.1"],
-    ["Only", "sections.0.items.2.variants.1.value"],
-  ]) {
-    await frame.getByText(words).click();
-    await eventually(async () => assert.equal((await opened()).at(-1), innermost));
-  }
-});
-
-test("choosing a section in the form outlines it and scrolls to it", async (t) => {
-  const tall = ["One", "Two", "Three"].map((words) => note(words, { height: 2000 }));
-  const { page, frame } = await openBench(t, ...tall, flagOf(["always", note("Flagged")]));
-  await toggle(page, "sections.3");
-  await expectOutline(frame, "Flagged");
-  await toggle(page, "sections.2");
-  await expectOutline(frame, "Three");
-  await fold(page, "sections.2").getByLabel("Note").fill("Third");
-  await expectOutline(frame, "Third");
-  await button(page, "Move Sections 3 up").click();
-  await expectText(frame.locator("h1"), "One|Third|Two|Flagged");
-  await expectOutline(frame, "Third");
-  await toggle(page, "sections.0");
-  await expectOutline(frame, "One");
-  await button(page, "Remove Sections 1").click();
-  await expectText(frame.locator("h1"), "Third|Two|Flagged");
-  await expectOutline(frame);
-  assert.equal(await page.evaluate(() => scrollY), 0);
 });
