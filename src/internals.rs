@@ -15,4 +15,4 @@ pub use crate::resolve::Resolver;
 pub use crate::settings::Build;
 pub use crate::store::{Cell, Ledger, Sql, notify};
 pub use crate::task::{Clock, Task};
-pub use crate::value::{Value, parse, quote};
+pub use crate::value::{Value, escape_as_ascii, parse, quote};

@@ -16,6 +16,7 @@ extern crate self as vitrine;
 // The layers, from the bottom. A module imports only from the groups above its own in this list.
 mod digest;
 mod handle;
+mod runs;
 
 mod failure;
 

@@ -1,6 +1,7 @@
 //! Writes values as JSON.
 
 use super::Value;
+use crate::runs::{self, is, is_below};
 use std::fmt::{self, Write};
 
 /// One step of a path into a value.
@@ -136,8 +137,7 @@ pub fn quote_into(out: &mut String, text: &str) {
 /// other text is converted at twenty times the cost. So a few accents are better written as escapes.
 pub fn escape_as_ascii(out: &mut String, text: &str) {
     const FEW_ONE_IN: usize = 16;
-    let beyond_ascii = text.bytes().filter(|byte| !byte.is_ascii()).count();
-    if beyond_ascii * FEW_ONE_IN <= text.len() {
+    if runs::count_beyond_ascii(text) * FEW_ONE_IN <= text.len() {
         escape::<true>(out, text);
     } else {
         escape::<false>(out, text);
@@ -145,8 +145,12 @@ pub fn escape_as_ascii(out: &mut String, text: &str) {
 }
 
 fn escape<const AS_ASCII: bool>(out: &mut String, mut rest: &str) {
-    while let Some(at) = next_to_escape::<AS_ASCII>(rest.as_bytes()) {
-        out.push_str(&rest[..at]);
+    let needs_escape = |block| {
+        let in_json = is_below(block, b' ') | is(block, b'"') | is(block, b'\\');
+        if AS_ASCII { in_json | !is_below(block, 0x80) } else { in_json }
+    };
+    while let Some(at) = runs::find(rest, needs_escape) {
+        runs::push_start(out, rest, at);
         let mut characters = rest[at..].chars();
         match characters.next().unwrap_or_default() {
             '"' => out.push_str("\\\""),
@@ -163,23 +167,4 @@ fn escape<const AS_ASCII: bool>(out: &mut String, mut rest: &str) {
         rest = characters.as_str();
     }
     out.push_str(rest);
-}
-
-/// Whole documents pass through here, so it looks at eight bytes at a time.
-fn next_to_escape<const AS_ASCII: bool>(bytes: &[u8]) -> Option<usize> {
-    const ONES: u64 = u64::MAX / 255;
-    let below = |word: u64, bound: u64| word.wrapping_sub(ONES * bound) & !word & (ONES << 7);
-    let (words, tail) = bytes.as_chunks::<8>();
-    for (index, word) in words.iter().enumerate() {
-        let word = u64::from_le_bytes(*word);
-        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
-        let beyond_ascii = if AS_ASCII { word & (ONES << 7) } else { 0 };
-        let found = below(word, 0x20) | equal(b'"') | equal(b'\\') | beyond_ascii;
-        if found != 0 {
-            return Some(index * 8 + found.trailing_zeros() as usize / 8);
-        }
-    }
-    let is_escaped =
-        |&byte: &u8| byte < 0x20 || byte == b'"' || byte == b'\\' || AS_ASCII && !byte.is_ascii();
-    tail.iter().position(is_escaped).map(|at| words.len() * 8 + at)
 }

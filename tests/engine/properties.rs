@@ -4,9 +4,10 @@ use crate::fake_platform::Sqlite;
 use crate::fake_site::{ECHO, LINKED};
 use crate::harness::{Harness, Reply, block, named};
 use crate::random_site::{BLOCKS, RandomSite};
+use askama::filters::{Html, escape};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeSet;
-use vitrine::internals::{parse, quote};
+use vitrine::internals::{Markup, escape_as_ascii, parse, quote};
 
 const SEEDS: std::ops::Range<u64> = 0..60;
 
@@ -246,6 +247,26 @@ fn a_link_leads_to_its_own_section_or_nowhere() {
         followed > 300 && moved > 30 && gone > 10,
         "{followed} followed, {moved} moved, {gone} gone"
     );
+}
+
+#[test]
+fn a_character_is_escaped_wherever_it_stands_in_a_text_of_any_length() {
+    for special in ['"', '\\', '\n', '\0', '&', '\'', '<', '>', '\x7f', 'é', '🛒'] {
+        for (before, after) in (0..70).flat_map(|before| (0..40).map(move |after| (before, after)))
+        {
+            let text = format!("{}{special}{}ç\"", "a".repeat(before), "b".repeat(after));
+            assert_eq!(quote(&text), Json::from(&*text).to_string());
+
+            let mut json = String::with_capacity(before * after);
+            escape_as_ascii(&mut json, &text);
+            assert_eq!(serde_json::from_str::<String>(&format!("\"{json}\"")).unwrap(), text);
+            assert!(json.is_ascii() || text.len() < 96, "{json}");
+
+            let mut html = Markup::default();
+            html.push_escaped(&text);
+            assert_eq!(html.to_string(), escape(&text, Html).unwrap().to_string());
+        }
+    }
 }
 
 #[test]
