@@ -8,6 +8,7 @@ import { buildOnce, startBuild } from "../support/prebuilt.ts";
 import { page as pageBlock } from "../support/temp-site.ts";
 import { section, writeIslandSite } from "./island-site.ts";
 import { DEV_ENV, launchBrowser, openPage, preview, TOKEN } from "./support.ts";
+import { followTraffic, type Traffic } from "./traffic.ts";
 
 const MODULES = {
   "routes/_app.tsx": `export default ({ Component }) => <main><Component /></main>;`,
@@ -36,8 +37,7 @@ export interface Bench {
   frame: FrameLocator;
   /** Publishes the page with these sections. */
   show(...sections: object[]): Promise<unknown>;
-  /** The socket's replies. */
-  received: string[];
+  traffic: Traffic;
   /** Fails unless the frame that was first shown still is. */
   expectNoReload(): Promise<void>;
 }
@@ -81,18 +81,18 @@ async function openBench(
   await show(...sections);
   const page = await openPage(t, browser, "about:blank");
   t.after(() => publish(url, TOKEN, { [id]: null }));
-  const received: string[] = [];
-  page.on("websocket", (socket) =>
-    socket.on("framereceived", ({ payload }) => received.push(String(payload))),
-  );
+  const traffic = followTraffic(page);
   await page.request.post(`${url}/live/login`, { form: { token: TOKEN } });
   await page.goto(`${url}/live/library/blocks/${id}`);
   const first = await page.locator("iframe.shown").elementHandle();
+  // A slow frame is shown before the script that updates it has come, and the form comes apart.
+  await page.waitForFunction((frame) => "vitrinePartials" in frame.contentDocument, first);
+  await fold(page, "sections.0").waitFor();
   const expectNoReload = async () => {
     assert.ok(await first?.evaluate((frame) => frame.isConnected), "the frame was replaced");
     assert.equal(await page.locator("iframe").count(), 1);
   };
-  return { id, page, frame: preview(page), show, received, expectNoReload };
+  return { id, page, frame: preview(page), show, traffic, expectNoReload };
 }
 
 export const count = (id: string, label?: string): object => section("Count", { id, label });

@@ -83,7 +83,7 @@ const expectInFrame = (frame: FrameLocator, code: string, expected: unknown) =>
 
 test("typing in one section's form keeps another's counter, and costs one section", async (t) => {
   const fillers = Array.from({ length: 20 }, (_, at) => text(`${at} ${"filler ".repeat(300)}`));
-  const { id, page, frame, received, expectNoReload } = await openBench(
+  const { id, page, frame, traffic, expectNoReload } = await openBench(
     t,
     count("a"),
     note("long ".repeat(400)),
@@ -98,10 +98,12 @@ test("typing in one section's form keeps another's counter, and costs one sectio
   await expectText(frame.locator("h1"), /x$/);
   await inFrame(frame, "scrollTo(0, 250)");
 
-  received.length = 0;
+  await traffic.allAnswered();
+  traffic.received.length = 0;
   await page.keyboard.type("é");
   await expectText(frame.locator("h1"), /xé$/);
-  const sent = Buffer.byteLength(received.join(""));
+  await traffic.allAnswered();
+  const sent = Buffer.byteLength(traffic.received.join(""));
   const own = Number(
     await inFrame(frame, 'document.querySelector("section:has(h1)").outerHTML.length'),
   );
@@ -135,7 +137,8 @@ test("state follows a section when others are added, removed or moved", async (t
   const [a, b, c, d] = [count("a"), count("b"), lazy(count("c")), count("d")];
   const { page, frame, show, expectNoReload } = await openBench(t, a, b, c, box(d));
   for (const [at, id] of ["a", "b", "c", "d"].entries()) await press(frame, id, at + 1);
-  const counters = frame.locator("button");
+  // Only an island that has come alive tells of its end.
+  const counters = frame.locator("button:enabled");
 
   await button(page, "Move Sections 2 up").click();
   await expectText(counters, "b 2|a 1|c 3|d 4");
