@@ -16,6 +16,7 @@ import {
   SHOP,
   TOKEN,
 } from "./support.ts";
+import { followTraffic } from "./traffic.ts";
 
 let browser: Browser;
 let build: string;
@@ -40,7 +41,8 @@ test("the broken card stands among good ones, and a filter lists it alone", asyn
   assert.equal(await header.evaluate((element) => getComputedStyle(element).display), "flex");
 
   await allChecked(page);
-  assert.equal(await page.locator(".card[data-state=broken]").count(), 1);
+  // A module is first tried with the props of the broken block, and then with another's.
+  await expectText(page.locator(".card[data-state=broken] .card-link"), "Broken Shelf");
   assert.ok((await page.locator(".card[data-state=ready]").count()) > 30);
   await page.getByRole("link", { name: "Broken 1" }).click();
   await expectText(names(page), "Broken Shelf");
@@ -80,6 +82,7 @@ test("a click on a card's preview opens it, and Escape leads back", async (t) =>
 
 test("a publish from outside updates the affected cards and no others", async (t) => {
   const page = await openPage(t, browser, "about:blank");
+  const traffic = followTraffic(page);
   const pushed = [];
   const urls = new Map();
   page.on("websocket", (socket) => {
@@ -96,6 +99,8 @@ test("a publish from outside updates the affected cards and no others", async (t
   await allChecked(page);
   await expectText(preview(card(page, "Shelf")).locator("li h3"), /^([^|]+\|){3}[^|]+$/);
   const untouched = await card(page, "Broken Shelf").locator("iframe.shown").elementHandle();
+  // A card that is asked for again meanwhile would get the publish in its reply, with no push.
+  await traffic.allAnswered();
 
   await publish(server.url, TOKEN, {
     Bestsellers: { __resolveType: "site/loaders/products.ts", count: 1 },

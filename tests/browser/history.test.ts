@@ -78,6 +78,9 @@ test("a preview shows a page as it was, and not the tab's own draft", async (t) 
   await page.getByLabel("Text", { exact: true }).fill("my draft");
   await expectText(preview(page).locator("p"), "my draft");
   await page.getByRole("link", { name: "History" }).click();
+  await shows(page, "Revision 3 · Publish");
+  // The links move as each change's values come.
+  await page.getByText("Loading…").first().waitFor({ state: "detached" });
   await page.getByRole("link", { name: "Preview as of revision 2" }).last().click();
   await expectText(preview(page).locator("p"), "second|body");
   await page.keyboard.press("]");
@@ -128,6 +131,8 @@ test("Restore brings back just the publishes that a deploy replaced", async (t) 
   assert.ok(await source.evaluate((name) => name.scrollWidth <= name.clientWidth));
   await put(url, { blocks: { After: text("after") } });
   await shows(page, "Revision 4 · Publish");
+  // The list may be ahead of the catalog, whose revision Restore builds on.
+  await page.locator(".tree a", { hasText: "After" }).waitFor();
 
   await page.getByRole("link", { name: "History 3 replaced" }).click();
   await shows(page, "Revision 3 · Deploy");

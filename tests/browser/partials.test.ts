@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, before, describe, type TestContext, test } from "node:test";
-import type { Browser, Page } from "playwright-core";
+import type { Browser, Page, Route } from "playwright-core";
 import { eventually } from "../support/eventually.ts";
 import { buildOnce, type RunningBuild, startBuild } from "../support/prebuilt.ts";
 import { page as pageBlock, text } from "../support/temp-site.ts";
@@ -184,11 +184,14 @@ describe("a button", () => {
   test("is not undone by the slow reply to an earlier one", async (t) => {
     const page = await visit(t, "/Unmarked");
     await page.$eval("#unmarked", (button) => button.setAttribute("f-client-nav", ""));
-    const held = new Promise((hold) => page.route(/%3A100/, hold));
+    const held: Route[] = [];
+    await page.route(/%3A100/, (route) => held.push(route));
     await page.click("#unmarked");
     await page.click("#again");
     await expectText(page.locator("h2"), "1");
-    await Promise.all([page.waitForEvent("requestfinished"), (await held).continue()]);
+    const slow = await eventually(() => held[0] ?? assert.fail("the request is not held"));
+    const finished = page.waitForEvent("requestfinished", (request) => request === slow.request());
+    await Promise.all([finished, slow.continue()]);
     await page.click("#again");
     await expectText(page.locator("h2"), "2");
   });
@@ -353,6 +356,8 @@ describe("Lazy and Deferred", () => {
   for (const [place, path] of Object.entries(places)) {
     test(`Lazy brings islands and buttons that work, ${place}`, async (t) => {
       const page = await visit(t, path);
+      // The first section moves the second as it arrives.
+      await page.locator("#append").waitFor();
       await page.click("#inner");
       await page.click("#again");
       await page.click("#append");

@@ -28,6 +28,8 @@ const NAMES = [
 ];
 const FLAGS = [
   "--disable-gpu",
+  // Or a screenshot's edge pixels depend on the order in which the page's parts were painted.
+  "--disable-partial-raster",
   "--disable-quic",
   "--no-first-run",
   "--disable-background-networking",

@@ -44,6 +44,7 @@ test("under dev --write, Publish and a rollback change one file, with no token",
   await page.getByRole("button", { name: "Roll back", exact: true }).click();
   await holds("first");
   await expectText(page.locator(".revisions strong"), "Rollback|Publish|Deploy");
+  await page.locator("dialog").waitFor({ state: "detached" });
 
   await t.test("a publish that is held back says so, until one is saved", async () => {
     const publish = async (value: string): Promise<void> => {
