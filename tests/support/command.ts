@@ -1,5 +1,6 @@
 // Runs the `vitrine` command from its source, as a user would.
 
+import "./fresh-connections.ts";
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { once } from "node:events";
 import { createRequire } from "node:module";

@@ -3,13 +3,9 @@
 import assert from "node:assert/strict";
 import type { TestContext } from "node:test";
 import { brotliCompressSync, constants } from "node:zlib";
-import { Agent, setGlobalDispatcher } from "undici";
 import { bearer, getText } from "../../support/client.ts";
 import { type RunningBuild, type StartOptions, startBuild } from "../../support/prebuilt.ts";
 import { page, SITE_BLOCK, text } from "../../support/temp-site.ts";
-
-// workerd closes a connection that has idled for 5 s, even as a request is sent on it.
-setGlobalDispatcher(new Agent({ pipelining: 0 }));
 
 export type Blocks = Record<string, object>;
 
