@@ -81,7 +81,7 @@ test("a plugin brings routes, middleware and islands, whatever the others do", a
   const html = await site.html("/chat/42");
   assert.deepEqual(shown(html), ["hello,ana,42"]);
   assert.ok(valuesOf(html, "href").some((href) => href.includes("/Bubble-")));
-  assert.ok(site.logEntries().some(({ message }) => /^a plugin: missing/.test(message ?? "")));
+  await site.logged(/^a plugin: missing/);
 });
 
 test("check names a plugin that has no effect", async () => {

@@ -113,5 +113,5 @@ test("_404 answers renderNotFound, and _500 a route that fails", async () => {
   assert.equal(await outcome("/silent"), "500 sorry: no answer within 3000 ms");
   assert.match(await outcome("/unparsable"), /^500 sorry: routes\/unparsable.tsx:1/);
   assert.match(await outcome("/locked"), /^500 sorry: routes\/locked\/_middleware.ts:1/);
-  assert.ok(site.logEntries().some(({ message }) => message === "no stock"));
+  await site.logged(/^no stock$/);
 });

@@ -11,7 +11,7 @@ import { render } from "./support/socket.ts";
 
 const [site, endpoint] = [await startSite(), await startBackend()];
 const fault = (mode: string) => rust("Fault", { mode });
-const trap = () => site.get(inlineLink(fault("trap")));
+const trap = (target = site) => target.get(inlineLink(fault("trap")));
 
 for (const mode of ["trap", "overflow"]) {
   test(`after a Wasm ${mode}, the next request is served and nothing stored is lost`, async () => {
@@ -87,15 +87,17 @@ test("a stream that a trap interrupts fails, rather than hang or look complete",
 });
 
 test("cold requests that all need the first load are all answered", async () => {
+  // On the shared server, the watches of earlier tests would load it first.
+  const own = await startSite({}, site.build);
   const install = endpoint();
   const city = loader("fetched", { url: install.url });
-  const socket = await site.socket();
-  await site.publish({ depot: block("site/apps/depot.ts", { city }) });
+  const socket = await own.socket();
+  await own.publish({ depot: block("site/apps/depot.ts", { city }) });
   // A trap leaves the isolate with no decofile and no apps, as at its start.
-  await trap();
+  await trap(own);
   const before = install.hold().calls;
   const shownCity = text(block("courier/loaders/city.ts"));
-  const pages = times(5, () => site.html(inlineLink(shownCity)));
+  const pages = times(5, () => own.html(inlineLink(shownCity)));
   const message = socket.show(shownCity).then(({ html }) => html);
   await install.reached(before + 1);
   install.release();
@@ -132,17 +134,7 @@ test("a trap, a panic and a failed stream are logged as JSON too", async () => {
   await trap();
   await site.get(inlineLink(fault("panic")));
   await site.post("/live/invoke/site/loaders/stream.ts", { urls: [down.url] }).catch(() => {});
-  for (const cause of [/restarted/, /asked to panic/, /answered 418/]) {
-    await eventually(() =>
-      assert.match(
-        site
-          .logEntries()
-          .map(({ message }) => message)
-          .join(),
-        cause,
-      ),
-    );
-  }
+  for (const cause of [/restarted/, /asked to panic/, /answered 418/]) await site.logged(cause);
 });
 
 test("in dev, a fetch shows the card and the log points at the site's source", async (t) => {

@@ -3,6 +3,7 @@ import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { WORKER_FILE } from "../../cli/build/layout.ts";
+import { eventually } from "../support/eventually.ts";
 import { tempFolder } from "../support/temp-site.ts";
 import { startBackend } from "./support/backend.ts";
 import { block, box, json, loader, PAGE, section, text } from "./support/blocks.ts";
@@ -87,13 +88,16 @@ test("a child that spins spares its parent, and may still run with other props",
 });
 
 test("a `finally` still cleans up", async () => {
-  await stopped(moving, section("Locks", { spins: true }));
-  assert.deepEqual(shown(await moving.show(section("Locks"))), ["free"]);
+  // The time for that is a share of the limit, and of a short one a single pause can take it all.
+  await stopped(patient, section("Locks", { spins: true }));
+  assert.deepEqual(shown(await patient.show(section("Locks"))), ["free"]);
 });
 
 test("a sibling that waits for I/O gets the time that the spin took", async () => {
   const fetched = json(loader("fetched", { url: endpoint().url }));
-  const html = await moving.html(await moving.publishPage(fetched, text(loader("spin/awaits"))));
+  // The fetch has to be answered within the limit.
+  const site = await startSite({ VITRINE_RENDER_TIMEOUT_MS: "4000" }, build);
+  const html = await site.html(await site.publishPage(fetched, text(loader("spin/awaits"))));
   assert.deepEqual(errorsIn(html), ["timeout"]);
   assert.deepEqual(shown(html), ['"call 1"']);
 });
@@ -112,7 +116,9 @@ test("a preview does not break a module that is slow to load", async () => {
 
 test("code that no call leads to has the render's time", async () => {
   const { body } = await moving.get("/live/invoke/site/loaders/serialises.ts");
-  assert.match(body + moving.server.logs(), /serialises\.ts:1:\d+: .*the limit is 300 ms/);
+  await eventually(() =>
+    assert.match(body + moving.server.logs(), /serialises\.ts:1:\d+: .*the limit is 300 ms/),
+  );
 });
 
 test("the time starts anew at each wait for I/O", async () => {

@@ -80,7 +80,7 @@ for (const liveCode of ["held", "named"] as const) {
       const { shop, names, props } = await response.json();
       assert.deepEqual([shop, props], ["open", { a: 1 }]);
       assert.ok(names.includes("SHOP") && !names.includes("VITRINE_CODE_TOKEN"));
-      assert.match(server.logs(), /a line from the site/);
+      await eventually(() => assert.match(server.logs(), /a line from the site/));
     });
 
     await t.test("and takes publishes, which a rollback leaves alone", async () => {
@@ -121,9 +121,11 @@ for (const liveCode of ["held", "named"] as const) {
 
     // A render that is under way is answered by the build that took it.
     const client = new CodeClient(url, CODE);
-    socket.send({ key: "slow", url: "/live/previews/Title", props: { waitMs: 700 } });
-    socket.send({ key: "d", type: "draft", blocks: { Unused: {} } });
-    await socket.next();
+    socket.send([
+      { key: "slow", url: "/live/previews/Title", props: { waitMs: 700 } },
+      { key: "d", type: "draft", blocks: { Unused: {} } },
+    ]);
+    assert.equal((await socket.next()).key, "d");
     await client.rollBack("deployed");
     assert.equal(await nextText(socket), "slow: Edited by edition-second");
     assert.equal(await nextText(socket), "w pushed: Edited by edition-first");

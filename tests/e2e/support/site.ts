@@ -5,6 +5,7 @@ import { cpSync } from "node:fs";
 import { after } from "node:test";
 import { fileURLToPath } from "node:url";
 import { bearer } from "../../support/client.ts";
+import { eventually } from "../../support/eventually.ts";
 import { buildOnce, type RunningBuild, startBuild } from "../../support/prebuilt.ts";
 import { type Files, tempFolder, writeFiles } from "../../support/temp-site.ts";
 import { type Blocks, page } from "./blocks.ts";
@@ -138,6 +139,14 @@ export class Site {
   logEntries(): Record<string, string | undefined>[] {
     const lines = this.server.logs().split("\n");
     return lines.filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
+  }
+
+  /** Waits for an entry with such a message. The log comes by another way than a reply. */
+  logged(pattern: RegExp): Promise<void> {
+    return eventually(() => {
+      const isThere = this.logEntries().some(({ message = "" }) => pattern.test(message));
+      assert.ok(isThere, `${pattern} is not in the log:\n${this.server.logs()}`);
+    });
   }
 }
 

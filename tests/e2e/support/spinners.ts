@@ -77,9 +77,10 @@ export const SPINNERS: Files = {
       try { while (spins); } finally { unlock(); }
       return <samp>free</samp>;
     };`,
+  // It leaves out the time for which its process stood still, as the guards do.
   "loaders/busy.ts": `export default async function busy({ ms, times = 1 }) {
     for (let turn = 0; turn < times; turn++) {
-      for (const end = Date.now() + ms; Date.now() < end; );
+      for (let left = ms, last = Date.now(), now; left > 0; last = now) left -= Math.min((now = Date.now()) - last, 10);
       await new Promise((go) => setTimeout(go, 1));
     }
     return "done";
