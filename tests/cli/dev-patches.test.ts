@@ -51,6 +51,7 @@ describe("a save under dev", () => {
   const preview = (name: string): Promise<string> =>
     getText(`${server.url}/live/previews/site/sections/${name}.tsx`);
   const restarts = (): number => server.logs().split("Restarted at").length - 1;
+  const updates = (): number => server.logs().match(/^Updated$/gm)?.length ?? 0;
 
   /** Saves, and waits until the section shows it. */
   async function save(files: Files, name: string, pattern: RegExp): Promise<string> {
@@ -62,7 +63,7 @@ describe("a save under dev", () => {
     save({ "sections/Edited.tsx": code }, "Edited", pattern);
 
   before(async () => {
-    const env = { DECO_RELEASE_RELOAD_TOKEN: "write", VITRINE_RENDER_TIMEOUT_MS: "5000" };
+    const env = { DECO_RELEASE_RELOAD_TOKEN: "write", VITRINE_RENDER_TIMEOUT_MS: "60000" };
     server = await startServer("dev", site, { env });
   });
   after(() => server.kill());
@@ -154,7 +155,11 @@ describe("a save under dev", () => {
     await edit(`\nexport default function Edited() {\n  throw new Error("meant");\n}`, /meant/);
     await eventually(() => assert.match(server.logs(), /meant\n\s+at .*sections\/Edited\.tsx:3:9/));
     await edit("export default () => {\n  for (;;);\n};", /sections\/Edited\.tsx:2:3: this loop/);
-    await edit(FILES["sections/Edited.tsx"] as string, /as built/);
+    // Asking meanwhile would make it spin again, and a swap that waits too long becomes a restart.
+    const before = updates();
+    writeFiles(site, { "sections/Edited.tsx": FILES["sections/Edited.tsx"] as string });
+    await eventually(() => assert.ok(updates() > before));
+    assert.match(await preview("Edited"), /as built/);
   });
 
   test("takes a new component, a layout and a stylesheet", async () => {

@@ -47,6 +47,7 @@ test("after SIGKILL no workerd is left, and only new content replaces a publish"
   t.after(first.kill);
   await publish(first.url, TOKEN, home("published"));
   process.kill(first.pid, "SIGKILL");
+  await eventually(() => assert.rejects(fetch(`${first.url}/health`)));
 
   const args = [...options.args, "--port", new URL(first.url).port];
   const second = await startServer("serve", site, { ...options, args });

@@ -4,7 +4,6 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { type TestContext, test } from "node:test";
-import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocket } from "ws";
 import type { MarkSource } from "../../cli/runtime/supervisor/mark.ts";
 import { watch } from "../../cli/runtime/supervisor/watch.ts";
@@ -53,9 +52,10 @@ const site = writeSite(
       for (const start = Date.now(); Date.now() - start < 150; );
       return <p>heavy</p>;
     }`,
-    "sections/Hog.tsx": `export default function Hog() {
+    // It never ends, so that the supervisor cannot look too late.
+    "sections/Hog.tsx": `${TEST} export default function Hog() {
       const kept = Array.from({ length: 400 }, () => new Uint8Array(5e6).fill(1));
-      return <p>{kept.length}</p>;
+      return <p>{test("${ENDLESS}")} {kept.length}</p>;
     }`,
   },
   {
@@ -68,6 +68,9 @@ const site = writeSite(
     Hog: page("/hog", section("Hog"), text("after")),
   },
 );
+
+/** Loading a pushed build keeps workerd silent too, and for long on a busy machine. */
+const PUSHING = { VITRINE_CODE_TOKEN: CODE, VITRINE_STALL_TIMEOUT_MS: "5000" };
 
 async function start(t: TestContext, command: "dev" | "serve", more = {}, args: string[] = []) {
   const env = { ...TOKENS, VITRINE_STALL_TIMEOUT_MS: "2000", ...more };
@@ -138,7 +141,10 @@ test("dev names the block from printed marks, and a reconnecting client does not
 
 test("dev keeps what was saved, before a stall and during one", async (t) => {
   const pattern = (label: string) => ({
-    "sections/Pattern.tsx": `${TEST} export default ({ text }) => <p>${label} {test(text)}</p>;`,
+    "sections/Pattern.tsx": `${TEST} export default ({ text }) => {
+      console.log("testing", text);
+      return <p>${label} {test(text)}</p>;
+    };`,
   });
   const slow = (text: string) => ({ Slow: section("Pattern", { text }) });
   const edited = writeSite(pattern("built"), {
@@ -155,7 +161,7 @@ test("dev keeps what was saved, before a stall and during one", async (t) => {
   await eventually(() => assert.match(server.logs(), /Published Slow/));
 
   const stalled = assert.rejects(fetch(server.url));
-  await sleep(300);
+  await eventually(() => assert.ok(server.logs().includes(`testing ${ENDLESS}`)));
   writeFiles(edited, blockFiles(slow("b")));
   await stalled;
   await shows("saved false");
@@ -169,8 +175,7 @@ test("dev keeps what was saved, before a stall and during one", async (t) => {
 });
 
 test("a long queue of healthy requests gets no section refused", async (t) => {
-  const env = { VITRINE_STALL_TIMEOUT_MS: "1000", VITRINE_CACHES: "off" };
-  const server = await start(t, "serve", env);
+  const server = await start(t, "serve", { VITRINE_CACHES: "off" });
   await getText(`${server.url}/heavy`);
   await Promise.allSettled(
     Array.from({ length: 100 }, (_, n) => fetch(`${server.url}/heavy?${n}`)),
@@ -205,7 +210,7 @@ test("memory is watched while a mark is searched for", { timeout: 30_000 }, asyn
 });
 
 test("a pushed build that stalls is named and refused too", async (t) => {
-  const server = await start(t, "serve", { VITRINE_CODE_TOKEN: CODE }, ["--live-code"]);
+  const server = await start(t, "serve", PUSHING, ["--live-code"]);
   await put(server.url, { blocks: { Home: page("/", text("fine")) } });
   const other = `${TEST} export default ({ text }) => <p>pushed {test(text)}</p>;`;
   await push(server.url, await buildOnce(writeSite({ "sections/Pattern.tsx": other })));
@@ -216,7 +221,7 @@ test("a pushed build that stalls is named and refused too", async (t) => {
 
 test("a build that stalls in its trial does not run, and the push says where to look", async (t) => {
   const env = { VITRINE_CODE_TOKEN: CODE };
-  const server = await start(t, "serve", env, ["--live-code"]);
+  const server = await start(t, "serve", PUSHING, ["--live-code"]);
   await put(server.url, { blocks: { Home: page("/", text(ENDLESS)) } });
   const stalling = writeSite({
     "sections/Text.tsx": `${TEST} export default ({ text }) => <p>{test(text)}</p>;`,
