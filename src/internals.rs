@@ -6,7 +6,7 @@ pub use crate::decofile::{Chain, Snapshot, envelope};
 pub use crate::engine::Engine;
 pub use crate::handle::Handle;
 pub use crate::host::{Called, Drawing, Host, Operation, Scope};
-pub use crate::http::{Body, respond};
+pub use crate::http::{Body, Response, respond};
 pub use crate::markup::{Clue, Fragment, Markup};
 pub use crate::platform::{Fetched, Params, Platform, StoreAddress};
 pub use crate::render::Renderer;

@@ -37,9 +37,12 @@ pub(super) async fn enter(
     request: &mut Request,
     admitted: Admitted,
 ) -> Result<Option<Drafting>> {
-    let is_file = files::file_at(&engine.runtime, request).is_some();
-    if !route.is_for_visitors() || is_file || request.method == "OPTIONS" {
+    if !route.is_for_visitors() {
         request.remove_cookie(COOKIE);
+        return Ok(None);
+    }
+    if files::file_at(&engine.runtime, request).is_some() || request.method == "OPTIONS" {
+        hide_pointer(request);
         return Ok(None);
     }
     let published = engine.replica.snapshot().await?;
@@ -48,8 +51,7 @@ pub(super) async fn enter(
     }
     let given = request.query(PARAMETER).map(String::from);
     let pointer = given.clone().or_else(|| in_cookie(request, admitted));
-    request.remove_query(PARAMETER);
-    request.remove_cookie(COOKIE);
+    hide_pointer(request);
 
     let settings = engine.runtime.settings();
     let report = |failure: &Failure| engine.runtime.log(&failure.clone().context(PARAMETER), None);
@@ -74,6 +76,11 @@ pub(super) async fn enter(
     };
     let policy = request.draft.as_ref().map(|_| sandbox::of_draft(&settings, request, admitted));
     Ok(Some(Drafting { cookie, policy }))
+}
+
+fn hide_pointer(request: &mut Request) {
+    request.remove_query(PARAMETER);
+    request.remove_cookie(COOKIE);
 }
 
 /// What a script fetches is not sandboxed, and may go into the library or a preview.

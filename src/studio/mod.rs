@@ -19,6 +19,8 @@ const KEPT: usize = 3;
 /// A version never changes, but the right to see it can end.
 const KEPT_MS: f64 = 60_000.0;
 const FETCH_MS: f64 = 5000.0;
+/// For room, which is taken before a draft's size is known.
+const QUEUE_MS: f64 = 2.0 * FETCH_MS;
 const ALL_BYTES: usize = 2 * limits::STUDIO_DRAFT.max;
 
 pub struct Drafts {
@@ -51,18 +53,19 @@ impl Drafts {
         if let Some((draft, _)) = self.kept.borrow().iter().find(is_it) {
             return Ok(draft.clone());
         }
-        let fetching = self.fetches.join(platform, pointer.clone(), FETCH_MS, async move {
-            let fetching =
-                within(&*drafts.runtime.platform, FETCH_MS, drafts.fetch(&url, &published));
-            drafts.keep(fetching.await.ok_or_else(late)??.pointed_to_by(pointer).into())
+        let patience = QUEUE_MS + FETCH_MS;
+        let fetching = self.fetches.join(platform, pointer.clone(), patience, async move {
+            drafts.keep(drafts.fetch(&url, &published).await?.pointed_to_by(pointer).into())
         });
-        within(platform, FETCH_MS, fetching).await.flatten().unwrap_or_else(|| Err(late()))
+        within(platform, patience, fetching).await.flatten().unwrap_or_else(|| Err(late()))
     }
 
     async fn fetch(&self, url: &Url, published: &Snapshot) -> Result<Draft> {
         let (platform, limit) = (&*self.runtime.platform, limits::STUDIO_DRAFT);
-        let _room = self.texts.take(platform, limit.max).await?;
-        let fetched = platform.get(url.as_str(), limit).await?;
+        let room = within(platform, QUEUE_MS, self.texts.take(platform, limit.max));
+        let _room = room.await.ok_or_else(busy)??;
+        let fetching = within(platform, FETCH_MS, platform.get(url.as_str(), limit));
+        let fetched = fetching.await.ok_or_else(late)??;
         if fetched.status != 200 {
             let message = format!("its source answered with status {}", fetched.status);
             return Err(Failure::new(Code::LoaderFailed, message));
@@ -81,7 +84,6 @@ impl Drafts {
         };
         kept.truncate(KEPT - 1);
         while bytes(&alive) + draft.bytes() > ALL_BYTES {
-            let busy = || Failure::new(Code::Busy, "other drafts take all the memory for drafts");
             kept.pop_back().ok_or_else(busy)?;
         }
         alive.retain(|it| it.strong_count() > 0);
@@ -91,6 +93,10 @@ impl Drafts {
         }
         Ok(draft)
     }
+}
+
+fn busy() -> Failure {
+    Failure::new(Code::Busy, "other drafts take all the memory for drafts")
 }
 
 fn late() -> Failure {

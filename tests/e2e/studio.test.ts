@@ -244,6 +244,7 @@ test("middleware is told that a drafted page is not to be kept", async () => {
   const middleware = `export async function handler(request, { next }) {
     const response = await next();
     response.headers.set("x-seen", response.headers.get("cache-control") + request.headers.get("cookie"));
+    response.headers.set("x-query", new URL(request.url).search);
     response.headers.set("cdn-cache-control", "max-age=600");
     return response;
   }`;
@@ -254,6 +255,12 @@ test("middleware is told that a drafted page is not to be kept", async () => {
   assert.deepEqual([shown(body), headers.get("cdn-cache-control")], [["drafted home"], null]);
   assert.match(headers.get("x-seen") ?? "", /^no-store.*null$/);
   assert.match((await own.get("/robots.txt", inDraft)).headers.get("x-seen") ?? "", /null$/);
+  const query = `?a=1&__draft=${encodeURIComponent(studio.keep(drafted))}`;
+  assert.equal((await own.get(`/robots.txt${query}`)).headers.get("x-query"), "?a=1");
+  assert.equal(
+    (await own.request(`/${query}`, { method: "OPTIONS" })).headers.get("x-query"),
+    "?a=1",
+  );
 });
 
 test("drafts that requests still use count against the memory for drafts", async () => {

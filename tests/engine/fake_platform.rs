@@ -67,6 +67,8 @@ pub struct FakePlatform {
     pub store_replies: RefCell<Vec<usize>>,
     /// Each call to a Channel, and its time. How it answers is in its name.
     pub told: RefCell<Vec<(String, f64)>>,
+    /// How long a GET takes, and its answer.
+    pub draft_source: RefCell<(f64, String)>,
     pub logs: RefCell<Vec<String>>,
     pub spawner: LocalSpawner,
 }
@@ -188,6 +190,8 @@ impl Platform for FakePlatform {
     }
 
     fn get(&self, _: &str, _: vitrine::limits::Limit) -> Task<Result<Fetched>> {
-        ready(absent("network"))
+        let (ms, body) = self.draft_source.borrow().clone();
+        let fetched = Fetched { status: 200, headers: Headers::default(), body: body.into() };
+        Box::pin(self.sleep(ms).map(|()| Ok(fetched)))
     }
 }

@@ -1,12 +1,14 @@
 use crate::fake_platform::{FakePlatform, Sqlite};
 use crate::fake_site::FakeSite;
 use futures_executor::LocalPool;
+use futures_util::future::join_all;
 use futures_util::task::LocalSpawnExt;
 use serde_json::{Value as Json, json};
 use std::cell::RefCell;
 use std::rc::Rc;
 use vitrine::internals::{
-    Body, Build, Engine, Handle, Headers, Ledger, Request, notify, percent_encode, respond,
+    Body, Build, Engine, Handle, Headers, Ledger, Request, Response, notify, percent_encode,
+    respond,
 };
 
 /// A Wednesday: 2025-01-15T12:30:20Z.
@@ -35,6 +37,11 @@ pub fn named(key: &str) -> Json {
     block(key, json!({}))
 }
 
+fn request(path: &str, headers: &str) -> Request {
+    let url = format!("http://shop.test{path}").parse().unwrap();
+    Request::get(url, Headers::from_lines(headers).into())
+}
+
 impl Harness {
     pub fn new(blocks: &Json) -> Self {
         Self::with(blocks, &[], Sqlite::new())
@@ -56,6 +63,7 @@ impl Harness {
             store,
             store_replies: RefCell::default(),
             told: RefCell::default(),
+            draft_source: RefCell::default(),
             logs: RefCell::default(),
             spawner: pool.spawner(),
         });
@@ -101,20 +109,16 @@ impl Harness {
 
     /// `headers` are `name:value` lines. A body makes it a POST.
     pub fn send(&self, path: &str, headers: &str, body: Option<String>) -> Reply {
-        let mut request = Request::get(
-            format!("http://shop.test{path}").parse().unwrap(),
-            Headers::from_lines(headers).into(),
-        );
+        let mut request = request(path, headers);
         if let Some(body) = body {
             (request.method, request.source) = ("POST".into(), Some(Handle::new(body)));
         }
-        let response = self.run(respond(self.engine.clone(), request));
-        let text = match response.body {
-            Body::Text(text) => text,
-            Body::Document(document) => document.markup.to_string(),
-            _ => String::new(),
-        };
-        Reply { status: response.status, headers: response.headers, text }
+        self.run(respond(self.engine.clone(), request)).into()
+    }
+
+    pub fn get_together(&self, paths: impl Iterator<Item = String>) -> Vec<Reply> {
+        let each = paths.map(|path| respond(self.engine.clone(), request(&path, "")));
+        self.run(join_all(each)).into_iter().map(Reply::from).collect()
     }
 
     pub fn get(&self, path: &str) -> Reply {
@@ -133,6 +137,17 @@ impl Harness {
         );
         assert_eq!(reply.status, 200, "{}", reply.text);
         reply
+    }
+}
+
+impl From<Response> for Reply {
+    fn from(response: Response) -> Self {
+        let text = match response.body {
+            Body::Text(text) => text,
+            Body::Document(document) => document.markup.to_string(),
+            _ => String::new(),
+        };
+        Self { status: response.status, headers: response.headers, text }
     }
 }
 

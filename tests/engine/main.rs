@@ -13,3 +13,4 @@ mod random_site;
 mod resolver;
 mod section_cache;
 mod store;
+mod studio;
