@@ -41,8 +41,7 @@ test("the broken card stands among good ones, and a filter lists it alone", asyn
   assert.equal(await header.evaluate((element) => getComputedStyle(element).display), "flex");
 
   await allChecked(page);
-  // A module is first tried with the props of the broken block, and then with another's.
-  await expectText(page.locator(".card[data-state=broken] .card-link"), "Broken Shelf");
+  assert.equal(await page.locator(".card[data-state=broken]").count(), 1);
   assert.ok((await page.locator(".card[data-state=ready]").count()) > 30);
   await page.getByRole("link", { name: "Broken 1" }).click();
   await expectText(names(page), "Broken Shelf");
