@@ -85,7 +85,7 @@ async function openBench(
   await page.request.post(`${url}/live/login`, { form: { token: TOKEN } });
   await page.goto(`${url}/live/library/blocks/${id}`);
   const first = await page.locator("iframe.shown").elementHandle();
-  // A slow frame is shown before the script that updates it has come, and the form comes apart.
+  // A slow frame is shown before the script that updates it has come, and the form may be later.
   await page.waitForFunction((frame) => "vitrinePartials" in frame.contentDocument, first);
   await fold(page, "sections.0").waitFor();
   const expectNoReload = async () => {

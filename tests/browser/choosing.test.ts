@@ -102,13 +102,15 @@ test("a click on a section beside or behind a flag opens no other variant", asyn
 
 test("choosing a section in the form outlines it and scrolls to it", async (t) => {
   const tall = ["One", "Two", "Three"].map((words) => note(words, { height: 2000 }));
-  const { page, frame } = await openBench(t, ...tall, flagOf(["always", note("Flagged")]));
+  const { page, frame, traffic } = await openBench(t, ...tall, flagOf(["always", note("Flagged")]));
   await toggle(page, "sections.3");
   await expectOutline(frame, "Flagged");
   await toggle(page, "sections.2");
   await expectOutline(frame, "Three");
   await fold(page, "sections.2").getByLabel("Note").fill("Third");
   await expectOutline(frame, "Third");
+  // The library takes the next reply for that of the move.
+  await traffic.allAnswered();
   await button(page, "Move Sections 3 up").click();
   await expectText(frame.locator("h1"), "One|Third|Two|Flagged");
   await expectOutline(frame, "Third");
