@@ -12,6 +12,8 @@ export interface FileEdit {
   before?: Buffer;
   /** Undefined deletes the file. */
   after?: Buffer;
+  /** That of a file that is deleted, or of one that comes back. */
+  mode?: number;
 }
 
 /** Whether a name is in use, even by a link that leads nowhere. */
@@ -48,8 +50,8 @@ export function applyEdits(dir: string, edits: FileEdit[]): void {
   let made: string | undefined;
   try {
     made = fs.mkdirSync(dir, { recursive: true });
-    for (const { path, before, after, draft, backup } of steps) {
-      const mode = before && statOf(path)?.mode;
+    for (const { path, before, after, draft, backup, mode: former } of steps) {
+      const mode = before ? statOf(path)?.mode : former;
       if (before) stage(backup, before, mode);
       if (after) stage(draft, after, mode);
     }

@@ -52,7 +52,7 @@ export async function planFolder(
     if (name === undefined) plan.refused.set(id, "its id is too long for a file name");
     else {
       taken.add(nameKey(name));
-      plan.edits.push({ name, after: contentOf(json, former?.before) });
+      plan.edits.push({ name, after: contentOf(json, former?.before), mode: former?.mode });
     }
   }
   return plan;
@@ -66,7 +66,8 @@ function editOf(dir: string, name: string, json: string, expected?: string): Fil
   const isAsExpected =
     !expected || (isUnreadable(found) ? isUnreadable(expected) : found === expected);
   if (!isAsExpected) throw changedMeanwhile(path);
-  return json === "null" ? { name, before } : { name, before, after: contentOf(json, before) };
+  if (json === "null") return { name, before, mode: entryAt(path)?.mode };
+  return { name, before, after: contentOf(json, before) };
 }
 
 /** In the manner of `model`, if that can be read. */

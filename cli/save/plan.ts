@@ -9,5 +9,5 @@ export interface Plan {
   refused: Map<string, string>;
 }
 
-/** Earlier deletions, by block id. A block that comes back gets its file's name and layout. */
+/** Earlier deletions, by block id. A block that comes back gets its file's name, mode and layout. */
 export type DeletedFiles = Map<string, FileEdit>;
