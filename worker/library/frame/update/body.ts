@@ -5,11 +5,13 @@ import { moduleOf, SECTION, sectionAround, sectionsIn } from "../sections.ts";
 import { pairSections } from "./pairing.ts";
 import { renew } from "./renew.ts";
 import { hold, runs } from "./scripts.ts";
+import { hasWritten } from "./writes.ts";
 
 /** htmx fetches for these by itself, once for each element. */
 const FETCHES_ONCE = ["load", "revealed", "intersect"]
   .map((event) => `[hx-trigger*=${event}],[data-hx-trigger*=${event}]`)
   .join();
+const EDITED = "v-edited";
 
 /** Siblings on the page, the node that follows them, and what they are to become. */
 export type Stretch = [parent: Node, shown: ChildNode[], end: Node | null, newer: ChildNode[]];
@@ -30,6 +32,7 @@ export function planUpdate(page: HTMLElement, older: HTMLElement, newer: HTMLEle
   const shown = findShown(page, older);
   const kept = new Set<Element>();
   const opened: Element[] = [];
+  const writers = [...page.querySelectorAll("script")].filter(hasWritten);
 
   const prepare = (section: HTMLElement): void => {
     const old = pairs.get(section);
@@ -48,11 +51,12 @@ export function planUpdate(page: HTMLElement, older: HTMLElement, newer: HTMLEle
       copies[0] = renewed.get(element) as Element;
       scriptsOf(section).forEach(hold);
     } else {
-      holdNewScripts(element && old, section);
+      holdNewScripts(element && old, section, writers);
+      if (element) fetchAgain(element, section);
     }
     sectionsIn(section).forEach(prepare);
   };
-  holdNewScripts(older, newer);
+  holdNewScripts(older, newer, writers);
   sectionsIn(newer).forEach(prepare);
 
   // The morph knows a section by its id.
@@ -155,8 +159,16 @@ function startsAfresh(old: HTMLElement, section: HTMLElement): boolean {
   return [old, section].some(hasScripts) && ![old, section].every(hasIsland);
 }
 
-function holdNewScripts(older: Element | undefined, newer: Element): void {
+/** For elements that stay: htmx takes one on anew when any of its attributes has changed. */
+function fetchAgain(shown: Element, section: Element): void {
+  for (const each of ownOf(shown, FETCHES_ONCE)) each.removeAttribute("data-hx-revealed");
+  for (const each of ownOf(section, FETCHES_ONCE)) each.setAttribute(EDITED, `${Math.random()}`);
+}
+
+/** `writers` count as new. */
+function holdNewScripts(older: Element | undefined, newer: Element, writers: Element[]): void {
   const known = new Set(older && scriptsOf(older).map(({ outerHTML }) => outerHTML));
+  for (const { outerHTML } of writers) known.delete(outerHTML);
   for (const script of scriptsOf(newer)) if (!known.has(script.outerHTML)) hold(script);
 }
 

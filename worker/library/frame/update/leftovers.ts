@@ -7,11 +7,16 @@ interface Leftover {
   kind: string;
   source: string;
   end(): void;
+  /** A listener's: starts it again. */
+  resume?(): void;
+  isResumed?: boolean;
 }
 
 export class Leftovers {
   private earlier: Leftover[] = [];
   private recent: Leftover[] = [];
+  /** The listeners whose script has left the page. */
+  private gone: Leftover[] = [];
   private dropped: string[] = [];
   private staying: string[] = [];
 
@@ -23,12 +28,20 @@ export class Leftovers {
       this.note("interval", handler, () => timers.clearInterval(timer));
       return timer;
     };
-    for (const [name, target] of Object.entries({ view, document: view.document })) {
-      (target as EventTarget).addEventListener = (type, listener, options) => {
-        this.note(`${name} ${type}`, listener, () =>
-          (target as EventTarget).removeEventListener(type, listener, options),
-        );
-        view.EventTarget.prototype.addEventListener.call(target, type, listener, options);
+    const events = view.EventTarget.prototype;
+    const removedBySite = new WeakSet<object>();
+    for (const [name, target] of Object.entries<EventTarget>({ view, document: view.document })) {
+      target.addEventListener = (type, listener, options) => {
+        const add = (): void => events.addEventListener.call(target, type, listener, options);
+        const end = (): void => events.removeEventListener.call(target, type, listener, options);
+        this.note(`${name} ${type}`, listener, end, () => {
+          if (!removedBySite.has(listener as object)) add();
+        });
+        add();
+      };
+      target.removeEventListener = (type, listener, options) => {
+        if (typeof listener === "function") removedBySite.add(listener);
+        events.removeEventListener.call(target, type, listener, options);
       };
     }
   }
@@ -39,25 +52,32 @@ export class Leftovers {
     this.dropped = before.filter(({ isConnected }) => !isConnected).map(textOf);
     this.staying = before.filter(({ isConnected }) => isConnected).map(textOf);
     const texts = sent.map(textOf);
-    this.end(({ source }) => this.isDropped(source) && !isIn(texts, source));
+    const over = this.end(({ source }) => this.isDropped(source) && !isIn(texts, source));
+    // A script that sets up once will not add its listener again.
+    const back = this.gone.filter(({ source }) => isIn(texts, source));
+    for (const listener of back) listener.resume?.();
+    this.earlier.push(...back.map((listener) => ({ ...listener, isResumed: true })));
+    this.gone = [...this.gone, ...over].filter((each) => each.resume && !back.includes(each));
   }
 
   /** One whose function comes again ends only when its like begins: a script may set up once. */
-  private note(kind: string, handler: unknown, end: () => void): void {
+  private note(kind: string, handler: unknown, end: () => void, resume?: () => void): void {
     if (typeof handler !== "function") return;
     const source = String(handler);
-    if (this.isDropped(source)) this.end((old) => old.kind === kind && old.source === source);
-    this.recent.push({ kind, source, end });
+    const isDropped = this.isDropped(source);
+    this.end((old) => old.kind === kind && old.source === source && (old.isResumed ?? isDropped));
+    this.recent.push({ kind, source, end, resume });
   }
 
   private isDropped(source: string): boolean {
     return isIn(this.dropped, source) && !isIn(this.staying, source);
   }
 
-  private end(isOver: (leftover: Leftover) => boolean): void {
+  private end(isOver: (leftover: Leftover) => boolean): Leftover[] {
     const over = this.earlier.filter(isOver);
     for (const leftover of over) leftover.end();
     this.earlier = this.earlier.filter((each) => !over.includes(each));
+    return over;
   }
 }
 

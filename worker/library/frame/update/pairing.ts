@@ -6,6 +6,9 @@ import { moduleOf, SECTION, sectionsIn } from "../sections.ts";
 /** A table of islands is named by its section's id and its props. */
 const TABLE_NAMES = /"(table|name)":"\w+",(?="(index|build)")/g;
 const LINKS = /\/deco\/render\?[^"]*|data-resolve-chain="[^"]*"/g;
+/** A shorter one would be found in much that has nothing to do with it. */
+const IDS = /(?<= id=")[^"]{4,}/g;
+const NOT_TEXT = /<(script|style)\b.*?<\/\1>|<[^>]*>/gs;
 
 /** Each newer section's older self, at every depth. */
 export type Pairs = Map<HTMLElement, HTMLElement>;
@@ -30,8 +33,9 @@ function isEditOfOne(olds: HTMLElement[], news: HTMLElement[]): boolean {
 
 /** Those with the same content in their order, and then the most alike among those of a module. */
 function byContent(olds: HTMLElement[], news: HTMLElement[]): (HTMLElement | undefined)[] {
-  const free = new Map(olds.map((old) => [old, contentOf(old)]));
-  const contents = news.map(contentOf);
+  const moved = movedIds(olds, news);
+  const free = new Map(olds.map((old) => [old, withoutIds(contentOf(old), moved)]));
+  const contents = news.map((section) => withoutIds(contentOf(section), moved));
   const found = contents.map((content) => {
     const old = olds.find((each) => free.get(each) === content);
     if (old) free.delete(old);
@@ -60,6 +64,29 @@ function contentOf(section: HTMLElement): string {
     .map(({ id }) => id)
     .filter((id) => /^\d+-\d+$/.test(id));
   return ids.length > 0 ? html.replace(new RegExp(`(${ids.join("|")})[\\di-]*`, "g"), "") : html;
+}
+
+/** `Math.random` is seeded by place, so only an id that has moved is surely its section's own. */
+function movedIds(olds: HTMLElement[], news: HTMLElement[]): Set<string> {
+  const placesOf = (sections: HTMLElement[]): Map<string, string> =>
+    new Map(sections.flatMap((each) => idsIn(contentOf(each)).map((id) => [id, each.id] as const)));
+  const before = placesOf(olds);
+  const moved = [...placesOf(news)].filter(([id, place]) => (before.get(id) ?? place) !== place);
+  return new Set(moved.map(([id]) => id));
+}
+
+/** Takes ids out wherever they occur. The text is added whole, since an id may be a word of it. */
+function withoutIds(content: string, kept: Set<string>): string {
+  const patterns = idsIn(content)
+    .filter((id) => !kept.has(id))
+    .sort((a, b) => b.length - a.length)
+    .map((id) => id.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&"));
+  const markup = content.replace(new RegExp(patterns.join("|") || "^", "g"), "");
+  return markup + content.replace(NOT_TEXT, " ");
+}
+
+function idsIn(content: string): string[] {
+  return [...new Set(content.match(IDS))];
 }
 
 /** Each word with the one before it. */

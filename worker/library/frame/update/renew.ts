@@ -1,5 +1,5 @@
 // Gives a section new elements in place of its own, so that its scripts can run again without
-// doubling their listeners. Typed text, scroll positions and the focus go along.
+// doubling their listeners. Typed text, choices, scroll positions and the focus go along.
 
 import { place } from "../../../browser/nodes.ts";
 import { SECTION } from "../sections.ts";
@@ -16,7 +16,7 @@ export function renew(section: Element): Copies {
   const { selectionStart, selectionEnd } = focused;
   const states = elements.map((element) => {
     const { scrollLeft: left, scrollTop: top, selectedIndex } = element as HTMLSelectElement;
-    return { element, left, top, selectedIndex };
+    return { element, left, top, selectedIndex, isChosen: element.matches(":checked") };
   });
 
   const copies: Copies = new Map();
@@ -28,10 +28,11 @@ export function renew(section: Element): Copies {
     copies.set(element, copy);
   }
 
-  for (const { element, left, top, selectedIndex } of states) {
+  for (const { element, left, top, selectedIndex, isChosen } of states) {
     const copy = copies.get(element) as HTMLSelectElement;
     if (left || top) copy.scrollTo({ left, top, behavior: "instant" });
     if (element.matches("select:not([multiple])")) copy.selectedIndex = selectedIndex;
+    if (copy.matches("select[multiple] option")) Object.assign(copy, { selected: isChosen });
   }
   const heir = copies.get(focused) as HTMLInputElement | undefined;
   heir?.focus({ preventScroll: true });

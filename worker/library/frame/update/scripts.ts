@@ -2,6 +2,7 @@
 
 import type { FrameWindow } from "../guards.ts";
 import { Leftovers } from "./leftovers.ts";
+import { redirectWrites } from "./writes.ts";
 
 const HELD = "v-held";
 const TYPES = /^(|module|(text|application)\/(java|ecma)script)$/i;
@@ -34,6 +35,11 @@ export class ScriptRunner {
   constructor(private readonly view: FrameWindow) {
     this.leftovers = new Leftovers(view);
     for (const target of [view, view.document]) this.answerLoadListeners(target);
+    redirectWrites(
+      view.document,
+      () => this.hasRun,
+      (script) => runs(script) && hold(script),
+    );
     const define = view.customElements.define.bind(view.customElements);
     view.customElements.define = (name, ...rest) => {
       if (!this.hasRun || !view.customElements.get(name)) define(name, ...rest);
