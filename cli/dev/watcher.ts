@@ -15,6 +15,8 @@ const UNWATCHED_FOLDERS = ["node_modules", ".git", "_fresh", ".wrangler", ".vitr
 const SOURCE_FILE = /\.([cm]?[jt]sx?|jsonc?|css)$/;
 /** chokidar drops the changes to a file in the 50 ms after one that it has reported. */
 const RECHECK_MS = 60;
+/** A busy disk can take long between emptying a file and writing it. */
+const EMPTY_MS = 1000;
 
 /** Tells which kind of file changed, among those that a site is made from. */
 export class SiteWatcher {
@@ -83,11 +85,11 @@ export class SiteWatcher {
 }
 
 /** Reports at once, unless an editor has only emptied the file so far, and again if it goes on. */
-function reportWrites(path: string, report: () => void, mayWait = true): void {
+function reportWrites(path: string, report: () => void, waitMs = EMPTY_MS): void {
   const stamp = stampOf(path);
-  const waits = mayWait && statOf(path)?.size === 0;
+  const waits = waitMs > 0 && statOf(path)?.size === 0;
   if (!waits) report();
   setTimeout(() => {
-    if (waits || stampOf(path) !== stamp) reportWrites(path, report, false);
+    if (waits || stampOf(path) !== stamp) reportWrites(path, report, waitMs - RECHECK_MS);
   }, RECHECK_MS).unref();
 }

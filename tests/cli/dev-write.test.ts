@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -55,6 +55,9 @@ test("dev --write", async (t) => {
     const before = (await history(url)).length;
     for (let turn = 0; turn < 20; turn++) await send({ Top: text(`turn ${turn}`) });
     await saved("Top", text("turn 19"));
+    const isScratch = (name: string): boolean => name.includes(".vitrine-");
+    const names = () => readdirSync(site, { recursive: true, encoding: "utf8" });
+    await eventually(() => assert.deepEqual(names().filter(isScratch), []));
     writeFiles(site, { [fileOf("Old")]: ` ${JSON.stringify(text("by hand"))}` });
     const changed = watchFiles(site);
     await logs(/Published Old/);

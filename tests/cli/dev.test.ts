@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readdirSync, rmSync } from "node:fs";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
 import { getText, openSocket, publish } from "../support/client.ts";
@@ -69,11 +69,14 @@ describe("a running dev server", () => {
     writeFiles(site, { ".deco/blocks/Bad.json": '{"a":1,}' });
     await shows("Old", /data-error="dangling"/);
     await shows("Bad", /Bad\.json:1:7: trailing comma/);
+    writeFileSync(join(site, ".deco/blocks/Bad.json"), "");
+    await shows("Bad", /the file is empty/);
   });
 
   test("follows code and CSS on the same port, and keeps what was published", async () => {
     await publish(server.url, "write", { FromApi: text("kept") });
-    writeFiles(site, { "sections/Text.tsx": "export default ({ text }) => <h1>{text}</h1>" });
+    // In place, as many editors save.
+    writeFileSync(join(site, "sections/Text.tsx"), "export default ({ text }) => <h1>{text}</h1>");
     await shows("Top", /<h1>second<\/h1>/);
     assert.match(await preview("FromApi"), /kept/);
     writeFiles(site, { "static/tailwind.css": "p{color:blue}" });

@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { temporaryFolder } from "../../cli/runtime/janitor.ts";
 
@@ -8,21 +8,28 @@ export type Files = Record<string, string | Uint8Array | object>;
 let scratch: string | undefined;
 let folderCount = 0;
 
+function scratchFolder(): string {
+  scratch ??= temporaryFolder().dir;
+  return scratch;
+}
+
 /** A new folder that is removed when the test process ends, however it ends. */
 export function tempFolder(files: Files = {}, name = "folder"): string {
-  scratch ??= temporaryFolder().dir;
-  const dir = join(scratch, String(++folderCount), name);
+  const dir = join(scratchFolder(), String(++folderCount), name);
   mkdirSync(dir, { recursive: true });
   writeFiles(dir, files);
   return dir;
 }
 
+/** Each file appears whole, so that a watcher never reads half of one. */
 export function writeFiles(dir: string, files: Files): void {
+  const staged = join(scratchFolder(), "staged");
   for (const [name, content] of Object.entries(files)) {
     const path = join(dir, name);
     const isRaw = typeof content === "string" || content instanceof Uint8Array;
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, isRaw ? content : JSON.stringify(content));
+    writeFileSync(staged, isRaw ? content : JSON.stringify(content));
+    renameSync(staged, path);
   }
 }
 
