@@ -156,13 +156,14 @@ test("a source that fails gives the published page, uncached, and is asked again
     studio.keepReply((response) => response.destroy()),
     studio.keep({ ...drafted, Huge: { text: "x".repeat(13 * 1024 * 1024) } }),
   ]) {
-    const fetches = studio.asked.length;
     for (let round = 0; round < 2; round++) {
+      const fetches = studio.asked.length;
       const reply = await site.get(entering(pointer));
       assert.deepEqual([reply.status, shown(reply.body)], [200, ["published home"]]);
       assertUnshared(reply);
+      // workerd itself asks again if a connection that it had reused is dropped.
+      assert.equal(new Set(studio.asked.slice(fetches)).size, 1);
     }
-    assert.equal(studio.asked.length, fetches + 2);
   }
 });
 

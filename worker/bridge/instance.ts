@@ -104,8 +104,8 @@ export class Instance {
 
   #woken(task: number): Promise<void> | undefined {
     if (this.fatal || this.#tasks.get(task) === "woken") return undefined;
-    // Once V8 inlines `new Promise`, workerd no longer knows which request a promise is of, and
-    // would go on with this task inside the request that wakes it.
+    // Once V8 inlines `new Promise`, an older workerd would go on with this task inside the request
+    // that wakes it.
     const { promise, resolve } = Promise.withResolvers<void>();
     this.#tasks.set(task, resolve);
     return promise;
