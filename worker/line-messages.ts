@@ -38,6 +38,15 @@ export function accept(socket: WebSocket): WebSocket {
   return socket;
 }
 
+/** Both ends must do so. A line that is half open keeps its build in memory. */
+export function hangUp(socket: WebSocket): void {
+  try {
+    socket.close(1000);
+  } catch {
+    // It is broken already.
+  }
+}
+
 function tagged(kind: number, bytes: Uint8Array): Uint8Array<ArrayBuffer> {
   const message = new Uint8Array(bytes.length + 1);
   message[0] = kind;

@@ -2,7 +2,7 @@
 
 import type { Env } from "../bridge/env.ts";
 import { type Opening, type Saved, type SocketEnd, SocketPort } from "../bridge/socket-port.ts";
-import { type Note, packNote, unpack } from "../line-messages.ts";
+import { hangUp, type Note, packNote, unpack } from "../line-messages.ts";
 
 const IDLE_MS = 5000;
 
@@ -27,6 +27,7 @@ export class LineEnd implements SocketEnd {
       socket.addEventListener(type, () => {
         clearInterval(idleCheck);
         this.#port?.close();
+        hangUp(socket);
       });
     }
   }

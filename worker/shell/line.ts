@@ -2,7 +2,7 @@
 
 import type { HeldSocket } from "../bridge/held-socket.ts";
 import type { Answerer } from "../bridge/socket-port.ts";
-import { accept, type Note, packFrame, packNote, unpack } from "../line-messages.ts";
+import { accept, hangUp, type Note, packFrame, packNote, unpack } from "../line-messages.ts";
 import type { Service } from "./env.ts";
 import { controlUrl } from "./runner.ts";
 
@@ -60,11 +60,7 @@ export class Line implements Answerer {
     if (!this.isOpen) return;
     this.isOpen = false;
     this.#onClosed?.();
-    try {
-      this.socket.close(1000);
-    } catch {
-      // It is broken already.
-    }
+    hangUp(this.socket);
   }
 
   #hear(data: string | ArrayBuffer): void {
