@@ -1,6 +1,7 @@
 // Writes workerd's configuration, in Cap'n Proto's text format.
 
 import { join } from "node:path";
+import { rootCertificates } from "node:tls";
 import { EVAL_BINDING } from "../../worker/dev/contract.ts";
 import {
   ASSETS_BINDING,
@@ -153,7 +154,9 @@ function networkService(offline: boolean): string {
   const reach = offline
     ? 'allow = ["127.0.0.0/8", "::1/128"]'
     : 'allow = ["public", "private"], deny = ["169.254.0.0/16", "fe80::/10"]';
-  return `(name = "internet", network = (${reach}, tlsOptions = (trustBrowserCas = true)))`;
+  // workerd does not start with no authority to trust, and a slim container has none of its own.
+  const tls = `trustBrowserCas = true, trustedCertificates = ${list(rootCertificates.map(quote))}`;
+  return `(name = "internet", network = (${reach}, tlsOptions = (${tls})))`;
 }
 
 function socket({ host, port }: WorkerSpec, index: number): string {

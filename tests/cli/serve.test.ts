@@ -20,6 +20,14 @@ import {
 const TOKEN = "token-that-stays-off-the-disk";
 const home = (words: string): Record<string, object> => ({ Home: page("/", text(words)) });
 
+test("serve starts on a system that has no certificate authorities", async (t) => {
+  const none = tempFolder({ "none.pem": "" });
+  const env = { SSL_CERT_FILE: join(none, "none.pem"), SSL_CERT_DIR: none };
+  const server = await startServer("serve", writeSite({}, home("hello")), { env });
+  t.after(server.kill);
+  assert.match(await getText(`${server.url}/`), /hello/);
+});
+
 test("serve is closed, whatever the environment says, and stores no setting", async (t) => {
   const state = tempFolder();
   const env = { VITRINE_TOKEN: TOKEN, VITRINE_MODE: "dev" };
