@@ -79,7 +79,7 @@ test("a write that has no place in the page is dropped", async (t) => {
 test("beside an island, a script writes again and htmx fetches again", async (t) => {
   const beside = (word: string) =>
     raw(
-      `<h1>${word}</h1><script>document.write("<i>written</i>")</script>
+      `<h1>${word}</h1><script>const tag = "<i>written</i>"; document.write(tag)</script>
       <p hx-get="/one.html" hx-trigger="load">waiting</p>
       <p hx-get="/one.html" hx-trigger="revealed">waiting</p>
       <p hx-get="/one.html" hx-trigger="intersect once">waiting</p>`,
@@ -92,7 +92,7 @@ test("beside an island, a script writes again and htmx fetches again", async (t)
   // The frame may have had no size yet when htmx first looked for what is in view.
   await inFrame(frame, 'dispatchEvent(new Event("scroll"))');
   await expectText(shown, `First|${rest}`);
-  for (const word of ["Second", "Third"]) {
+  for (const word of ["Second", "Third", "Fourth"]) {
     await show(beside(word));
     await expectText(shown, `${word}|${rest}`);
   }
@@ -124,6 +124,14 @@ test("typed text follows a section that only an id, or an id's word, tells apart
   await expectInFrame(frame, TYPED, ["hats:", "shoes:typed"]);
 });
 
+test("typed text stays in its section when one that differs only by an id is added", async (t) => {
+  const field = (id: string) => raw(`<h2></h2><input id="${id}">`);
+  const { frame, show } = await openLoaded(t, note("Note"), field("bags"));
+  await frame.locator("#bags").fill("typed");
+  await show(field("hats"), field("bags"), note("Note"));
+  await expectInFrame(frame, TYPED, [":", ":typed"]);
+});
+
 test("the choices of a multiple select stay in a section with a script", async (t) => {
   const choices = (word: string) =>
     raw(`<h1>${word}</h1><script>1</script>
@@ -139,7 +147,9 @@ test("a script that is removed and put back listens once, even if it sets up onc
     document.addEventListener("ping", (event) => event.detail.push("plain"));
     if (!window.wired) {
       window.wired = true;
-      document.addEventListener("ping", (event) => event.detail.push("guarded"));
+      const guarded = (event) => event.detail.push("guarded");
+      document.removeEventListener("ping", guarded);
+      document.addEventListener("ping", guarded);
       const removed = (event) => event.detail.push("removed");
       document.addEventListener("ping", removed);
       document.removeEventListener("ping", removed);
@@ -158,5 +168,10 @@ test("a script that is removed and put back listens once, even if it sets up onc
     await show(note("Stays"), listening);
     await expectInFrame(frame, heard, [runs + 1, "guarded", "plain"]);
   }
+  await show(note("Stays"));
+  await expectInFrame(frame, heard, [3]);
+  const another = `if (false) (event) => event.detail.push("plain"); window.runs = "another"`;
+  await show(note("Stays"), raw(`<script>${another}</script>`));
+  await expectInFrame(frame, heard, ["another"]);
   await expectNoReload();
 });

@@ -15,8 +15,8 @@ interface Leftover {
 export class Leftovers {
   private earlier: Leftover[] = [];
   private recent: Leftover[] = [];
-  /** The listeners whose script has left the page. */
-  private gone: Leftover[] = [];
+  /** The listeners whose script has left the page, with its text. */
+  private gone: { listener: Leftover; script: string }[] = [];
   private dropped: string[] = [];
   private staying: string[] = [];
 
@@ -37,6 +37,7 @@ export class Leftovers {
         this.note(`${name} ${type}`, listener, end, () => {
           if (!removedBySite.has(listener as object)) add();
         });
+        removedBySite.delete(listener as object);
         add();
       };
       target.removeEventListener = (type, listener, options) => {
@@ -54,10 +55,15 @@ export class Leftovers {
     const texts = sent.map(textOf);
     const over = this.end(({ source }) => this.isDropped(source) && !isIn(texts, source));
     // A script that sets up once will not add its listener again.
-    const back = this.gone.filter(({ source }) => isIn(texts, source));
-    for (const listener of back) listener.resume?.();
-    this.earlier.push(...back.map((listener) => ({ ...listener, isResumed: true })));
-    this.gone = [...this.gone, ...over].filter((each) => each.resume && !back.includes(each));
+    for (const { listener } of this.gone.filter(({ script }) => texts.includes(script))) {
+      listener.resume?.();
+      this.earlier.push({ ...listener, isResumed: true });
+    }
+    this.gone = this.gone.filter(({ script }) => !texts.includes(script));
+    for (const listener of over.filter(({ resume }) => resume)) {
+      const script = this.dropped.find((text) => text.includes(listener.source)) as string;
+      this.gone.push({ listener, script });
+    }
   }
 
   /** One whose function comes again ends only when its like begins: a script may set up once. */

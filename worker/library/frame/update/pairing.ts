@@ -36,11 +36,15 @@ function byContent(olds: HTMLElement[], news: HTMLElement[]): (HTMLElement | und
   const moved = movedIds(olds, news);
   const free = new Map(olds.map((old) => [old, withoutIds(contentOf(old), moved)]));
   const contents = news.map((section) => withoutIds(contentOf(section), moved));
-  const found = contents.map((content) => {
-    const old = olds.find((each) => free.get(each) === content);
-    if (old) free.delete(old);
-    return old;
+  const alike = contents.map((content) => olds.filter((old) => free.get(old) === content));
+  const take = (old: HTMLElement | undefined): HTMLElement | undefined =>
+    old && free.delete(old) ? old : undefined;
+  // One that has stayed just as it was comes before a newcomer that differs from it only by ids.
+  const stayed = news.map((section, at) => {
+    const [old, twin] = alike[at] ?? [];
+    return !twin && old?.isEqualNode(section) ? take(old) : undefined;
   });
+  const found = stayed.map((old, at) => old ?? take(alike[at]?.find((each) => free.has(each))));
 
   const left = [...free].map(([old, content]) => ({ old, phrases: phrasesOf(content) }));
   const candidates = news.flatMap((section, at) => {

@@ -79,6 +79,8 @@ export class ScriptRunner {
         const again = runnable(held);
         again.text = `{${script.text}\n}`;
         script.replaceWith(again);
+        // It has run. The next update knows it by the text that was sent.
+        again.text = script.text;
       }
       if (script.src && !script.hasAttribute("async")) await arrivalOf(script);
     }
