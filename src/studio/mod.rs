@@ -96,7 +96,7 @@ impl Drafts {
 }
 
 fn busy() -> Failure {
-    Failure::new(Code::Busy, "other drafts take all the memory for drafts")
+    Failure::new(Code::Busy, "other drafts take all the room for drafts")
 }
 
 fn late() -> Failure {

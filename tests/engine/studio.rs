@@ -35,5 +35,5 @@ fn a_source_that_is_late_and_a_queue_that_is_long_are_told_apart() {
 
     let (shown, log) = open_together(7, 4000.0);
     assert_eq!(shown.iter().filter(|title| *title == "published").count(), 1);
-    assert!(log.contains("other drafts take all the memory"), "{log}");
+    assert!(log.contains("other drafts take all the room"), "{log}");
 }
